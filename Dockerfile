@@ -29,7 +29,7 @@ ENV PATH=/opt/subpop/bin:$PATH \
 USER 10001
 WORKDIR /home/subpop
 # Machine code is cached per kind of processor. On another kind, the server compiles at its start.
-RUN python -c "from subpop_dashboard.workspace.rehearsal import everything; everything()"
+RUN python -c "from subpop_dashboard.workspace.queue.precompile import everything; everything()"
 VOLUME /workspace
 EXPOSE 8050
 HEALTHCHECK --interval=30s --timeout=10s --start-period=30s \

@@ -13,7 +13,7 @@ lint: .venv/development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python scripts/check_imports.py
+	$(BIN)/lint-imports
 	$(BIN)/hadolint Dockerfile
 
 bench: .venv/development

@@ -6,7 +6,7 @@ Each gets a process of its own, so that its peak memory is its own.
 import subprocess
 import sys
 
-from subpop_core.distances.lanes import WIDTH
+from subpop_core.compiled.lanes import WIDTH
 
 
 def main() -> int:

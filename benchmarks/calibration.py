@@ -15,10 +15,11 @@ from scipy.stats import binomtest
 
 import subpop_core as subpop
 from subpop_core import Recording
+from subpop_core.decoding.results import Accuracy
 from subpop_core.execution.control import Control
+from subpop_core.searches.checking import Question
+from subpop_core.searches.summed.check import SummedCheck
 from subpop_core.simulation.presets import PRESETS
-from subpop_core.validation.results import Accuracy
-from subpop_core.validation.summed_check import SummedCheck
 
 from .measuring import machine, print_table, public_table
 
@@ -45,9 +46,10 @@ def examine(recording: Recording, algorithm: str, seed: int) -> Outcome:
     check = subpop.validate(recording, result, seed=seed, threads=1)
     assert check.codes
     # Small recordings never need the held-out p-value, so it is asked for here.
-    planned = SummedCheck.planned(recording, result.settings, None)
-    halves = replace(planned, null_search=None, shuffles=999)
-    on_halves, _ = halves.run(None, np.random.default_rng(seed), Control(threads=1))
+    halves = SummedCheck(Question(recording, None), result.settings)
+    halves.null_search, halves.shuffles = None, 999
+    on_halves = halves.run(np.random.default_rng(seed), Control(threads=1)).significance
+    assert on_halves
     papers, calibrated = (
         subpop.labeled_line(recording, test=test, seed=seed, threads=1)
         for test in ("rank-sum", "permutation")

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 import subpop_core as subpop
+from subpop_core.base.wording import named_neurons
 from subpop_core.distances.warm_up import warm_up
-from subpop_core.searches.results import SummedPopulationResult
-from subpop_core.searches.settings import SummedPopulationSettings
-from subpop_core.searches.summed_population import estimate_seconds
-from subpop_core.wording import named_neurons
+from subpop_core.searches.summed.results import SummedPopulationResult
+from subpop_core.searches.summed.search import estimate_seconds
+from subpop_core.searches.summed.settings import SummedPopulationSettings
 
 from .measuring import machine, peak_megabytes, print_table, public_table
 

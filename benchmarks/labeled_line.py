@@ -14,9 +14,8 @@ from scipy.stats import mannwhitneyu
 
 import subpop_core as subpop
 from subpop_core import Recording
-from subpop_core.arrays import FloatArray
-from subpop_core.searches.labeled_line_pairs import shuffled_labels
-from subpop_core.searches.labeled_line_permutation import SHUFFLES
+from subpop_core.base.arrays import FloatArray
+from subpop_core.decoding.shuffles import SHUFFLES, shuffled_labels
 
 from .measuring import machine, peak_megabytes, print_table, public_table, timed
 

@@ -17,7 +17,7 @@ from time import perf_counter
 import numpy as np
 
 import subpop_core as subpop
-from subpop_core.summaries import answer
+from subpop_core.searches.summed.sentences import answer
 from tests.servers import Server
 from tests.visitor import Visitor
 

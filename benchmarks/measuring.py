@@ -10,7 +10,7 @@ from typing import TypeVar
 import psutil
 
 import subpop_core as subpop
-from subpop_core.distances.lanes import WIDTH
+from subpop_core.compiled.lanes import WIDTH
 from subpop_core.execution.workers import available_cores
 
 Answer = TypeVar("Answer")

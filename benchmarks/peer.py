@@ -4,8 +4,8 @@ import numpy as np
 import pyspike
 
 from subpop_core import Recording
-from subpop_core.arrays import BoolArray, FloatArray
-from subpop_core.searches.performance import performance_weights
+from subpop_core.base.arrays import BoolArray, FloatArray
+from subpop_core.distances.performance import performance_weights
 
 
 def peer_scores(recording: Recording, members: BoolArray) -> FloatArray:

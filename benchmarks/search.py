@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 import subpop_core as subpop
-from subpop_core.arrays import BoolArray, FloatArray
+from subpop_core.base.arrays import BoolArray, FloatArray
 from subpop_core.distances.pooled import PooledDistances
 from subpop_core.distances.warm_up import warm_up
-from subpop_core.searches.results import GradientTrace, SummedPopulationResult
+from subpop_core.searches.summed.results import GradientTrace, SummedPopulationResult
 
 from .measuring import machine, peak_megabytes, print_table, public_table, timed
 from .peer import peer_scores

@@ -10,9 +10,9 @@ from statistics import fmean
 
 from subpop_core import Recording
 from subpop_core.execution.control import Control
-from subpop_core.searches.settings import SummedPopulationSettings
-from subpop_core.searches.summed_population import run
-from subpop_core.summaries import reached
+from subpop_core.searches.summed.comparison import reached
+from subpop_core.searches.summed.search import run
+from subpop_core.searches.summed.settings import SummedPopulationSettings
 
 from .measuring import print_table, public_table
 from .varied_recordings import REAL_TABLES, SIMULATED_KINDS, real_subset, simulated_recording

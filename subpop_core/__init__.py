@@ -7,36 +7,47 @@ Every other module is internal and may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import Cancelled, InputError
+from .base.errors import Cancelled, InputError
 from .recording import Recording
 from .version import __version__
 
 if TYPE_CHECKING:
     from . import figures
-    from .distances.api import distance_matrix, distance_profile
+    from .distances.api import DistanceProfile, distance_matrix, distance_profile
     from .readers.api import read
-    from .searches.labeled_line import labeled_line
-    from .searches.summed_population import summed_population
+    from .searches.lines.results import LabeledLineResult
+    from .searches.lines.search import labeled_line
+    from .searches.summed.results import SummedPopulationResult
+    from .searches.summed.search import summed_population
     from .simulation.api import simulate
     from .validation.api import validate
+    from .validation.results import Validation
     from .writers.api import write
 
 # Imported on first use, so that a command pays only for the libraries that it needs.
 _MODULE_OF = {
+    "DistanceProfile": ".distances.api",
     "distance_matrix": ".distances.api",
     "distance_profile": ".distances.api",
-    "labeled_line": ".searches.labeled_line",
     "read": ".readers.api",
+    "LabeledLineResult": ".searches.lines.results",
+    "labeled_line": ".searches.lines.search",
+    "SummedPopulationResult": ".searches.summed.results",
+    "summed_population": ".searches.summed.search",
     "simulate": ".simulation.api",
-    "summed_population": ".searches.summed_population",
     "validate": ".validation.api",
+    "Validation": ".validation.results",
     "write": ".writers.api",
 }
 
 __all__ = [
     "Cancelled",
+    "DistanceProfile",
     "InputError",
+    "LabeledLineResult",
     "Recording",
+    "SummedPopulationResult",
+    "Validation",
     "__version__",
     "distance_matrix",
     "distance_profile",

@@ -6,8 +6,8 @@ from benchmarks.varied_recordings import SIMULATED_KINDS, simulated_recording
 from subpop_core.distances import pace
 from subpop_core.distances.pooled import PooledDistances
 from subpop_core.execution.control import Control
-from subpop_core.searches.settings import SummedPopulationSettings
-from subpop_core.searches.summed_population import run
+from subpop_core.searches.summed.search import run
+from subpop_core.searches.summed.settings import SummedPopulationSettings
 from tests.same_results import assert_same_result
 
 

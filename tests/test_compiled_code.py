@@ -12,15 +12,16 @@ import pytest
 from numba.core.codegen import get_host_cpu_features
 
 import subpop_core as subpop
-from subpop_core.distances import compiling
+from subpop_core.compiled import kernels
 
 SEARCH = """
 import json, subpop_core as subpop
-from subpop_core.distances import lanes, spike_sweep
+from subpop_core.compiled import lanes
+from subpop_core.distances.spike import sweep
 result = subpop.summed_population(subpop.simulate("noise", 1, repetitions=7), "top-down")
 print(json.dumps({
     "scores": result.by_size.performance.tolist(), "neurons": result.neurons, "lanes": lanes.WIDTH,
-    "compiled": bool(spike_sweep._sweep.stats.cache_misses), "source": subpop.__file__,
+    "compiled": bool(sweep._sweep.stats.cache_misses), "source": subpop.__file__,
 }))
 """
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+popcnt"}
@@ -59,21 +60,28 @@ def test_narrower_processors_agree_and_a_read_only_install_compiles_once(
 
 @pytest.mark.skipif(platform.system() == "Windows", reason="has no shared temporary folder")
 def test_a_temporary_folder_that_others_may_write_to_is_not_used(tmp_path, monkeypatch):
-    monkeypatch.setattr(compiling.tempfile, "gettempdir", lambda: str(tmp_path))
-    Path(compiling._private_folder()).chmod(0o777)
+    monkeypatch.setattr(kernels.tempfile, "gettempdir", lambda: str(tmp_path))
+    Path(kernels._private_folder()).chmod(0o777)
     with pytest.raises(PermissionError):
-        compiling._private_folder()
+        kernels._private_folder()
 
 
-def test_a_kernel_is_compiled_anew_when_a_file_that_it_draws_on_changes(tmp_path):
-    folder = tmp_path / "distances"
-    folder.mkdir()
-    shutil.copy(compiling.__file__, folder)
-    (folder / "using.py").write_text(
-        "from compiling import kernel\nfrom shared import VALUE\nprint(kernel(lambda: VALUE)())\n"
+def test_a_kernel_is_compiled_anew_when_what_it_draws_on_changes_wherever_that_lies(tmp_path):
+    package, head = tmp_path / "mine", "from mine.kernels import kernel\n"
+    (package / "far" / "away").mkdir(parents=True)
+    shutil.copy(kernels.__file__, package)
+    (package / "outer.py").write_text(
+        f"{head}from mine.far.away.inner import inner\nouter = kernel(lambda: inner())\n"
     )
-    for value in ("1", "22"):
-        (folder / "shared.py").write_text(f"VALUE = {value}\n")
-        printed = subprocess.check_output([sys.executable, folder / "using.py"], text=True)
-        assert printed.strip() == value
-    assert list(folder.glob("__pycache__/*.nbi"))
+
+    def answer(constant, factor):
+        (package / "far" / "constant.py").write_text(f"VALUE = {constant}\n")
+        (package / "far" / "away" / "inner.py").write_text(
+            f"{head}from mine.far.constant import VALUE\ninner = kernel(lambda: {factor} * VALUE)\n"
+        )
+        program = "from mine.outer import outer; print(outer(), len(outer.stats.cache_hits))"
+        printed = subprocess.check_output([sys.executable, "-Bc", program], cwd=tmp_path)
+        return tuple(map(int, printed.split()))
+
+    assert [answer(1, 3), answer(1, 3)] == [(3, 0), (3, 1)]
+    assert [answer(2, 3), answer(2, 5)] == [(6, 0), (10, 0)]

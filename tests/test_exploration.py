@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 import subpop_core as subpop
+from subpop_core.distances.exploration import neuron_gains, plane_positions
 from subpop_core.execution.control import Control
-from subpop_core.exploration import neuron_gains, plane_positions
-from subpop_core.searches import costs
+from subpop_core.searches.summed import costs
 from subpop_dashboard.pages import links
 from subpop_dashboard.pages.explore.selection import Selection, address, from_query
 from tests import naive_summed_population as naive

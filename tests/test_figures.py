@@ -8,8 +8,8 @@ import subpop_core as subpop
 from subpop_core import figures
 from subpop_core.execution.control import Control
 from subpop_core.figures.comparison import search_curves, search_winners
-from subpop_core.searches import comparison
-from subpop_core.searches.settings import ALGORITHMS, ComparisonSettings
+from subpop_core.searches.summed import comparison
+from subpop_core.searches.summed.settings import ALGORITHMS, ComparisonSettings
 
 MARKUP = '<a href="x">$a$ %{y}</a>'
 

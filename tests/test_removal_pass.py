@@ -5,7 +5,7 @@ import pytest
 
 import subpop_core as subpop
 from subpop_core.distances.pooled import PooledDistances
-from subpop_core.distances.spike_removals import removal_blocks
+from subpop_core.distances.spike.removals import removal_blocks
 from tests import naive_summed_population as naive
 from tests.same_results import assert_same_result
 

@@ -8,11 +8,11 @@ import pytest
 
 import subpop_core as subpop
 from subpop_core.execution.control import Control
-from subpop_core.searches import comparison
-from subpop_core.searches.settings import ComparisonSettings
-from subpop_core.summaries import best_of
+from subpop_core.searches.summed import comparison
+from subpop_core.searches.summed.comparison import best_of
+from subpop_core.searches.summed.settings import ComparisonSettings
 from subpop_core.validation.settings import ValidationSettings
-from subpop_dashboard.cli import analyse
+from subpop_dashboard.cli import run_analysis
 from subpop_dashboard.cli.main import main
 from subpop_dashboard.report.methods import methods_paragraph
 from subpop_dashboard.report.recipe import recipe
@@ -60,7 +60,7 @@ def test_a_report_that_cannot_be_written_is_refused_before_any_work(
     path, tmp_path, capsys, monkeypatch
 ):
     (tmp_path / "folder.html").mkdir()
-    monkeypatch.setattr(analyse, "read_recording", lambda args: pytest.fail("the work began"))
+    monkeypatch.setattr(run_analysis, "read_recording", lambda args: pytest.fail("the work began"))
     assert main(["sp", "spikes.csv", "--report", path]) == 2
     assert "report" in capsys.readouterr().err
 

@@ -8,14 +8,14 @@ import pytest
 import subpop_core as subpop
 from subpop_core.distances.pooled import PooledDistances
 from subpop_core.execution.control import Control
-from subpop_core.searches import annealing, comparison
-from subpop_core.searches.settings import (
+from subpop_core.searches.summed import annealing, comparison
+from subpop_core.searches.summed.search import estimate_seconds
+from subpop_core.searches.summed.settings import (
     ALGORITHMS,
     PAPER_ALGORITHMS,
     ComparisonSettings,
     SummedPopulationSettings,
 )
-from subpop_core.searches.summed_population import estimate_seconds
 from tests import naive_summed_population as naive
 from tests.same_results import assert_same_result
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import subpop_core as subpop
-from subpop_core.summaries import score
+from subpop_core.base.wording import score
 from subpop_dashboard.pages.learn import distance, greedy, labeled_lines, pooling, traps
 from tests import naive_summed_population as naive
 from tests.servers import Server, wait_for

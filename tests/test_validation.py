@@ -10,11 +10,11 @@ import pytest
 import subpop_core as subpop
 from subpop_core import figures
 from subpop_core.validation.api import estimate_seconds
-from subpop_core.validation.controls import baseline_window, sliding_windows
-from subpop_core.validation.neurons import neuron_rows
+from subpop_core.validation.neuron_table import neuron_rows
+from subpop_core.validation.windows import baseline_window, sliding_windows
 from subpop_dashboard.cli.main import main
-from subpop_dashboard.report.validation import exhibits
-from subpop_dashboard.report.validation_record import validation_record
+from subpop_dashboard.report.result_json import validation_record
+from subpop_dashboard.report.validation_exhibits import exhibits
 
 SEARCHES = {
     "brute-force": lambda recording: subpop.summed_population(recording, "brute-force"),
@@ -178,7 +178,7 @@ def test_with_few_repetitions_it_does_what_it_can_and_says_so(search):
     assert (two.conclusion, two.cross_validation, two.codes) == ("unclear", None, None)
     assert math.isnan(two.accuracy)
     assert validation_record(recording, two)["accuracy"] is None
-    assert [exhibit.name for exhibit in exhibits(recording, two)] == ["null"]
+    assert [exhibit.name for exhibit in exhibits(two)] == ["null"]
     with pytest.raises(subpop.InputError, match="three trials"):
         figures.confusion(recording, two)
 
@@ -255,7 +255,7 @@ def test_figures_show_the_validations_numbers_and_keep_labels_as_text():
     recording = responding(["<b>a</b>", "b"] * 6)
     recording = replace(recording, neurons=("<i>x", "y", "z"))
     check = check_of(recording, sliding=True)
-    drawn = {each.name: each.draw(recording, check) for each in exhibits(recording, check)}
+    drawn = {each.name: each.draw(recording, check) for each in exhibits(check)}
     assert drawn["null"].data[0].y.sum() == len(check.significance.null) == 999
     assert drawn["null"].data[1].x[0] == check.significance.observed
     assert np.diag(drawn["confusion"].data[0].z).mean() == pytest.approx(check.accuracy)

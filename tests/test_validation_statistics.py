@@ -8,14 +8,16 @@ from scipy.stats import binom, binomtest
 
 import subpop_core as subpop
 from benchmarks import calibration
+from subpop_core.decoding import scoring
+from subpop_core.decoding.folds import stratified_folds
+from subpop_core.decoding.shuffles import shuffled_labels
 from subpop_core.execution.control import Control
-from subpop_core.searches.labeled_line_pairs import shuffled_labels
-from subpop_core.searches.settings import LabeledLineSettings, SummedPopulationSettings
-from subpop_core.validation import decoding
-from subpop_core.validation.folds import stratified_folds
-from subpop_core.validation.lines_check import LinesCheck
-from subpop_core.validation.reselection import winners
-from subpop_core.validation.summed_check import SummedCheck
+from subpop_core.searches.checking import Question
+from subpop_core.searches.lines.check import LinesCheck
+from subpop_core.searches.lines.settings import LabeledLineSettings
+from subpop_core.searches.summed.check import SummedCheck
+from subpop_core.searches.summed.reselection import winners
+from subpop_core.searches.summed.settings import SummedPopulationSettings
 
 ALGORITHMS = ["brute-force", "bottom-up", "top-down", "annealing"]
 
@@ -86,8 +88,8 @@ def test_brute_force_over_several_ranges_keeps_the_tie_rule():
 def test_summed_population_folds_equal_a_plain_loop(algorithm):
     recording = weak_code()
     folds = folds_of(recording)
-    check = SummedCheck.planned(recording, SummedPopulationSettings(algorithm), folds)
-    _, held_out = check.run(None, np.random.default_rng(0), Control())
+    check = SummedCheck(Question(recording, folds), SummedPopulationSettings(algorithm))
+    held_out = check.run(np.random.default_rng(0), Control()).held_out
 
     def matrix(training):
         neurons = subpop.summed_population(training, algorithm).neurons
@@ -101,8 +103,8 @@ def test_summed_population_folds_equal_a_plain_loop(algorithm):
 def test_labeled_line_folds_equal_a_plain_loop():
     recording = weak_code()
     folds = folds_of(recording)
-    check = LinesCheck(recording, LabeledLineSettings(alpha=0.05), folds)
-    _, lines = check.run(np.random.default_rng(0), Control())
+    check = LinesCheck(Question(recording, folds), LabeledLineSettings(alpha=0.05))
+    lines = check.run(np.random.default_rng(0), Control())
 
     def matrix(training):
         neurons = subpop.labeled_line(training, alpha=0.05).neurons
@@ -124,7 +126,7 @@ def test_without_noise_held_out_performance_is_the_in_sample_one(search):
 
 def test_the_interval_is_wilsons_for_half_as_many_independent_trials():
     recording = subpop.simulate("noise", non_coding=1, stimuli=2, repetitions=20)
-    accuracy = decoding.accuracy(np.arange(40) % 4 > 0, folds_of(recording))
+    accuracy = scoring.accuracy(np.arange(40) % 4 > 0, folds_of(recording))
     expected = binomtest(15, 20).proportion_ci(method="wilson")
     assert (accuracy.value, accuracy.low, accuracy.high) == pytest.approx((0.75, *expected))
 
@@ -133,8 +135,8 @@ def test_the_best_of_four_tries_must_clear_chance_by_more_than_one():
     folds = folds_of(subpop.simulate("noise", non_coding=1, stimuli=2, repetitions=20))
     right = np.arange(40) % 4 > 0
     right[1] = False  # 29 of 40
-    assert decoding.beats_chance(right, folds, tries=1)
-    assert not decoding.beats_chance(right, folds, tries=4)
+    assert scoring.beats_chance(right, folds, tries=1)
+    assert not scoring.beats_chance(right, folds, tries=4)
 
 
 def test_the_labeled_line_p_value_is_that_of_the_calibrated_search():
@@ -147,9 +149,8 @@ def test_the_labeled_line_p_value_is_that_of_the_calibrated_search():
 def test_a_search_too_long_to_repeat_is_tested_on_held_out_trials():
     recording = subpop.simulate("noise", collectives=[4], non_coding=41, rate=10)
     search = SummedPopulationSettings("top-down")
-    test, _ = SummedCheck.planned(recording, search, None).run(
-        None, np.random.default_rng(0), Control()
-    )
+    check = SummedCheck(Question(recording, None), search)
+    test = check.run(np.random.default_rng(0), Control()).significance
     assert test.method == "held-out"
     assert "ran on 12 trials" in test.explanation
     assert test.p_value <= 0.01
@@ -158,7 +159,7 @@ def test_a_search_too_long_to_repeat_is_tested_on_held_out_trials():
     two_by_five = recording.select(
         stimuli=["1", "2"]
     )  # four held-out trials could never reach 0.05
-    assert SummedCheck.planned(two_by_five, search, None).null_search == search
+    assert SummedCheck(Question(two_by_five, None), search).null_search == search
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import sys
 from typing import Any
 
 from subpop_core import Recording
-from subpop_core.wording import listed
+from subpop_core.base.wording import listed
 
 from .read_options import add_read_options, read_recording
 

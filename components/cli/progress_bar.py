@@ -10,8 +10,8 @@ from dataclasses import replace
 from tqdm import tqdm
 
 from subpop_core import Cancelled
+from subpop_core.base.wording import score
 from subpop_core.execution.control import Control, Progress
-from subpop_core.summaries import score
 
 
 @contextmanager

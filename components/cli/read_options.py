@@ -1,4 +1,4 @@
-"""The inputs and read options that `info`, `convert`, `sp` and `ll` share."""
+"""The inputs and read options of every command that reads a recording."""
 
 import argparse
 import re

@@ -4,11 +4,11 @@ from typing import Any
 
 from dash import Input, State, dcc, html
 
-from subpop_core.wording import counted, duration
+from subpop_core.base.wording import counted, duration
 
 from ..server import identity
-from ..server.context import desk, server_settings
-from ..workspace.limits import spoken_size
+from ..server.context import my_work, server_settings
+from ..workspace.store.limits import spoken_size
 from . import fields, links, widgets
 from .callbacks import callback, go_to
 
@@ -30,7 +30,7 @@ def layout(query: dict[str, str]) -> Any:
 
 
 def _storage() -> Any:
-    settings, mine = server_settings(), desk()
+    settings, mine = server_settings(), my_work()
     limits = settings.limits
     kept = "Your work is kept until you delete it."
     if limits.retention is not None:
@@ -75,7 +75,7 @@ def _shown_key() -> Any:
 
 
 def _other_key() -> Any:
-    has_work = bool(desk().recordings())
+    has_work = bool(my_work().recordings())
     bring = dcc.Checklist(
         fields.options({"yes": "Add the work of this browser to it"}),
         ["yes"] if has_work else [],

@@ -10,8 +10,8 @@ from dash import Input, State, html
 
 from subpop_core import InputError
 
-from ..server.context import desk
-from ..workspace.views import RecordingInfo, Run
+from ..server.context import my_work
+from ..workspace.snapshots import RecordingInfo, Run
 from . import links, widgets
 from .callbacks import callback, go_to, redraw_page
 from .fields import form_message, text_field
@@ -47,16 +47,16 @@ def act(request: dict[str, str]) -> None:
     item = request["item"]
     match request["action"]:
         case "cancel":
-            desk().cancel(item)
+            my_work().cancel(item)
         case "run-again":
-            go_to(links.run(desk().run_again(item)))
+            go_to(links.run(my_work().run_again(item)))
         case "copy":
-            go_to(links.run(desk().copy_run(item)))
+            go_to(links.run(my_work().copy_run(item)))
         case "delete-run":
-            desk().delete_run(item)
+            my_work().delete_run(item)
             go_to(links.work())
         case "delete-recording":
-            desk().delete_recording(item)
+            my_work().delete_recording(item)
             go_to(links.work())
         case other:
             raise InputError(f"There is no action {other!r}.")
@@ -73,5 +73,5 @@ def act(request: dict[str, str]) -> None:
 )
 def rename(clicks: int | None, submits: int | None, name: str, noun: str, item_id: str) -> None:
     if clicks or submits:
-        (desk().rename_run if noun == "run" else desk().rename_recording)(item_id, name)
+        (my_work().rename_run if noun == "run" else my_work().rename_recording)(item_id, name)
         redraw_page()

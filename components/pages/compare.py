@@ -6,18 +6,20 @@ from typing import Any
 
 from dash import Input, dcc, html
 
-from subpop_core import InputError, Recording, figures, summaries
+from subpop_core import InputError, Recording
+from subpop_core.analyses import analysis_of, winner
+from subpop_core.base.wording import duration, named_neurons, score
+from subpop_core.distances.catalog import distance_of
 from subpop_core.figures.exploring import size_curves
-from subpop_core.searches.results import Comparison, LabeledLineResult, SummedPopulationResult
-from subpop_core.wording import duration, named_neurons
 
+from ..kinds.catalog import view_of
 from ..report.methods import setting_rows
-from ..server.context import desk
-from ..workspace.views import Run
+from ..server.context import my_work
+from ..workspace.snapshots import Run
 from . import links, widgets
 from .callbacks import callback, go_to
 from .fields import select_field
-from .run.shown import load, validation_of, winner
+from .run.shown import load, validation_of
 
 _SIDES = ("First", "Second")
 
@@ -26,28 +28,34 @@ _SIDES = ("First", "Second")
 class _Side:
     run: Run
     recording: Recording
-    result: summaries.SearchResult | Comparison
+    result: Any
 
     @classmethod
     def of(cls, run_id: str) -> "_Side":
-        run = desk().run(run_id)
-        run = desk().run(run.parent) if run.parent else run
+        run = my_work().run(run_id)
+        run = my_work().run(run.parent) if run.parent else run
         recording, result = load(run.id)
-        if not isinstance(result, summaries.SearchResult | Comparison):
+        if not winner(result):
             raise InputError("Only searches can be compared.")
         return cls(run, recording, result)
 
     @property
-    def best(self) -> summaries.SearchResult:
+    def best(self) -> Any:
         return winner(self.result)
+
+    @property
+    def has_curve(self) -> bool:
+        return bool(view_of(self.result).size_curves(self.result))
 
 
 def layout(query: dict[str, str]) -> Any:
     """`query["first"]` and `query["second"]` name the runs."""
-    finished = [run for run in desk().runs() if run.has_result]
+    finished = [
+        run for run in my_work().runs() if run.has_result and analysis_of(run.settings).selects
+    ]
     chosen = _chosen(query, finished)
     sides = [_Side.of(run_id) for run_id in chosen]
-    names = {info.id: info.name for info in desk().recordings()}
+    names = {info.id: info.name for info in my_work().recordings()}
     titles = {
         run.id: _title(run, names.get(run.recording_id, "a shared recording"))
         for run in [*finished, *(side.run for side in sides)]
@@ -89,7 +97,7 @@ def _chosen(query: dict[str, str], finished: list[Run]) -> list[str]:
     chosen = [query[name] for name in ("first", "second") if query.get(name)]
     chosen = chosen or [run.id for run in finished[:1]]
     if len(chosen) == 1:
-        recording_id = desk().run(chosen[0]).recording_id
+        recording_id = my_work().run(chosen[0]).recording_id
         others = sorted(finished, key=lambda run: run.recording_id != recording_id)
         chosen += [run.id for run in others if run.id != chosen[0]][:1]
     return chosen
@@ -97,7 +105,8 @@ def _chosen(query: dict[str, str], finished: list[Run]) -> list[str]:
 
 def _title(run: Run, recording_name: str) -> str:
     """With what tells runs of the same name apart."""
-    distance = "" if run.settings.distance == "spike" else f"{run.settings.distance}, "
+    chosen = distance_of(run.settings)
+    distance = "" if chosen == "spike" else f"{chosen}, "
     return f"{run.name} on {recording_name} ({distance}{duration(time.time() - run.created)} ago)"
 
 
@@ -130,17 +139,15 @@ def _cautions(first: _Side, second: _Side) -> list[str]:
 def _unlike(first: _Side, second: _Side) -> list[str]:
     """The settings that give the two performances different meanings."""
     one, other = (setting_rows(side.recording, side.result) for side in (first, second))
-    return [name.lower() for name in ("Hypothesis", "Distance") if one[name] != other[name]]
+    return [name.lower() for name in ("Hypothesis", "Distance") if one.get(name) != other.get(name)]
 
 
 def _facts(side: _Side) -> dict[str, str]:
     best, validation = side.best, validation_of(side.run.id)
-    searched = (
-        {"Sets scored": f"{best.evaluated:,}"} if isinstance(best, SummedPopulationResult) else {}
-    )
+    searched = {"Sets scored": f"{best.evaluated:,}"} if side.has_curve else {}
     return {
         "Selected": named_neurons(best.neurons, 40),
-        "Performance": summaries.score(best.performance),
+        "Performance": score(best.performance),
         "Validation": validation.verdict if validation else "Not validated",
         "Recording": side.recording.summary(),
         **setting_rows(side.recording, side.result),
@@ -163,16 +170,9 @@ def _table(sides: list[_Side]) -> Any:
 
 def _figures(sides: list[_Side]) -> list[Any]:
     """On one colour scale, if they show the same quantity."""
-    drawn = [
-        figures.population_lines(side.recording, side.best)
-        if isinstance(side.best, LabeledLineResult)
-        else figures.distances(
-            side.recording, side.best.neurons, distance=side.best.settings.distance
-        )
-        for side in sides
-    ]
-    if not _unlike(*sides):
-        scales = [figure.layout.coloraxis for figure in drawn]
+    drawn = [view_of(side.result).overview(side.recording, side.result) for side in sides]
+    scales = [figure.layout.coloraxis for figure in drawn]
+    if not _unlike(*sides) and all(scale.cmin is not None for scale in scales):
         low, high = min(scale.cmin for scale in scales), max(scale.cmax for scale in scales)
         for scale in scales:
             scale.update(cmin=low, cmax=high)
@@ -192,7 +192,7 @@ def _curves(sides: list[_Side]) -> Any:
     curves = [
         (f"{name}: {side.run.name}", side.recording, side.best)
         for name, side in zip(_SIDES, sides, strict=True)
-        if isinstance(side.best, SummedPopulationResult)
+        if side.has_curve
     ]
     title = "Best set of each size"
     if len(curves) < 2:

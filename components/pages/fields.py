@@ -12,7 +12,7 @@ from .callbacks import clientside
 from .widgets import aria
 
 
-def field(form: str, name: str, label: str, control: Any, hint: Any = None) -> html.Div:
+def field(form: str, name: str, label: Any, control: Any, hint: Any = None) -> html.Div:
     """Any control or group of controls, under a label."""
     label_id = f"{form}-{name}-label"
     takes_label = isinstance(control, dcc.Input | dcc.Dropdown) and isinstance(control.id, str)  # type: ignore[union-attr]
@@ -32,7 +32,7 @@ def field(form: str, name: str, label: str, control: Any, hint: Any = None) -> h
 
 
 def number_field(
-    form: str, name: str, label: str, value: float | None, hint: Any = None, **props: Any
+    form: str, name: str, label: Any, value: float | None, hint: Any = None, **props: Any
 ) -> html.Div:
     """The value arrives as None when the box is empty. Check its range on the server."""
     control = dcc.Input(id=f"{form}-{name}", type="number", value=value, **props)
@@ -40,7 +40,7 @@ def number_field(
 
 
 def text_field(
-    form: str, name: str, label: str, value: str = "", hint: Any = None, **props: Any
+    form: str, name: str, label: Any, value: str = "", hint: Any = None, **props: Any
 ) -> html.Div:
     return field(form, name, label, dcc.Input(id=f"{form}-{name}", value=value, **props), hint)
 
@@ -48,7 +48,7 @@ def text_field(
 def select_field(
     form: str,
     name: str,
-    label: str,
+    label: Any,
     titles: Mapping[Any, str],
     value: Any,
     hint: Any = None,
@@ -61,7 +61,7 @@ def select_field(
 
 
 def choice_field(
-    form: str, name: str, label: str, titles: Mapping[Any, Any], value: Any, hint: Any = None
+    form: str, name: str, label: Any, titles: Mapping[Any, Any], value: Any, hint: Any = None
 ) -> html.Div:
     """Radio buttons, drawn as joined buttons."""
     control = dcc.RadioItems(options(titles), value, id=f"{form}-{name}", className="choices")

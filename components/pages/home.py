@@ -7,9 +7,9 @@ from typing import Any
 from dash import Input, Output, dcc, html
 
 from subpop_core import figures, simulate
-from subpop_core.searches.settings import SummedPopulationSettings
+from subpop_core.searches.summed.settings import SummedPopulationSettings
 
-from ..server.context import desk
+from ..server.context import my_work
 from . import links, widgets
 from .callbacks import callback, go_to
 from .simulating.storing import store_simulation
@@ -43,7 +43,7 @@ def layout(query: dict[str, str]) -> Any:
         dcc.Link([html.H2(title), html.P(text)], href=links.page(path), className="card")
         for path, title, text in _WAYS
     ]
-    runs = desk().runs()[:_RUNS_SHOWN]
+    runs = my_work().runs()[:_RUNS_SHOWN]
     return html.Div(
         [
             html.Div([pitch, example], className="hero"),
@@ -60,7 +60,7 @@ def layout(query: dict[str, str]) -> Any:
     prevent_initial_call=True,
 )
 def search_example(_: int) -> None:
-    go_to(links.run(desk().start(store_simulation(_PRESET, _SEED), SummedPopulationSettings())))
+    go_to(links.run(my_work().start(store_simulation(_PRESET, _SEED), SummedPopulationSettings())))
 
 
 @cache

@@ -4,10 +4,9 @@ from typing import Any
 
 from dash import Input, ctx, dcc, html, set_props
 
-from subpop_core.summaries import score
-from subpop_core.wording import duration, named_neurons
+from subpop_core.base.wording import duration, named_neurons, score
 
-from ..workspace.views import Run
+from ..workspace.snapshots import Run
 from .widgets import aria
 
 _STATES = {

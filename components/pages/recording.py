@@ -7,14 +7,15 @@ from dash import Input, Output, State
 from subpop_core import InputError, figures
 from subpop_core.figures.rasters import NEURONS_SHOWN, STIMULI_SHOWN
 
-from ..server.context import desk
-from ..workspace.views import RecordingInfo
+from ..kinds.catalog import view_of
+from ..server.context import my_work
+from ..workspace.snapshots import RecordingInfo
 from . import links, widgets
 from .actions import delete_recording_button, rename_menu
 from .callbacks import callback
 from .importing.saving import save_buttons
 from .paging import page_of, pager
-from .search_form import Settings, search_form
+from .search_form import search_form
 from .work import run_table
 
 _RUNS_SHOWN = 10
@@ -22,9 +23,9 @@ _RUNS_SHOWN = 10
 
 def layout(query: dict[str, str]) -> Any:
     """`query["like"]` names a run whose settings fill the form."""
-    info = desk().recording_info(query["id"])
-    recording = desk().recording(info.id)
-    runs = desk().runs(info.id)[:_RUNS_SHOWN]
+    info = my_work().recording_info(query["id"])
+    recording = my_work().recording(info.id)
+    runs = my_work().runs(info.id)[:_RUNS_SHOWN]
     spikes = widgets.card(
         "Spikes",
         widgets.graph(None, "recording-raster", "Spikes of the recording"),
@@ -40,7 +41,7 @@ def layout(query: dict[str, str]) -> Any:
     return widgets.page(
         info.name,
         widgets.columns(
-            search_form(info.id, recording, _earlier_settings(query.get("like"))),
+            search_form(info.id, recording, _earlier_form(query.get("like"))),
             widgets.stack(spikes, report if recording.notes else None, past if runs else None),
             kind="sidebar",
         ),
@@ -56,7 +57,7 @@ def layout(query: dict[str, str]) -> Any:
     State("search-run", "value"),
 )
 def draw(first_neuron: int, first_stimulus: int, recording_id: str) -> Any:
-    recording = desk().recording(recording_id)
+    recording = my_work().recording(recording_id)
     return figures.raster(
         recording,
         page_of(recording.neurons, first_neuron, NEURONS_SHOWN),
@@ -75,9 +76,9 @@ def _tools(info: RecordingInfo) -> list[Any]:
     return [*tools, rename_menu(info), delete_recording_button(info)]
 
 
-def _earlier_settings(run_id: str | None) -> Settings | None:
+def _earlier_form(run_id: str | None) -> Any:
     try:
-        settings = desk().run(run_id).settings if run_id else None
-    except InputError:  # the run has since been deleted
+        settings = my_work().run(run_id).settings if run_id else None
+        return settings and view_of(settings).form_values(settings)
+    except InputError:  # the run has since been deleted, or is not one that the form starts
         return None
-    return settings if isinstance(settings, Settings) else None

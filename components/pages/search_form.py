@@ -1,91 +1,76 @@
-"""The form that chooses a search, estimates its time and starts it."""
+"""The form that chooses an analysis, estimates its time and starts it.
+
+Its fields are the options of every view. Analyses that have an option of the same name share its
+field, and an empty box stands for the chosen one's default.
+"""
 
 from typing import Any
 
 from dash import Input, Output, State, html
 
 from subpop_core import Recording
-from subpop_core.checks import check_choice, check_number
+from subpop_core.base.checks import check_choice, check_number
+from subpop_core.base.options import Option
 from subpop_core.distances.catalog import DISTANCES, parse_distance
-from subpop_core.searches.settings import (
-    ComparisonSettings,
-    LabeledLineSettings,
-    SummedPopulationSettings,
-)
 
-from ..server.context import desk
+from ..kinds.catalog import VIEWS
+from ..server.context import my_work
 from . import links, widgets
 from .callbacks import callback, go_to, live_callback
-from .fields import choice_field, fields, form_message, number_field, select_field
+from .fields import choice_field, fields, form_message, number_field, select_field, text_field
 from .progress import about
 
 FORM = "search"
-Settings = SummedPopulationSettings | ComparisonSettings | LabeledLineSettings
 
-_HYPOTHESES = {
-    "sp": ("Summed population", "Spikes are pooled; which neuron fired does not matter."),
-    "ll": ("Labeled line", "Each neuron is read alone, and each stimulus pair has its best."),
-}
-_ALGORITHMS = {
-    "auto": ("Automatic", "Brute force when that is quick, else the best heuristics together."),
-    "brute-force": ("Brute force", "Scores every set. Certain, but each neuron doubles the time."),
-    "bottom-up": ("Bottom-up", "Adds the most helpful neuron, one at a time."),
-    "top-down": ("Top-down", "Removes the least helpful neuron, one at a time."),
-    "annealing": ("Annealing", "A random walk that can back out of a trap."),
-    "compare": ("All four", "Runs the paper's four searches and compares them."),
-}
-_TESTS = {
-    "permutation": ("Permutation", "Calibrated: false alarms are limited over all neurons."),
-    "rank-sum": ("Rank-sum", "The paper's test. It also selects neurons from noise."),
-}
-_PARAMETERS = {p.name: p for distance in DISTANCES.values() for p in distance.parameters}
+_VIEWS = {view.analysis.command: view for view in VIEWS if view.analysis.command}
+_OWN_OPTIONS = {command: view.form_options() for command, view in _VIEWS.items()}
 _PARAMETER_HINTS = {"threshold": "0 takes it from the data"}
-_TUNING = {
-    "budget": ("Budget", "2 does twice the work"),
-    "cooling": ("Cooling", "Factor per plateau"),
-    "plateau": ("Plateau", "Steps per neuron"),
-    "walk": ("First walk", "Steps"),
+_PARAMETERS = {
+    p.name: Option(
+        f"{p.name.capitalize()} ({p.unit})",
+        _PARAMETER_HINTS.get(p.name, ""),
+        default=p.default,
+        value_type=float,
+    )
+    for distance in DISTANCES.values()
+    for p in distance.parameters
 }
-_HINTED = {"hypothesis": _HYPOTHESES, "algorithm": _ALGORITHMS, "test": _TESTS}
-_OPTIONAL = ("algorithm", "test", "alpha", "keep", *_TUNING, *_PARAMETERS)
-_NAMES = ("hypothesis", "distance", "seed", *_OPTIONAL)
+_HYPOTHESES = {name: (v.analysis.title, v.analysis.purpose) for name, v in _VIEWS.items()}
+_OPTIONS = {"hypothesis": Option("Hypothesis", "", _HYPOTHESES, default=next(iter(_VIEWS)))}
+for _options in (*_OWN_OPTIONS.values(), _PARAMETERS):
+    _OPTIONS |= {name: option for name, option in _options.items() if name not in _OPTIONS}
+_DECIDING = ["distance", *(name for name, option in _OPTIONS.items() if option.choices)]
+_YES_OR_NO = {True: "Yes", False: "No"}
 
 
-def search_form(recording_id: str, recording: Recording, like: Settings | None = None) -> Any:
-    """`like` fills the form in from an earlier run."""
-    start = _start_values(recording, like)
+def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | None = None) -> Any:
+    """`like` holds the form's values for an earlier run."""
+    start = _start_values(recording, like or {})
     shown = _in_use(start)
 
-    def part(name: str, control: Any) -> Any:
+    def part(name: str) -> Any:
+        option, value = shown.get(name, _OPTIONS[name]), start[name]
+        label = html.Span(option.label, id=f"search-{name}-title")
+        hint = html.Span(_hint(name, option, value), id=f"search-{name}-hint")
+        if name == "distance":
+            titles = {key: distance.title for key, distance in DISTANCES.items()}
+            control = select_field(FORM, name, label, titles, value, hint)
+        elif option.choices or option.value_type is bool:
+            titles = {choice: title for choice, (title, _) in option.choices.items()}
+            control = choice_field(FORM, name, label, titles or _YES_OR_NO, value, hint)
+        else:
+            box = text_field if option.value_type is str else number_field
+            control = box(FORM, name, label, value, hint)
         return html.Div(control, id=f"search-{name}-part", hidden=name not in shown)
 
-    def choice(name: str, label: str, entries: dict[str, tuple[str, str]]) -> Any:
-        titles = {value: title for value, (title, _) in entries.items()}
-        hint = html.Span(entries[start[name]][1], id=f"search-{name}-hint")
-        return choice_field(FORM, name, label, titles, start[name], hint)
-
-    def number(name: str, label: str, hint: str | None = None) -> Any:
-        return part(name, number_field(FORM, name, label, start[name], hint))
-
-    distances = {name: distance.title for name, distance in DISTANCES.items()}
+    rest = sorted((name for name in _OPTIONS if name not in _DECIDING), key="seed".__eq__)
     return widgets.card(
         "Search",
-        choice("hypothesis", "Hypothesis", _HYPOTHESES),
-        part("algorithm", choice("algorithm", "Search method", _ALGORITHMS)),
-        part("test", choice("test", "Test", _TESTS)),
+        *map(part, _DECIDING[1:]),
         widgets.folded(
             "More options",
-            select_field(FORM, "distance", "Distance", distances, start["distance"]),
-            fields(
-                *(
-                    number(name, f"{name.capitalize()} ({p.unit})", _PARAMETER_HINTS.get(name))
-                    for name, p in _PARAMETERS.items()
-                ),
-                number("alpha", "Significance level", "Empty: the test's own"),
-                number("keep", "Neurons per pair", "The best ones are kept"),
-                *(number(name, *texts) for name, texts in _TUNING.items()),
-                number_field(FORM, "seed", "Seed", start["seed"]),
-            ),
+            part("distance"),
+            fields(*map(part, rest)),
             open=start["distance"] != "spike",
         ),
         form_message(FORM),
@@ -96,76 +81,82 @@ def search_form(recording_id: str, recording: Recording, like: Settings | None =
     )
 
 
-def settings_from(typed: dict[str, Any]) -> Settings:
+def settings_from(typed: dict[str, Any]) -> Any:
+    own = _OWN_OPTIONS[typed["hypothesis"]]
+    values = {
+        name: option.default if typed[name] in (None, "") else typed[name]
+        for name, option in _in_use(typed).items()
+    }
+    if "distance" in own and (parameters := DISTANCES[values["distance"]].parameters):
+        for parameter in parameters:
+            check_number(parameter.name, values[parameter.name], 0, ends=not parameter.positive)
+        values["distance"] += ":" + ",".join(f"{p.name}={values[p.name]}" for p in parameters)
+    return _VIEWS[typed["hypothesis"]].settings_from({n: v for n, v in values.items() if n in own})
+
+
+def _in_use(typed: dict[str, Any]) -> dict[str, Option]:
+    """The fields that the present choices give a meaning to."""
+    check_choice("hypothesis", typed["hypothesis"], _VIEWS)
     check_choice("distance", typed["distance"], DISTANCES)
-    values = []
-    for parameter in DISTANCES[typed["distance"]].parameters:
-        check_number(parameter.name, typed[parameter.name], 0, ends=not parameter.positive)
-        values.append(f"{parameter.name}={typed[parameter.name]}")
-    distance = typed["distance"] + (f":{','.join(values)}" if values else "")
-    own = {name: typed[name] for name in _in_use(typed) - _PARAMETERS.keys()}
-    if typed["hypothesis"] == "ll":
-        return LabeledLineSettings(distance=distance, seed=typed["seed"], **own)
-    if typed["algorithm"] == "compare":
-        return ComparisonSettings(distance=distance, seed=typed["seed"])
-    return SummedPopulationSettings(distance=distance, seed=typed["seed"], **own)
+    options = {"hypothesis": _OPTIONS["hypothesis"]} | {
+        name: option
+        for name, option in _OWN_OPTIONS[typed["hypothesis"]].items()
+        if not option.only_with or typed[option.only_with[0]] == option.only_with[1]
+    }
+    parameters = DISTANCES[typed["distance"]].parameters if "distance" in options else ()
+    return options | {parameter.name: _PARAMETERS[parameter.name] for parameter in parameters}
 
 
-def _in_use(typed: dict[str, Any]) -> set[str]:
-    """The optional fields that the present choices give a meaning to."""
-    names = {parameter.name for parameter in DISTANCES[typed["distance"]].parameters}
-    if typed["hypothesis"] == "ll":
-        return names | {"test", "alpha", "keep"}
-    tuning = {"auto": {"budget"}, "annealing": {"cooling", "plateau", "walk"}}
-    return names | {"algorithm"} | tuning.get(typed["algorithm"], set())
+def _hint(name: str, option: Option, value: Any) -> str:
+    if name == "distance":  # its hint is about how to type one
+        return ""
+    return option.choices[value][1] if value in option.choices else option.hint
 
 
-def _start_values(recording: Recording, like: Settings | None) -> dict[str, Any]:
-    """Real data start with the calibrated test; a simulation, with the paper's and its own code."""
-    truth = recording.truth
-    values = vars(SummedPopulationSettings()) | vars(LabeledLineSettings())
-    values |= {name: parameter.default for name, parameter in _PARAMETERS.items()}
-    values["test"] = "rank-sum" if truth else "permutation"
-    values["hypothesis"] = "ll" if truth and "labeled-line" in truth.roles else "sp"
-    if like is None:
-        return values
-    chosen = parse_distance(like.distance)
-    values |= vars(like) | {"distance": chosen.definition.name}
+def _start_values(recording: Recording, like: dict[str, Any]) -> dict[str, Any]:
+    values = {name: option.default for name, option in _OPTIONS.items()}
+    for options in _OWN_OPTIONS.values():
+        values |= {name: None for name in options if options[name].default != values[name]}
+    for view in _VIEWS.values():
+        values |= view.form_start(recording)
+    values |= like
+    chosen = parse_distance(values["distance"])
     values |= {p.name: v for p, v in zip(chosen.definition.parameters, chosen.values, strict=True)}
-    values["hypothesis"] = "ll" if isinstance(like, LabeledLineSettings) else "sp"
-    if isinstance(like, ComparisonSettings):
-        values["algorithm"] = "compare"
-    return values
+    return values | {"distance": chosen.definition.name}
 
 
 @callback(
     output=[
-        {name: Output(f"search-{name}-part", "hidden") for name in _OPTIONAL},
-        {name: Output(f"search-{name}-hint", "children") for name in _HINTED},
+        {name: Output(f"search-{name}-{part}", prop) for name in _OPTIONS}
+        for part, prop in (("part", "hidden"), ("title", "children"), ("hint", "children"))
     ],
-    inputs={"typed": {name: Input(f"search-{name}", "value") for name in (*_HINTED, "distance")}},
+    inputs={"typed": {name: Input(f"search-{name}", "value") for name in _DECIDING}},
     prevent_initial_call=True,
 )
 def show_what_applies(typed: dict[str, Any]) -> Any:
     shown = _in_use(typed)
-    hints = {name: entries[typed[name]][1] for name, entries in _HINTED.items()}
-    return {name: name not in shown for name in _OPTIONAL}, hints
+    options = _OPTIONS | shown
+    return (
+        {name: name not in shown for name in options},
+        {name: option.label for name, option in options.items()},
+        {name: _hint(name, option, typed.get(name)) for name, option in options.items()},
+    )
 
 
 @live_callback(
     FORM,
     [Output("search-estimate", "children")],
-    inputs={"typed": {name: Input(f"search-{name}", "value") for name in _NAMES}},
+    inputs={"typed": {name: Input(f"search-{name}", "value") for name in _OPTIONS}},
     state={"recording_id": State("search-run", "value")},
 )
 def estimate(typed: dict[str, Any], recording_id: str) -> list[str]:
-    return [f"Takes {about(desk().estimate(recording_id, settings_from(typed)))}."]
+    return [f"Takes {about(my_work().estimate(recording_id, settings_from(typed)))}."]
 
 
 @callback(
     inputs={"clicks": Input("search-run", "n_clicks")},
     state={
-        "typed": {name: State(f"search-{name}", "value") for name in _NAMES},
+        "typed": {name: State(f"search-{name}", "value") for name in _OPTIONS},
         "recording_id": State("search-run", "value"),
     },
     running=[(Output("search-run", "disabled"), True, False)],
@@ -173,4 +164,4 @@ def estimate(typed: dict[str, Any], recording_id: str) -> list[str]:
     form=FORM,
 )
 def start(clicks: int, typed: dict[str, Any], recording_id: str) -> None:
-    go_to(links.run(desk().start(recording_id, settings_from(typed))))
+    go_to(links.run(my_work().start(recording_id, settings_from(typed))))

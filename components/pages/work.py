@@ -6,10 +6,10 @@ from typing import Any
 
 from dash import Input, Output, dcc, html
 
-from subpop_core.wording import duration
+from subpop_core.base.wording import duration
 
-from ..server.context import desk
-from ..workspace.views import Run
+from ..server.context import my_work
+from ..workspace.snapshots import Run
 from . import links, widgets
 from .actions import action_button, delete_recording_button, delete_run_button
 from .callbacks import callback
@@ -20,7 +20,7 @@ _ROWS_A_PAGE = 25
 
 
 def layout(query: dict[str, str]) -> Any:
-    runs, recordings = desk().runs(), desk().recordings()
+    runs, recordings = my_work().runs(), my_work().recordings()
     tools = [
         widgets.link_button("Simulate", links.page("/simulate")),
         widgets.link_button("Upload spikes", links.page("/import"), "primary"),
@@ -50,7 +50,7 @@ def layout(query: dict[str, str]) -> Any:
 def run_table(runs: Sequence[Run], *, name_recordings: bool = True) -> Any:
     if not runs:
         return html.P("No runs yet.", className="muted")
-    names = {info.id: info.name for info in desk().recordings()} if name_recordings else {}
+    names = {info.id: info.name for info in my_work().recordings()} if name_recordings else {}
 
     def cells(run: Run) -> list[Any]:
         recording = dcc.Link(names.get(run.recording_id), href=links.recording(run.recording_id))
@@ -78,7 +78,7 @@ def run_table(runs: Sequence[Run], *, name_recordings: bool = True) -> Any:
     Input("work-timer", "n_intervals"),
 )
 def list_runs(first: int, _: int) -> Any:
-    runs = page_of(desk().runs(), first, _ROWS_A_PAGE)
+    runs = page_of(my_work().runs(), first, _ROWS_A_PAGE)
     return run_table(runs), not any(run.active for run in runs)
 
 
@@ -91,7 +91,7 @@ def list_recordings(first: int) -> Any:
             _ago(info.created),
             delete_recording_button(info, "quiet small danger"),
         ]
-        for info in page_of(desk().recordings(), first, _ROWS_A_PAGE)
+        for info in page_of(my_work().recordings(), first, _ROWS_A_PAGE)
     ]
     return widgets.table(["Recording", "Contents", "Added", "Action"], rows, "Recordings")
 

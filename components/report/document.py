@@ -1,5 +1,6 @@
 """The report: one HTML file that needs no server and no network."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date
 from importlib.resources import files
 from typing import Any
@@ -8,32 +9,28 @@ import jinja2
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
-from subpop_core import Recording, __version__, summaries
-from subpop_core.searches.results import Comparison, LabeledLineResult
-from subpop_core.validation.neurons import neuron_rows
+from subpop_core import Recording, __version__
+from subpop_core.analyses import analysis_of, winner
+from subpop_core.validation.neuron_table import neuron_rows
 from subpop_core.validation.results import Validation
 
-from .evidence import result_figures
+from ..kinds.catalog import view_of
+from ..kinds.view import Exhibit
 from .methods import CITATION, methods_paragraph, setting_rows
 from .recipe import recipe
-from .validation import exhibits, headline_numbers, shown_cell
+from .validation import headline_numbers, shown_cell
+from .validation_exhibits import exhibits
 
 
 def report_html(
     name: str,
     origin: Any,
     recording: Recording,
-    result: summaries.SearchResult | Comparison,
+    result: Any,
     validation: Validation | None,
 ) -> str:
     """`name` names the recording, and `origin` says where it came from, as for `recipe`."""
-    best = summaries.best_of(result) if isinstance(result, Comparison) else result
-    basis = [
-        summaries.against_truth(recording, best),
-        summaries.compared(result) if isinstance(result, Comparison) else "",
-        summaries.basis(recording, best),
-        summaries.inseparable_pairs(best) if isinstance(best, LabeledLineResult) else "",
-    ]
+    analysis, best = analysis_of(result), winner(result)
     settings = setting_rows(recording, result)
     if validation:
         settings["Validation seed"] = str(validation.settings.seed)
@@ -44,14 +41,14 @@ def report_html(
     return environment.from_string(template).render(
         name=name,
         recording=recording,
-        answer=summaries.answer(recording, best),
-        basis=" ".join(filter(None, basis)),
-        neurons=best.neurons,
+        answer=analysis.answer(recording, result),
+        basis=analysis.basis(recording, result),
+        search=best,
         result_notes=result.notes,
-        figures=result_figures(recording, result),
+        figures=_drawn(view_of(result).exhibits, recording, result),
         validation=validation,
         numbers=validation and headline_numbers(best.performance, validation),
-        exhibits=validation and exhibits(recording, validation),
+        exhibits=validation and _drawn(exhibits(validation), recording, validation),
         neuron_table=validation and _neuron_table(recording, validation),
         settings=settings,
         methods=methods_paragraph(recording, result, validation),
@@ -61,6 +58,17 @@ def report_html(
         today=date.today().isoformat(),
         plotly=get_plotlyjs(),
     )
+
+
+def _drawn(
+    shown: Iterable[Exhibit], recording: Recording, result: Any
+) -> Iterator[tuple[Exhibit, Any, str]]:
+    """Each copy of each exhibit, with its figure and its finding."""
+    for exhibit in shown:
+        start, copies = exhibit.start(recording, result), exhibit.in_report
+        for picked in copies(recording, result) if copies else [start]:
+            arguments = recording, result, *picked
+            yield exhibit, exhibit.draw(*arguments), exhibit.finding(*arguments)
 
 
 def _neuron_table(recording: Recording, validation: Validation) -> list[list[str]]:

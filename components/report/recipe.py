@@ -7,9 +7,8 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from subpop_core import Recording
+from subpop_core.analyses import analysis_of, winner
 from subpop_core.readers.options import ReadOptions
-from subpop_core.searches.results import Comparison, LabeledLineResult
-from subpop_core.summaries import SearchResult, best_of
 from subpop_core.validation.settings import ValidationSettings
 
 _ALWAYS_NAMED = ("algorithm", "test", "seed")
@@ -40,13 +39,13 @@ class _Source:
 def recipe(
     origin: Any,
     recording: Recording,
-    result: SearchResult | Comparison,
+    result: Any,
     validation: ValidationSettings | None = None,
 ) -> Recipe:
     """`origin` holds the arguments of `simulate`, or the "files" and "options" that were read."""
     source = _source(origin if isinstance(origin, dict) else {}, recording)
-    searches = result.results if isinstance(result, Comparison) else (result,)
-    best = best_of(result) if isinstance(result, Comparison) else result
+    searches = analysis_of(result).searches(result) or (result,)
+    best = winner(result) or result
     notes = [source.note]
     commands = [_command(search, source) for search in searches]
     lines = ["import subpop_core as subpop", "", source.call]
@@ -55,7 +54,7 @@ def recipe(
         lines.append(f"result = results[{searches.index(best)}]")
     else:
         lines.append(_search(best, "result = "))
-    lines.append("print(result.neurons, result.performance)")
+    lines.append("print(result.neurons, result.performance)" if winner(result) else "print(result)")
     if validation:
         chosen = _changed(validation, skip=("search", "neurons"))
         lines += [_call("check = subpop.validate", _Name("recording"), _Name("result"), **chosen)]
@@ -93,15 +92,20 @@ def _source(origin: dict[str, Any], recording: Recording) -> _Source:
     return _Source([], [*paths, *options.arguments()], call, note)
 
 
-def _command(result: SearchResult, source: _Source) -> list[str]:
-    words = ["subpop", "ll" if isinstance(result, LabeledLineResult) else "sp", *source.arguments]
+def _command(result: Any, source: _Source) -> list[str]:
+    words = ["subpop", analysis_of(result).command, *source.arguments]
     for name, value in _changed(result.settings).items():
-        words += [f"--{name}", str(value)]
+        flag = name.replace("_", "-")
+        words += (
+            [f"--{'' if value else 'no-'}{flag}"]
+            if isinstance(value, bool)
+            else [f"--{flag}", str(value)]
+        )
     return words
 
 
-def _search(result: SearchResult, assignment: str = "") -> str:
-    function = "labeled_line" if isinstance(result, LabeledLineResult) else "summed_population"
+def _search(result: Any, assignment: str = "") -> str:
+    function = analysis_of(result).function
     return _call(f"{assignment}subpop.{function}", _Name("recording"), **_changed(result.settings))
 
 

@@ -1,27 +1,11 @@
-"""A validation as numbers, figures with captions, and JSON: for page, report and terminal."""
-
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+"""A validation as numbers and sentences: for page, report and terminal."""
 
 from subpop_core import Recording
-from subpop_core.summaries import score
+from subpop_core.base.wording import score
+from subpop_core.decoding.shuffles import LEVEL
+from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
+from subpop_core.recording.window import spoken_window
 from subpop_core.validation.results import Validation
-from subpop_core.validation.settings import LEVEL
-from subpop_core.validation.verdicts import percent, spoken_accuracy, spoken_p
-from subpop_core.window import spoken_window
-
-from .captions import Caption
-
-
-@dataclass(frozen=True)
-class Exhibit:
-    """A figure, `draw(recording, validation)`, and what it shows for these data, if it is told."""
-
-    name: str
-    caption: Caption
-    draw: Callable[[Recording, Validation], Any]
-    finding: str = ""
 
 
 def headline_numbers(performance: float, validation: Validation) -> list[tuple[str, str]]:
@@ -48,51 +32,6 @@ def shown_cell(cell: str | float | None) -> str:
     if cell is None or isinstance(cell, str):
         return cell or "–"
     return f"{cell:.0f}" if cell == round(cell) or abs(cell) >= 1000 else f"{cell:.3g}"
-
-
-def exhibits(recording: Recording, validation: Validation) -> list[Exhibit]:
-    """The figures that this validation has, in reading order."""
-    from subpop_core import figures  # the command line needs this module, but not plotly
-
-    null = Caption("Against shuffled labels", validation.significance.explanation)
-    shown = [Exhibit("null", null, figures.null_distribution)]
-    folds, codes = validation.cross_validation, validation.codes
-    if not (folds and codes):
-        return shown
-    confusion = Caption(
-        "Decoding held-out trials",
-        f"In each of {folds.folds} folds the search chose its neurons without that fold's trials, "
-        "which were then decoded. Right answers lie on the diagonal.",
-    )
-    stability = Caption(
-        "Does the selection repeat?",
-        "A neuron that only some folds select may owe its place to a few trials, or have a "
-        "stand-in that does as well.",
-    )
-    comparison = Caption(
-        "Summed population or labeled line?",
-        f"On the same folds, with 95% intervals. Pooled neurons were selected by "
-        f"{codes.summed_population.selection}, and single ones by {codes.labeled_line.selection}.",
-    )
-    sizes = Caption(
-        "How many neurons does it take?",
-        "The best neurons are ranked without the trials that they decode. The band holds the "
-        "middle 80% of random choices.",
-    )
-    windows = Caption(
-        "Other windows",
-        "The same analysis, with 95% intervals. A response to the stimulus is at chance before "
-        "the stimulus arrives; drift is not.",
-    )
-    early = baseline_finding(recording, validation)
-    return [
-        *shown,
-        Exhibit("confusion", confusion, figures.confusion),
-        Exhibit("selection", stability, figures.selection_frequency),
-        Exhibit("windows", windows, figures.window_controls, early),
-        Exhibit("codes", comparison, figures.code_comparison, codes.verdict),
-        Exhibit("sizes", sizes, figures.accuracy_by_size, codes.size_verdict),
-    ]
 
 
 def baseline_finding(recording: Recording, validation: Validation) -> str:

@@ -7,9 +7,9 @@ from dash import Dash
 from flask import Flask, Response
 
 from ..pages import shell
-from ..workspace.keeper import Keeper
 from ..workspace.logs import start_logging
-from ..workspace.workspace import Workspace
+from ..workspace.queue.supervisor import QueueSupervisor
+from ..workspace.store.workspace import Workspace
 from . import access, background, uploads
 from .context import Services, services
 from .proxy import under_prefix
@@ -20,13 +20,13 @@ _LARGEST_REQUEST_BYTES = 32 * 2**20
 
 
 def create_app(settings: ServerSettings) -> Dash:
-    """The dashboard. Queued runs start once `services(app.server).keeper` has been started."""
+    """The dashboard. Queued runs start once `services(app.server).supervisor` has been started."""
     workspace = Workspace(settings.workspace, settings.limits)
     settings = with_token(settings, workspace)
-    keeper = Keeper(workspace)
+    supervisor = QueueSupervisor(workspace)
 
     server = Flask(__name__, static_folder=None)
-    server.extensions["subpop"] = Services(settings, workspace, keeper)
+    server.extensions["subpop"] = Services(settings, workspace, supervisor)
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST_BYTES
     server.wsgi_app = under_prefix(server.wsgi_app, settings.prefix)  # type: ignore[assignment]
     access.install(server)
@@ -44,7 +44,7 @@ def create_app(settings: ServerSettings) -> Dash:
         enable_mcp=False,
     )
     shell.install(app)
-    background.register(app, workspace.cache, keeper)
+    background.register(app, workspace.cache, supervisor)
     return app
 
 
@@ -53,8 +53,8 @@ def wsgi_server() -> Flask:
     server: Flask = create_app(read_settings()).server
     held = services(server)
     start_logging(held.settings.token)
-    held.keeper.start()
-    atexit.register(held.keeper.stop)
+    held.supervisor.start()
+    atexit.register(held.supervisor.stop)
     return server
 
 

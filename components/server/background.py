@@ -6,9 +6,9 @@ import psutil
 from dash import Dash, DiskcacheManager, Input, dcc
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
-from ..workspace.cache import Cache
-from ..workspace.keeper import Keeper
-from ..workspace.runner import work_queue
+from ..workspace.queue.runner import work_queue
+from ..workspace.queue.supervisor import QueueSupervisor
+from ..workspace.store.cache import Cache
 
 WAKE = "queue-wake"
 COMPONENTS = [dcc.Store(id=WAKE)]
@@ -20,9 +20,9 @@ _POLL_MILLISECONDS = 5000
 class RunnerManager(DiskcacheManager):
     """Starts a process only when a queued run may start, and never kills one."""
 
-    def __init__(self, cache: Cache, keeper: Keeper) -> None:
+    def __init__(self, cache: Cache, supervisor: QueueSupervisor) -> None:
         # DiskcacheManager's own constructor wants the cache open, which a full disk can prevent.
-        self._cache, self._keeper, self.expire = cache, keeper, None
+        self._cache, self._supervisor, self.expire = cache, supervisor, None
         BaseBackgroundCallbackManager.__init__(self, cache_by=None)
 
     @property
@@ -34,7 +34,7 @@ class RunnerManager(DiskcacheManager):
 
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> int:
         # The browser only says when. What is to be done stands in the queue.
-        return self._keeper.launch(job_fn)
+        return self._supervisor.launch(job_fn)
 
     def terminate_job(self, job: Any) -> None:
         """Dash calls this when a page starts its next job, but the runner serves everybody."""
@@ -46,11 +46,11 @@ class RunnerManager(DiskcacheManager):
             return False
 
 
-def register(app: Dash, cache: Cache, keeper: Keeper) -> None:
+def register(app: Dash, cache: Cache, supervisor: QueueSupervisor) -> None:
     app.callback(
         Input(WAKE, "data"),
         background=True,
-        manager=RunnerManager(cache, keeper),
+        manager=RunnerManager(cache, supervisor),
         interval=_POLL_MILLISECONDS,
         prevent_initial_call=True,
     )(work_queue)

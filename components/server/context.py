@@ -7,10 +7,10 @@ from dash import set_props
 from dash.exceptions import MissingCallbackContextException
 from flask import Flask, current_app, g
 
-from ..workspace.desk import Desk
-from ..workspace.keeper import Keeper
-from ..workspace.records import new_id
-from ..workspace.workspace import Workspace
+from ..workspace.personal import PersonalWorkspace
+from ..workspace.queue.supervisor import QueueSupervisor
+from ..workspace.store.records import new_id
+from ..workspace.store.workspace import Workspace
 from .background import WAKE
 from .data_folder import DataFolder
 from .settings import ServerSettings
@@ -22,7 +22,7 @@ class Services:
 
     settings: ServerSettings
     workspace: Workspace
-    keeper: Keeper
+    supervisor: QueueSupervisor
 
 
 def services(server: Flask | None = None) -> Services:
@@ -30,9 +30,9 @@ def services(server: Flask | None = None) -> Services:
     return found
 
 
-def desk() -> Desk:
+def my_work() -> PersonalWorkspace:
     """The workspace as the person behind this request sees it."""
-    return Desk(services().workspace, g.owner, _wake)
+    return PersonalWorkspace(services().workspace, g.owner, _wake)
 
 
 def server_settings() -> ServerSettings:
@@ -46,6 +46,6 @@ def data_folder() -> DataFolder | None:
 
 
 def _wake() -> None:
-    """Have the browser trigger the background callback. Failing that, the keeper steps in."""
+    """Have the browser trigger the background callback. Failing that, the supervisor steps in."""
     with suppress(MissingCallbackContextException, LookupError):
         set_props(WAKE, {"data": new_id()})

@@ -16,9 +16,9 @@ from flask.sessions import SecureCookieSessionInterface
 
 from subpop_core import InputError
 
-from ..workspace import storing
-from ..workspace.records import LOCAL
-from ..workspace.workspace import writing
+from ..workspace.store import storing
+from ..workspace.store.records import LOCAL
+from ..workspace.store.workspace import writing
 from .context import server_settings, services
 from .proxy import from_trusted_proxy, over_https
 

@@ -11,7 +11,7 @@ from typing import Any
 from subpop_core import InputError
 
 from ..workspace.logs import start_logging
-from ..workspace.workspace import Workspace
+from ..workspace.store.workspace import Workspace
 from .settings import ServerSettings
 from .tokens import TOKEN_FILE, with_token
 
@@ -68,14 +68,14 @@ def _listen(settings: ServerSettings) -> socket.socket:
 def _serve_with_gunicorn(settings: ServerSettings, listener: socket.socket) -> None:
     from gunicorn.app.base import BaseApplication
 
-    def start_keeper(worker: Any) -> None:
+    def start_supervisor(worker: Any) -> None:
         from .context import services
 
-        services(worker.wsgi).keeper.start(worker.ppid, lambda: worker.alive)
+        services(worker.wsgi).supervisor.start(worker.ppid, lambda: worker.alive)
 
-    def stop_keeper(_arbiter: Any, worker: Any) -> None:
+    def stop_supervisor(_arbiter: Any, worker: Any) -> None:
         if worker.pid == os.getpid() and getattr(worker, "wsgi", None):
-            worker.wsgi.extensions["subpop"].keeper.stop()
+            worker.wsgi.extensions["subpop"].supervisor.stop()
 
     options = {
         "bind": f"fd://{listener.detach()}",
@@ -89,8 +89,8 @@ def _serve_with_gunicorn(settings: ServerSettings, listener: socket.socket) -> N
         # Its heartbeat files must not depend on a disk that can fill.
         "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
         "on_starting": lambda _arbiter: start_logging(settings.token),
-        "post_worker_init": start_keeper,
-        "worker_exit": stop_keeper,
+        "post_worker_init": start_supervisor,
+        "worker_exit": stop_supervisor,
     }
 
     class Gunicorn(BaseApplication):
@@ -114,9 +114,9 @@ def _serve_with_waitress(settings: ServerSettings, listener: socket.socket) -> N
     from .context import services
 
     server = create_app(settings).server
-    keeper = services(server).keeper
+    supervisor = services(server).supervisor
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    keeper.start()
+    supervisor.start()
     try:
         waitress.serve(
             server,
@@ -127,4 +127,4 @@ def _serve_with_waitress(settings: ServerSettings, listener: socket.socket) -> N
             clear_untrusted_proxy_headers=False,  # proxy.py decides whom to trust
         )
     finally:
-        keeper.stop()
+        supervisor.stop()

@@ -14,7 +14,7 @@ import platformdirs
 
 from subpop_core import InputError
 
-from ..workspace.limits import Limits
+from ..workspace.store.limits import Limits
 from . import values
 from .values import is_loopback
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..workspace.workspace import Workspace, writing
+from ..workspace.store.workspace import Workspace, writing
 from .settings import ServerSettings
 
 TOKEN_FILE = "token"

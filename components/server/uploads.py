@@ -16,10 +16,10 @@ from werkzeug.exceptions import ClientDisconnected
 from subpop_core import InputError
 from subpop_core.readers.limits import FILES
 
-from ..workspace.files import replacing, stats_within
-from ..workspace.limits import spoken_size
-from ..workspace.workspace import writing
-from .context import desk, server_settings
+from ..workspace.store.files import replacing, stats_within
+from ..workspace.store.limits import spoken_size
+from ..workspace.store.workspace import writing
+from .context import my_work, server_settings
 
 routes = Blueprint("uploads", __name__)
 
@@ -39,18 +39,18 @@ def _refuse(error: InputError) -> ResponseReturnValue:
 def begin() -> ResponseReturnValue:
     size = request.args.get("size", 0, type=int)
     _check_size(size, server_settings().limits.upload_limit)
-    desk().check_room(size)
-    return {"id": desk().new_upload()}
+    my_work().check_room(size)
+    return {"id": my_work().new_upload()}
 
 
 @routes.put("/upload/<upload_id>")
 def receive(upload_id: str) -> ResponseReturnValue:
-    folder, name = desk().upload_folder(upload_id), _checked_name(request.args.get("name", ""))
+    folder, name = my_work().upload_folder(upload_id), _checked_name(request.args.get("name", ""))
     present = stats_within(folder)
     FILES.check(len(present) + 1, "this upload")
     room = server_settings().limits.upload_limit - sum(stat.st_size for stat in present)
     _check_size(request.content_length or 0, room)
-    desk().check_room(request.content_length or 0)
+    my_work().check_room(request.content_length or 0)
     target = folder / name
     if target.is_dir() or any(parent.is_file() for parent in target.parents):
         raise InputError(f"{name.as_posix()} is both a file and a folder in this upload.")
@@ -70,7 +70,7 @@ def _stream_to(target: Path, room: int) -> int:
                 _check_size(size, room)
                 file.write(chunk)
                 if size >= next_check:  # others are writing too, and a length may not be announced
-                    desk().check_room(0)
+                    my_work().check_room(0)
                     next_check += _CHECK_EVERY_BYTES
             if size < (request.content_length or 0):
                 raise ClientDisconnected

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..checks import check_count
-from ..errors import InputError
+from ..base.arrays import FloatArray
+from ..base.checks import check_count
+from ..base.errors import InputError
 from ..recording import Recording
 from .pooled import PooledDistances
-from .spike_profile import spike_profile
+from .spike.profile import spike_profile
 
 
 @dataclass(frozen=True, eq=False)

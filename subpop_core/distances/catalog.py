@@ -1,14 +1,16 @@
 """The list of distances, and the text that chooses one: "spike", "van-rossum:tau=0.02"."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
-from ..checks import check_choice, check_number
-from ..errors import InputError
-from ..wording import listed
-from .adaptive_spike import ADAPTIVE_SPIKE, RATE_INDEPENDENT_ADAPTIVE_SPIKE, RATE_INDEPENDENT_SPIKE
+from ..base.checks import check_choice, check_number
+from ..base.errors import InputError
+from ..base.options import Option
+from ..base.wording import listed
 from .definition import Distance
 from .isi import ISI
-from .spike import SPIKE
+from .spike.distance import SPIKE
+from .spike.variants import ADAPTIVE_SPIKE, RATE_INDEPENDENT_ADAPTIVE_SPIKE, RATE_INDEPENDENT_SPIKE
 from .van_rossum import VAN_ROSSUM
 from .victor_purpura import VICTOR_PURPURA
 
@@ -24,6 +26,7 @@ DISTANCES = {
         VAN_ROSSUM,
     )
 }
+DistanceName = Annotated[str, Option("Distance", "With any parameters, as in van-rossum:tau=0.02")]
 
 
 @dataclass(frozen=True)
@@ -53,3 +56,8 @@ def parse_distance(text: str) -> ChosenDistance:
     for parameter in definition.parameters:
         check_number(parameter.name, values[parameter.name], 0, ends=not parameter.positive)
     return ChosenDistance(definition, tuple(values.values()))
+
+
+def distance_of(settings: object) -> str:
+    """The distance that an analysis uses; the usual one, if it uses none."""
+    return getattr(settings, "distance", SPIKE.name)

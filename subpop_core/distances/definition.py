@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..arrays import FloatArray
+from ..base.arrays import FloatArray
 
 
 @dataclass(frozen=True)

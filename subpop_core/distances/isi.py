@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
-from .compiling import kernel
+from ..base.arrays import FloatArray, IntArray
+from ..compiled.kernels import kernel
 from .definition import Distance
 from .intervals import with_edge_spikes
 

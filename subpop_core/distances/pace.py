@@ -5,7 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
-from .spike import SPIKE
+from .spike.distance import SPIKE
 from .stream import spike_stream
 
 _TRIALS, _SPIKES_PER_TRIAL = 48, 200

@@ -5,14 +5,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import BoolArray, FloatArray
+from ..base.arrays import BoolArray, FloatArray
 from ..recording import Recording
-from ..searches.performance import performance_weights
 from .catalog import parse_distance
 from .pace import seconds_here
-from .removal_layout import SpikesByTrial, spikes_by_trial
-from .spike import SPIKE
-from .spike_removals import Block, removal_changes, removal_nanoseconds
+from .performance import performance_weights
+from .spike.distance import SPIKE
+from .spike.removal_layout import SpikesByTrial, spikes_by_trial
+from .spike.removals import Block, removal_changes, removal_nanoseconds
 from .stream import SpikeStream, pooled_trains, spike_stream
 
 _ENTRIES_AT_ONCE = 100_000  # of distance matrices, so that they are still in cache when summed

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import BoolArray, FloatArray, IntArray
-from .compiling import kernel
-from .lanes import lowest_bit
+from ..base.arrays import BoolArray, FloatArray, IntArray
+from ..compiled.kernels import kernel
+from ..compiled.lanes import lowest_bit
 
 Indices = NDArray[np.uint32]  # unsigned, so that kernels skip the test for negative indices
 

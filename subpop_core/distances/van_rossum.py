@@ -5,8 +5,8 @@ It is scaled as in Elephant, so that one spike against none gives 1.
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
-from .compiling import kernel
+from ..base.arrays import FloatArray, IntArray
+from ..compiled.kernels import kernel
 from .definition import Distance, Parameter
 
 # A squared distance is a difference of large sums. Below this share of them it is rounding.

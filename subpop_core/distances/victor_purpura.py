@@ -5,8 +5,8 @@ Adding or deleting a spike costs 1, and moving one costs `cost` per second.
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
-from .compiling import kernel
+from ..base.arrays import FloatArray, IntArray
+from ..compiled.kernels import kernel
 from .definition import Distance, Parameter
 
 

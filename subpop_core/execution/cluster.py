@@ -11,7 +11,7 @@ from time import monotonic
 from typing import Any, Generic, TypeVar
 from uuid import uuid4
 
-from ..errors import Cancelled, InputError
+from ..base.errors import Cancelled, InputError
 from ..version import __version__
 
 Shared = TypeVar("Shared")

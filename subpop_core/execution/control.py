@@ -7,8 +7,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from ..checks import check_count
-from ..errors import Cancelled
+from ..base.checks import check_count
+from ..base.errors import Cancelled
 from .workers import Workers, available_cores, open_workers
 
 Shared = TypeVar("Shared")

@@ -3,9 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from ..base.wording import score
 from ..recording import Recording
-from ..searches.results import Comparison
-from ..summaries import ALGORITHM_TITLES, score
+from ..searches.summed.results import Comparison
+from ..searches.summed.settings import ALGORITHM_TITLES
 from . import theme
 from .panels import Grid
 from .searches import best_set_names, size_axis

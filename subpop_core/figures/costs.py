@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from ..searches.costs import SearchCosts, brute_force_sets, gradient_sets
+from ..searches.summed.costs import SearchCosts, brute_force_sets, gradient_sets
 from . import theme
 from .comparison import ALGORITHM_STYLES
 from .panels import Grid

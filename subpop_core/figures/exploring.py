@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..arrays import FloatArray
+from ..base.arrays import FloatArray
 from ..distances.api import DistanceProfile, distance_profile
-from ..exploration import plane_positions
+from ..distances.exploration import plane_positions
 from ..recording import Recording
-from ..searches.results import SummedPopulationResult
+from ..searches.summed.results import SummedPopulationResult
 from . import spikes, theme
 from .comparison import ALGORITHM_STYLES
 from .groups import in_order

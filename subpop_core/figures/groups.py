@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ..base.wording import counted
 from ..recording import Recording
-from ..wording import counted
 from . import theme
 
 

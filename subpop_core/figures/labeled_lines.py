@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..arrays import FloatArray
-from ..errors import InputError
+from ..base.arrays import FloatArray
+from ..base.errors import InputError
 from ..recording import Recording
-from ..searches.results import LabeledLineResult
+from ..searches.lines.results import LabeledLineResult
 from . import theme
 from .groups import in_order
 from .matrices import affordable_trials, distance_colours, draw_matrix, ordered_matrix

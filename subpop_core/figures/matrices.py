@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..arrays import FloatArray
+from ..base.arrays import FloatArray
+from ..base.wording import score
 from ..distances.api import distance_matrix
 from ..distances.catalog import parse_distance
+from ..distances.performance import performance
 from ..recording import Recording
-from ..searches.performance import performance
-from ..summaries import score
 from . import theme
 from .groups import Group, divide, in_order
 from .panels import Grid, Panel, shared_labels

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import plotly.graph_objects as go
 
-from ..arrays import FloatArray
+from ..base.arrays import FloatArray
 from ..recording import Recording
 from . import spikes, theme
 from .panels import Grid, Panel

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ..arrays import FloatArray
-from ..errors import InputError
+from ..base.arrays import FloatArray
+from ..base.errors import InputError
 from ..recording import Recording
 from . import spikes, theme
 from .groups import Group, divide, in_order

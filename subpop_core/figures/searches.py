@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from ..base.wording import named_neurons
 from ..recording import Recording
-from ..searches.results import (
+from ..searches.summed.results import (
     AnnealingTrace,
     AutoTrace,
     BruteForceTrace,
     GradientTrace,
     SummedPopulationResult,
 )
-from ..summaries import ALGORITHM_TITLES
-from ..wording import named_neurons
+from ..searches.summed.settings import ALGORITHM_TITLES
 from . import theme
 from .panels import Grid, Panel
 

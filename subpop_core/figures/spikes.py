@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..window import Window
+from ..base.arrays import FloatArray
+from ..recording.window import Window
 from .panels import Panel
 
 _MOST_TICKS_A_ROW = 250

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import IntArray
+from ..base.arrays import IntArray
 from ..recording import Recording
 from . import theme
 

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..errors import InputError
+from ..base.errors import InputError
+from ..decoding.results import Accuracy, CrossValidation
+from ..decoding.wording import spoken_p
 from ..recording import Recording
-from ..validation.results import Accuracy, CrossValidation, Validation, WindowControl
-from ..validation.verdicts import spoken_p
-from ..window import spoken_window
+from ..recording.window import spoken_window
+from ..validation.results import Validation, WindowControl
 from . import theme
 
 ACCURACY_AXIS = {

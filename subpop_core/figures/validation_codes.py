@@ -1,29 +1,30 @@
-"""Summed population against labeled line, and how many neurons each takes."""
+"""The codes side by side, and how many neurons each takes."""
 
 from typing import Any
 
 import plotly.graph_objects as go
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..recording import Recording
+from ..searches.catalog import KINDS
 from ..validation.codes import ENOUGH
 from ..validation.results import CodeAccuracy, CodeComparison, Validation
 from . import theme
 from .panels import Grid, Panel
 from .validation import ACCURACY_AXIS, NO_FOLDS, chance_line, shaded, with_intervals
 
-_TITLES = ("Summed population", "Labeled line")
 _MOST_ON_LINEAR_AXIS = 24
 _ROUND_SIZES = [step * 10**power for power in range(5) for step in (1, 2, 5)]
 
 
 def code_comparison(recording: Recording, validation: Validation) -> go.Figure:
-    """Held-out accuracy of both codes on the same folds, from the selected neurons and all."""
+    """Held-out accuracy of each code on the same folds, from the selected neurons and all."""
     _, codes = _codes(validation)
+    each = codes.values()
     traces = [
         {
             "name": name,
-            "x": [shift, 1 + shift],
+            "x": [place + shift for place in range(len(codes))],
             **with_intervals(accuracies, colour),
             "mode": "markers+text",
             "text": [f"  {accuracy.value:.0%}  " for accuracy in accuracies],
@@ -32,15 +33,15 @@ def code_comparison(recording: Recording, validation: Validation) -> go.Figure:
             "hovertemplate": f"{name}: %{{y:.0%}}<extra></extra>",
         }
         for name, accuracies, shift, colour, symbol in (
-            ("Selected in each fold", [c.selected for c in codes], -0.1, theme.SELECTED, "diamond"),
-            ("All neurons", [c.everything for c in codes], 0.1, theme.ALL, "circle"),
+            ("Selected in each fold", [c.selected for c in each], -0.1, theme.SELECTED, "diamond"),
+            ("All neurons", [c.everything for c in each], 0.1, theme.ALL, "circle"),
         )
     ]
     return theme.figure(
         traces,
         height=320,
-        xaxis={"title": {"text": "Code"}, "range": [-0.5, 1.5]}
-        | {"tickvals": [0, 1], "ticktext": _TITLES},
+        xaxis={"title": {"text": "Code"}, "range": [-0.5, len(codes) - 0.5]}
+        | {"tickvals": list(range(len(codes))), "ticktext": list(codes)},
         yaxis=ACCURACY_AXIS,
         shapes=[chance_line(validation.chance)],
     )
@@ -53,18 +54,24 @@ def accuracy_by_size(recording: Recording, validation: Validation) -> go.Figure:
     if recording.n_neurons > _MOST_ON_LINEAR_AXIS:
         scale = {"type": "log", "tickvals": _ROUND_SIZES}
     x_axis = {"title": {"text": "Neurons"}, **scale}
-    grid = Grid(1, 2, 216, column_gap=0.04, top=56)
-    for column, (title, code) in enumerate(zip(_TITLES, codes, strict=True)):
+    grid = Grid(1, len(codes), 216, column_gap=0.04, top=56)
+    ringed = next((code for code in codes.values() if code.needed is not None), None)
+    for column, (title, code) in enumerate(codes.items()):
         unlabelled = {"title": None, "showticklabels": False} if column else {}
         panel = grid.panel(0, column, x_axis, ACCURACY_AXIS | unlabelled)
         panel.title(title)
-        _draw_sizes(panel, comparison, code, in_legend=not column)
+        _draw_sizes(panel, comparison, code, in_legend=not column, names_ring=code is ringed)
         panel.shape(**chance_line(validation.chance, xref=f"{panel.x} domain"))
     return grid.figure()
 
 
 def _draw_sizes(
-    panel: Panel, comparison: CodeComparison, code: CodeAccuracy, *, in_legend: bool
+    panel: Panel,
+    comparison: CodeComparison,
+    code: CodeAccuracy,
+    *,
+    in_legend: bool,
+    names_ring: bool,
 ) -> None:
     sizes, hover = comparison.sizes, "%{x} neurons: %{y:.0%}"
     panel.add(**shaded(sizes, code.random_low, code.random_high, "rgba(0, 114, 178, 0.13)"))
@@ -93,11 +100,13 @@ def _draw_sizes(
             marker={"symbol": "circle-open", "size": 15, "color": theme.INK, "line": {"width": 2}},
             hovertemplate=f"{hover}<extra></extra>",
             legendgroup=name,
-            showlegend=in_legend or comparison.summed_population.needed is None,
+            showlegend=names_ring,
         )
 
 
-def _codes(validation: Validation) -> tuple[CodeComparison, tuple[CodeAccuracy, CodeAccuracy]]:
+def _codes(validation: Validation) -> tuple[CodeComparison, dict[str, CodeAccuracy]]:
+    """With each code under its title."""
     if validation.codes is None:
         raise InputError(NO_FOLDS)
-    return validation.codes, (validation.codes.summed_population, validation.codes.labeled_line)
+    codes = validation.codes.by_code
+    return validation.codes, {kind.title: codes[kind.code] for kind in KINDS if kind.code in codes}

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray
-from ..assembly import LooseSpikes, surround_limits
-from ..errors import InputError
-from ..window import Window, rounded_outward, spoken_window
-from ..wording import counted
+from ..base.arrays import BoolArray, FloatArray, IntArray
+from ..base.errors import InputError
+from ..base.wording import counted
+from ..recording.assembly import LooseSpikes, surround_limits
+from ..recording.window import Window, rounded_outward, spoken_window
 from . import limits
 from .coverage import covered
 from .events import dropped

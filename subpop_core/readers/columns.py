@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray
-from ..assembly import grouping_order
+from ..base.arrays import BoolArray, FloatArray, IntArray
 from ..recording import Metadata
+from ..recording.assembly import grouping_order
 from .cells import is_missing, is_number, number
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..wording import listed
+from ..base.errors import InputError
+from ..base.wording import listed
 from . import limits
 from .inquiry import Inquiry
 from .sources import Aligned, Continuous, Source

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import BoolArray
-from ..errors import InputError
-from ..wording import counted, listed
+from ..base.arrays import BoolArray
+from ..base.errors import InputError
+from ..base.wording import counted, listed
 from .cells import number
 from .columns import Column, natural_key
 from .inquiry import Inquiry, matching

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import BoolArray
-from ..errors import InputError
-from ..window import Window, spoken_window
-from ..wording import named_neurons
+from ..base.arrays import BoolArray
+from ..base.errors import InputError
+from ..base.wording import named_neurons
+from ..recording.window import Window, spoken_window
 from .events import dropped
 from .inquiry import Inquiry
 from .sources import Spans, kept

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import BoolArray
-from ..assembly import LooseSpikes, assemble, stimulus_order, unit_hint
-from ..errors import InputError
+from ..base.arrays import BoolArray
+from ..base.errors import InputError
+from ..base.wording import counted, listed, named_neurons
 from ..recording import Metadata, Recording, label_positions
-from ..window import Window, rounded_outward, spoken_window
-from ..wording import counted, listed, named_neurons
+from ..recording.assembly import LooseSpikes, stimulus_order, unit_hint
+from ..recording.model import assemble
+from ..recording.window import Window, rounded_outward, spoken_window
 from .alignment import aligned
 from .columns import Column
 from .conditions import check_all_applied, satisfying

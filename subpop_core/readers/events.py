@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray
-from ..errors import InputError
-from ..wording import counted, listed
+from ..base.arrays import BoolArray, FloatArray
+from ..base.errors import InputError
+from ..base.wording import counted, listed
 from . import limits, names
 from .cells import are_mostly_numbers, is_missing, is_number
 from .columns import Column, counting_labels, joined

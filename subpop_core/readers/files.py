@@ -12,7 +12,7 @@ from io import BufferedIOBase
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import IO
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import limits
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")

@@ -6,8 +6,8 @@ Each reader is imported when it is needed: some of their libraries take seconds 
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import InputError
-from ..wording import listed
+from ..base.errors import InputError
+from ..base.wording import listed
 from . import names
 from .columns import Column, natural_key
 from .combining import combined

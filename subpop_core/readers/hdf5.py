@@ -6,7 +6,7 @@ from typing import Any
 
 import h5py
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import limits
 from .files import File
 

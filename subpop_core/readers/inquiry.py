@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..errors import InputError
-from ..wording import listed
+from ..base.arrays import FloatArray
+from ..base.errors import InputError
+from ..base.wording import listed
 from .options import CHOICES, PER_SECOND, ReadOptions, flag
 from .sources import Events
 

@@ -4,7 +4,7 @@ import math
 import os
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 
 @dataclass(frozen=True)

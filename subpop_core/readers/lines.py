@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..errors import InputError
-from ..spreadsheet import unguarded
-from ..wording import counted
+from ..base.arrays import FloatArray
+from ..base.errors import InputError
+from ..base.spreadsheet import unguarded
+from ..base.wording import counted
 from . import limits
 from .cells import is_fraction, is_missing, is_number, number
 from .columns import Column

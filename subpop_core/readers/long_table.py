@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
-from ..wording import counted
+from ..base.errors import InputError
+from ..base.wording import counted
 from . import limits, names
 from .columns import Column, Groups, as_metadata
 from .conditions import conditions, satisfying

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..errors import InputError
-from ..window import checked_window
-from ..wording import counted
+from ..base.arrays import FloatArray
+from ..base.errors import InputError
+from ..base.wording import counted
+from ..recording.window import checked_window
 from . import limits, names
 from .cells import number
 from .columns import Column, Groups

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..wording import listed
+from ..base.errors import InputError
+from ..base.wording import listed
 from . import names
 from .columns import Column, counting_labels
 from .events import has_onsets

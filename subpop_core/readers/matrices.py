@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray
-from ..errors import InputError
-from ..wording import counted
+from ..base.arrays import BoolArray, FloatArray
+from ..base.errors import InputError
+from ..base.wording import counted
 from .events import has_onsets
 from .inquiry import Inquiry
 from .trains import Trains, time_axis

@@ -9,9 +9,9 @@ import numpy as np
 import pynwb
 from hdmf.common import DynamicTableRegion, VectorIndex
 
-from ..arrays import FloatArray
-from ..errors import InputError
-from ..window import Window, checked_window
+from ..base.arrays import FloatArray
+from ..base.errors import InputError
+from ..recording.window import Window, checked_window
 from . import limits
 from .columns import Column, as_metadata, joined, label_of
 from .files import File, unreadable_as

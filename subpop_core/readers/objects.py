@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..assembly import in_seconds
-from ..errors import InputError
+from ..base.arrays import FloatArray
+from ..base.errors import InputError
+from ..recording.assembly import in_seconds
 from .columns import Column, as_metadata, counting_labels
 from .inquiry import Inquiry
 from .names import only_for

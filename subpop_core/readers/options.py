@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ..checks import check_choice, check_number
-from ..errors import InputError
-from ..window import Window, checked_window
+from ..base.checks import check_choice, check_number
+from ..base.errors import InputError
+from ..recording.window import Window, checked_window
 
 PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6}
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
-from ..wording import counted, listed
+from ..base.errors import InputError
+from ..base.wording import counted, listed
 from . import names
 from .columns import Column
 from .events import dropped, has_onsets, labelled, trials_of, wanted_rows

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..wording import counted, listed, named_neurons
+from ..base.errors import InputError
+from ..base.wording import counted, listed, named_neurons
 from . import limits
 from .cells import number
 from .columns import Column, Groups, as_metadata

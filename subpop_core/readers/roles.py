@@ -7,7 +7,7 @@ unfilled and some column could fill it, the user is asked.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..wording import listed
+from ..base.wording import listed
 from . import names
 from .columns import Groups
 from .conditions import conditions

@@ -12,9 +12,9 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from ..arrays import BoolArray, FloatArray
-from ..errors import InputError
-from ..spreadsheet import guarded, unguarded
+from ..base.arrays import BoolArray, FloatArray
+from ..base.errors import InputError
+from ..base.spreadsheet import guarded, unguarded
 from .cells import is_missing, is_number, number
 from .columns import Column
 from .dialect import COMMENT_SIGNS, SPACED_CELL, SPACES

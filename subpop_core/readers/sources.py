@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray
-from ..assembly import LooseSpikes
+from ..base.arrays import BoolArray, FloatArray, IntArray
+from ..base.wording import counted
 from ..recording import Metadata
-from ..window import Window
-from ..wording import counted
+from ..recording.assembly import LooseSpikes
+from ..recording.window import Window
 from .columns import Column
 
 Spans = tuple[FloatArray, FloatArray]

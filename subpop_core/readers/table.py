@@ -9,7 +9,7 @@ from itertools import islice
 from mmap import ACCESS_READ, mmap
 from pathlib import Path
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import limits
 from .cells import are_mostly_numbers, is_fraction, is_missing, is_number
 from .dialect import Heading, Row, filled, find_heading, find_separator, is_comment, split

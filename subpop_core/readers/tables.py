@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..wording import listed
+from ..base.errors import InputError
+from ..base.wording import listed
 from . import names
 from .cells import is_number, number
 from .dialect import filled

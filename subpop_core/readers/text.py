@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .files import File, scratch_file
 from .inquiry import Inquiry
 

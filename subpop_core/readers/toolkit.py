@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..wording import counted
+from ..base.errors import InputError
+from ..base.wording import counted
 from . import limits
 from .files import File, unreadable_as
 from .inquiry import Inquiry

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import FloatArray
-from ..errors import InputError
+from ..base.arrays import FloatArray
+from ..base.errors import InputError
+from ..base.wording import counted, listed
 from ..recording import Metadata
-from ..window import Window
-from ..wording import counted, listed
+from ..recording.window import Window
 from . import limits
 from .columns import Column, counting_labels
 from .events import has_onsets

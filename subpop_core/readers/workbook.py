@@ -3,7 +3,7 @@
 import re
 import zipfile
 
-from ..errors import InputError
+from ..base.errors import InputError
 from . import limits
 from .files import File, scratch_file, unreadable_as
 from .inquiry import Inquiry

@@ -1,1 +1,1 @@
-"""The summed-population and labeled-line searches."""
+"""The kinds of search: their contract, their list, and a folder each."""

@@ -3,8 +3,8 @@
 from dataclasses import fields, replace
 from typing import Any
 
-from ..checks import check_choice, check_count
-from ..errors import InputError
+from ..base.checks import check_choice, check_count
+from ..base.errors import InputError
 from ..recording import Recording
 from .population import simulate_population
 from .presets import PRESETS

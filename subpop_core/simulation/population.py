@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..base.arrays import FloatArray
 from ..recording import GroundTruth, Recording
 from .settings import LabeledLine, SimulationSettings
 from .trains import deal, disturbed, poisson_train

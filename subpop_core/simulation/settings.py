@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..checks import check_count, check_number
-from ..errors import InputError
-from ..wording import counted
+from ..base.checks import check_count, check_number
+from ..base.errors import InputError
+from ..base.wording import counted
 
 MOST_SPIKES = 50_000_000
 MOST_TRAINS = 2_000_000

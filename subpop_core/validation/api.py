@@ -6,42 +6,39 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
+from ..base.errors import InputError
+from ..base.wording import duration
+from ..decoding.folds import Folds, stratified_folds
+from ..decoding.results import Accuracy, CrossValidation, Significance
+from ..decoding.shuffles import LEVEL
+from ..distances.catalog import distance_of
 from ..distances.pace import seconds_here
-from ..distances.pooled import PooledDistances
-from ..errors import InputError
+from ..distances.performance import require_comparable_stimuli
+from ..execution.analysis import Analysis
 from ..execution.control import Control, Progress
+from ..execution.stages import Stages
 from ..recording import Recording
-from ..searches.labeled_line import require_room
-from ..searches.performance import pair_performance, performance, require_comparable_stimuli
-from ..searches.results import LabeledLineResult, SummedPopulationResult
-from ..searches.settings import LabeledLineSettings
-from ..summaries import SearchResult
-from ..wording import duration
-from . import cautions
-from .codes import CodesCheck
-from .controls import WindowCheck, baseline_window, sliding_windows
-from .folds import Folds, stratified_folds
-from .lines_check import LinesCheck
-from .neurons import neuron_table
+from ..searches.catalog import KINDS, kind_of
+from ..searches.checking import Check, Question
+from ..searches.contract import SearchResult
+from . import cautions, results
+from .codes import CodesCheck, Kind
+from .neuron_table import neuron_table
 from .results import Validation
-from .settings import LEVEL, ValidationSettings
-from .stages import Stages
-from .summed_check import SummedCheck
+from .settings import ValidationSettings, random_stream
 from .verdicts import verdict
+from .windows import WindowCheck, baseline_window, sliding_windows
 
 _LONGEST = 7 * 86400.0
-_MOST_MISMATCHES = 100_000_000
 
 
 def validate(
     recording: Recording,
     result: SearchResult,
     *,
-    seed: int = 0,
-    folds: int = 5,
-    sliding: bool = False,
+    seed: int = ValidationSettings.seed,
+    folds: int = ValidationSettings.folds,
+    sliding: bool = ValidationSettings.sliding,
     threads: int | None = None,
     scheduler: Any = None,
     progress: Callable[[Progress], None] | None = None,
@@ -54,7 +51,7 @@ def validate(
 
     Parameters
     ----------
-    result : what `summed_population` or `labeled_line` gave for this recording.
+    result : what a search gave for this recording.
     seed : fixes the folds and shuffles.
     folds : for cross-validation; fewer are used if a stimulus has fewer trials.
     sliding : also repeat the analysis in sliding windows, which takes several times as long.
@@ -62,65 +59,64 @@ def validate(
     progress, cancel : called between chunks. When `cancel` returns true, Cancelled is raised.
     """
     _require_result_of(recording, result)
-    settings = ValidationSettings.of(result, seed=seed, folds=folds, sliding=sliding)
+    settings = ValidationSettings.of(result, seed=seed, folds=folds, sliding=bool(sliding))
     return run(recording, settings, Control(threads, scheduler, progress, cancel))
 
 
 def run(recording: Recording, settings: ValidationSettings, control: Control) -> Validation:
     started = time.perf_counter()
-    plan = _Plan.of(recording, settings)
+    plan, kind = _Plan.of(recording, settings), kind_of(settings.search)
     stages, folds = Stages(control, plan.work(control)), plan.folds
 
-    # The plain seed gives the labeled-line search's own shuffles, and so its p-values.
-    part = stages.next("Testing single neurons", plan.lines.work())
-    calibration, lines = plan.lines.run(np.random.default_rng(settings.seed), part)
-    if plan.summed:
-        part = stages.next("Repeating the search", plan.summed.work())
-        significance, summed = plan.summed.run(settings.neurons, _rng(settings, "summed"), part)
-        held_out = summed
-    else:
-        significance = calibration.significance(recording.neuron_indices(settings.neurons))
-        summed, held_out = None, lines.held_out if lines else None
+    findings = {}
+    for each in sorted(plan.checks, key=lambda each: each is not kind):
+        check = plan.checks[each]
+        part = stages.next(check.stage, check.work())
+        findings[each] = check.run(random_stream(settings, check.stream), part)
+    significance, held_out = findings[kind].significance, findings[kind].held_out
+    assert significance
 
     cross_validation = codes = None
-    if folds and held_out and lines and plan.codes:
-        cross_validation = held_out.summary(folds, _rng(settings, "information"))
-        part = stages.next("Comparing the two codes", plan.codes.work())
-        codes = plan.codes.run(summed, lines, _rng(settings, "sizes"), part)
+    if folds and held_out and plan.codes:
+        cross_validation = held_out.summary(folds, random_stream(settings, "information"))
+        codes = plan.codes.run(findings, random_stream(settings, "sizes"), stages)
     windows = [
-        check.run(_rng(settings, "window"), stages.next("Trying other windows", check.work()))
-        for check in plan.windows
+        each.run(
+            random_stream(settings, "window"), stages.next("Trying other windows", each.work())
+        )
+        for each in plan.windows
     ]
     baseline = next((window for window in windows if window.p_value is not None), None)
 
-    early = cautions.baseline_warnings(baseline)
-    confounded = bool(early) or (baseline is None and cautions.comes_in_blocks(recording))
+    warnings, significant = cautions.baseline_warnings(baseline), significance.p_value <= LEVEL
+    confounded = bool(warnings) or (baseline is None and cautions.comes_in_blocks(recording))
     conclusion, sentences = verdict(recording, significance.p_value, cross_validation, confounded)
-    if not settings.neurons and significance.p_value <= LEVEL:
+    if not settings.neurons and significant:
         sentences = f"The answer is empty, so these checks concern all neurons. {sentences}"
-    other = "labeled-line" if plan.summed else "summed-population"
-    if conclusion != "beyond-chance" and codes and codes.supported == other:
-        sentences += f" A {other} reading does decode these stimuli."
-    selection = cautions.selection_warnings(
-        recording,
-        settings,
-        calibration.p_values,
-        held_out.members if held_out else None,
-        significant=significance.p_value <= LEVEL,
-    )
+    if (
+        conclusion != "beyond-chance"
+        and codes
+        and codes.supported in {*codes.by_code} - {kind.code}
+    ):
+        sentences += f" A {codes.supported} reading does decode these stimuli."
+    warnings += cautions.design_warnings(recording)
+    warnings += kind.warnings(recording, settings.search, settings.neurons, findings[kind])
+    if held_out and significant:
+        warnings += cautions.stability_warnings(recording, settings.neurons, held_out.members)
+    tests = next(found.neuron_tests for found in findings.values() if found.neuron_tests)
     return Validation(
         p_value=significance.p_value,
         accuracy=cross_validation.accuracy.value if cross_validation else math.nan,
         chance=folds.chance if folds else 1 / len(recording.stimuli),
         conclusion=conclusion,
         verdict=sentences,
-        warnings=(*early, *cautions.design_warnings(recording, settings), *selection),
+        warnings=tuple(warnings),
         significance=significance,
         cross_validation=cross_validation,
         codes=codes,
         baseline=baseline,
         sliding=tuple(window for window in windows if window is not baseline),
-        neuron_table=neuron_table(recording, calibration),
+        neuron_table=neuron_table(recording, tests),
         settings=settings,
         seconds=time.perf_counter() - started,
     )
@@ -134,42 +130,62 @@ def estimate_seconds(
     return 0.05 + seconds_here(_Plan.of(recording, settings).work(control)) / control.thread_count
 
 
+class Validating(Analysis[ValidationSettings, Validation]):
+    title = "Validation"
+    settings_type, result_type = ValidationSettings, Validation
+    stored = {
+        "validation-settings": ValidationSettings,
+        "validation": Validation,
+        "significance": Significance,
+        "accuracy": Accuracy,
+        "cross-validation": CrossValidation,
+        "code-accuracy": results.CodeAccuracy,
+        "code-comparison": results.CodeComparison,
+        "window-control": results.WindowControl,
+        "neuron-table": results.NeuronTable,
+    }
+    run, estimate_seconds = staticmethod(run), staticmethod(estimate_seconds)
+
+    def answer(self, recording: Recording, result: Validation) -> str:
+        return result.verdict
+
+
+VALIDATION = Validating()
+
+
 @dataclass(frozen=True, eq=False)
 class _Plan:
-    """The checks to run, all on the same folds. Choosing them is cheap."""
+    """The check of the answer and those of its rivals, all on the same folds."""
 
     folds: Folds | None
-    lines: LinesCheck
-    summed: SummedCheck | None
+    checks: dict[Kind, Check]
     codes: CodesCheck | None
     windows: list[WindowCheck]
 
     @classmethod
     def of(cls, recording: Recording, settings: ValidationSettings) -> "_Plan":
         require_comparable_stimuli(recording)
-        require_room(recording)
-        _require_room_to_decode(recording)
-        search, distance = settings.search, settings.search.distance
-        folds = stratified_folds(recording, settings.folds, _rng(settings, "folds"))
-        if isinstance(search, LabeledLineSettings):
-            lines, summed = LinesCheck(recording, search, folds), None
-        else:
-            calibrated = LabeledLineSettings("permutation", distance=distance)
-            lines = LinesCheck(recording, calibrated, folds)
-            summed = SummedCheck.planned(recording, search, folds)
-        codes = None
-        if folds:
-            codes = CodesCheck.planned(recording, distance, folds, needs_summed=not summed)
+        search, own = settings.search, kind_of(settings.search)
+        folds = stratified_folds(recording, settings.folds, random_stream(settings, "folds"))
+        question = Question(recording, folds, settings.neurons)
+        planned = {
+            kind: own.check(question, search)
+            if kind is own
+            else kind.rival(question, distance_of(search))
+            for kind in KINDS
+        }
+        checks = {kind: check for kind, check in planned.items() if check}
+        codes = CodesCheck.planned(checks, folds, recording.n_neurons) if folds else None
         before = baseline_window(recording)
-        windows = [WindowCheck(recording, before, search, folds, tested=True)] if before else []
+        windows = [WindowCheck(question, before, search, tested=True)] if before else []
         if settings.sliding and folds:
             along = sliding_windows(recording)
-            windows += [WindowCheck(recording, w, search, folds, tested=False) for w in along]
-        return cls(folds, lines, summed, codes, windows)
+            windows += [WindowCheck(question, window, search, tested=False) for window in along]
+        return cls(folds, checks, codes, windows)
 
     def work(self, control: Control) -> float:
         """In reference seconds. Refuses what could not finish."""
-        checks = (self.lines, self.summed, self.codes, *self.windows)
+        checks = (*self.checks.values(), self.codes, *self.windows)
         work = sum(check.work() for check in checks if check)
         if control.scheduler is None and work / control.thread_count > _LONGEST:
             raise InputError(
@@ -179,52 +195,13 @@ class _Plan:
         return work
 
 
-def _rng(settings: ValidationSettings, purpose: str) -> np.random.Generator:
-    """A stream for each purpose, so that asking for one more check changes no other."""
-    return np.random.default_rng([settings.seed, *purpose.encode()])
-
-
-def _require_room_to_decode(recording: Recording) -> None:
-    if recording.n_neurons * recording.n_trials * len(recording.stimuli) > _MOST_MISMATCHES:
-        raise InputError(
-            f"Decoding {recording.n_trials:,} trials of {len(recording.stimuli):,} stimuli from "
-            f"each of {recording.n_neurons:,} neurons needs too much memory. Search with fewer "
-            "stimuli or neurons, and validate that."
-        )
-
-
-def _require_result_of(recording: Recording, result: object) -> None:
-    if not isinstance(result, SummedPopulationResult | LabeledLineResult):
-        raise InputError(
-            "The result must come from summed_population or labeled_line; got "
-            f"{type(result).__name__}.",
-            "result",
-        )
+def _require_result_of(recording: Recording, result: SearchResult) -> None:
+    kind = kind_of(result)
     require_comparable_stimuli(recording)
-    if not _belongs(recording, result):
+    known = isinstance(result, kind.result_type) and set(result.neurons) <= set(recording.neurons)
+    if not (known and kind.belongs(recording, result)):
         raise InputError(
             "This result was not found in this recording. Pass the recording that was searched, "
             "with the same window, neurons and stimuli.",
             "result",
         )
-
-
-def _belongs(recording: Recording, result: SearchResult) -> bool:
-    if not set(result.neurons) <= set(recording.neurons):
-        return False
-    distances = PooledDistances(recording, result.settings.distance)
-    chosen, labels = recording.neuron_indices(result.neurons), recording.trial_stimuli
-    if isinstance(result, SummedPopulationResult):
-        # A subset of the neurons searched would make the search look smaller than it was.
-        same_size = result.by_size.members.shape[1] == recording.n_neurons
-        score = performance(distances.matrix(chosen), labels)
-        return same_size and math.isclose(score, result.performance, abs_tol=1e-9)
-    if result.p_values.shape[:2] != (recording.n_neurons, len(recording.stimuli)):
-        return False
-    return all(
-        np.allclose(
-            pair_performance(distances.matrix([n]), labels) * result.discrimination[n],
-            result.pair_performance[n],
-        )
-        for n in chosen[:3]
-    )

@@ -1,19 +1,18 @@
 """Reasons for doubt that a p-value and an accuracy do not show."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray
+from ..base.arrays import BoolArray, IntArray
+from ..base.wording import counted, listed, named_neurons
+from ..decoding.shuffles import LEVEL
+from ..decoding.wording import percent, spoken_p
 from ..recording import Recording
-from ..searches.settings import LabeledLineSettings
-from ..window import spoken_window
-from ..wording import counted, listed, named_neurons
+from ..recording.window import spoken_window
 from .results import WindowControl
-from .settings import LEVEL, ValidationSettings
-from .verdicts import percent, spoken_p
 
-SPARSE_SPIKES = 4
 FEW_REPETITIONS = 5
 
 
@@ -32,23 +31,13 @@ def comes_in_blocks(recording: Recording) -> bool:
     return bool((changes <= expected / 2 and by_chance <= 0.02) or changes < len(repetitions))
 
 
-def design_warnings(recording: Recording, settings: ValidationSettings) -> list[str]:
+def design_warnings(recording: Recording) -> list[str]:
     warnings = []
     if comes_in_blocks(recording):
         warnings.append(
             "The stimuli come in blocks. If the trials are listed in the order in which they were "
             "given, slow drift alone can tell the stimuli apart, and neither shuffles nor held-out "
             "trials rule that out. Compare with a window before the stimulus."
-        )
-    spikes = recording.spike_counts.mean(axis=1)
-    selected = recording.neuron_indices(settings.neurons)
-    if sparse := [recording.neurons[n] for n in selected if spikes[n] <= SPARSE_SPIKES]:
-        counting = settings.search.distance.startswith(("victor-purpura", "van-rossum"))
-        other = "spike" if counting else "victor-purpura or van-rossum"
-        warnings.append(
-            f"On average there are four spikes a trial or fewer from {named_neurons(sparse)}. "
-            "Sparse neurons can look reliable because silence repeats well; see whether the "
-            f"answer holds with another distance, such as {other}."
         )
     return warnings + _repetition_warnings(recording)
 
@@ -64,41 +53,19 @@ def baseline_warnings(baseline: WindowControl | None) -> list[str]:
     ]
 
 
-def selection_warnings(
-    recording: Recording,
-    settings: ValidationSettings,
-    p_values: FloatArray,
-    in_folds: BoolArray | None,
-    significant: bool,
+def stability_warnings(
+    recording: Recording, neurons: Sequence[str], in_folds: BoolArray
 ) -> list[str]:
-    """`p_values` are the neurons' own, and `in_folds` is (folds, neurons): what each selected."""
-    warnings, search = [], settings.search
-    selected = recording.neuron_indices(settings.neurons)
-
-    def named(neurons: IntArray) -> str:
-        return named_neurons([recording.neurons[n] for n in neurons])
-
-    if isinstance(search, LabeledLineSettings):
-        test, passing = f"At {LEVEL:g}, the permutation test", np.flatnonzero(p_values <= LEVEL)
-        doubtful = np.setdiff1d(selected, passing)
-        if len(passing) and len(doubtful) == len(selected):
-            warnings.append(f"{test} passes {named(passing)}, which this answer lacks.")
-        elif len(passing) and len(doubtful):
-            warnings.append(f"{test} does not confirm {named(doubtful)}.")
-    if in_folds is None or not significant:
-        return warnings
-    if empty := int(np.count_nonzero(~in_folds.any(axis=1))):
-        warnings.append(
-            f"With fewer trials, the test passed no neuron in {empty} of {len(in_folds)} folds. "
-            "There, each stimulus pair's best neuron did the decoding."
-        )
-    unstable = selected[in_folds.mean(axis=0)[selected] <= 0.5]
-    if len(unstable) and not empty:
-        warnings.append(
-            f"Which neurons win depends on the trials: at most half of the {len(in_folds)} folds "
-            f"selected {named(unstable)} again."
-        )
-    return warnings
+    """`in_folds` is (folds, neurons): what each selected."""
+    frequency = in_folds.mean(axis=0)
+    selected = recording.neuron_indices(neurons)
+    unstable = [recording.neurons[n] for n in selected if frequency[n] <= 0.5]
+    if not (unstable and in_folds.any(axis=1).all()):
+        return []
+    return [
+        f"Which neurons win depends on the trials: at most half of the {len(in_folds)} folds "
+        f"selected {named_neurons(unstable)} again."
+    ]
 
 
 def _repetition_warnings(recording: Recording) -> list[str]:

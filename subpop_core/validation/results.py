@@ -1,62 +1,11 @@
-"""What `validate` returns. Neuron axes follow `recording.neurons`.
-
-Every accuracy is the mean over stimuli of the share of held-out trials decoded rightly, so
-chance is one over the number of stimuli however unequal their repetitions.
-"""
+"""What `validate` returns. Neuron axes follow `recording.neurons`."""
 
 from dataclasses import dataclass, field
 
-from ..arrays import FloatArray, IntArray
-from ..window import Window
+from ..base.arrays import FloatArray, IntArray
+from ..decoding.results import Accuracy, CrossValidation, Significance
+from ..recording.window import Window
 from .settings import ValidationSettings
-
-
-@dataclass(frozen=True)
-class Accuracy:
-    """A held-out accuracy and its 95% interval."""
-
-    value: float
-    low: float
-    high: float
-
-
-@dataclass(frozen=True, eq=False)
-class Significance:
-    """`observed` against the same `statistic` on shuffled labels, which is `null`.
-
-    `method` is "shuffles" where the search was repeated on each shuffle, and "held-out" where
-    it ran on some trials and the others were shuffled. `explanation` says so in a sentence.
-    """
-
-    p_value: float
-    method: str
-    statistic: str
-    observed: float
-    null: FloatArray = field(repr=False)
-    explanation: str
-
-
-@dataclass(frozen=True, eq=False)
-class CrossValidation:
-    """The search repeated without each fold's trials, and tried on them.
-
-    Attributes
-    ----------
-    stimuli : those with at least three trials; the others take no part.
-    performance : the discrimination performance on held-out trials.
-    confusion : (stimuli, stimuli) the share of each row's trials given to each column.
-    information : in bits, from the confusion matrix, corrected for its bias.
-    selection_frequency : (neurons,) the share of folds that selected each neuron.
-    """
-
-    stimuli: tuple[str, ...]
-    folds: int
-    accuracy: Accuracy
-    chance: float
-    performance: float
-    confusion: FloatArray = field(repr=False)
-    information: float
-    selection_frequency: FloatArray = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +30,10 @@ class CodeAccuracy:
 
 @dataclass(frozen=True, eq=False)
 class CodeComparison:
-    """Both codes on the same folds.
+    """The codes on the same folds: the paper's two, and any `others` by their names.
 
-    `supported` is "summed-population", "labeled-line", "both" or "neither". `verdict` says so
-    in words, and `size_verdict` how many neurons each code takes.
+    `supported` decides between the paper's: "summed-population", "labeled-line", "both" or
+    "neither". `verdict` says so in words, and `size_verdict` how many neurons each code takes.
     """
 
     summed_population: CodeAccuracy
@@ -93,6 +42,12 @@ class CodeComparison:
     supported: str
     verdict: str
     size_verdict: str
+    others: dict[str, CodeAccuracy] = field(default_factory=dict)
+
+    @property
+    def by_code(self) -> dict[str, CodeAccuracy]:
+        papers = {"summed-population": self.summed_population, "labeled-line": self.labeled_line}
+        return papers | self.others
 
 
 @dataclass(frozen=True)

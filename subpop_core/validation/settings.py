@@ -1,21 +1,20 @@
 """What decides a validation's answer, besides the recording."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
-from ..checks import check_count
-from ..searches.results import LabeledLineResult, SummedPopulationResult
-from ..searches.settings import LabeledLineSettings, SummedPopulationSettings
+import numpy as np
 
-SearchSettings = SummedPopulationSettings | LabeledLineSettings
-
-LEVEL = 0.05
+from ..base.checks import check_count
+from ..searches.catalog import kind_of
+from ..searches.contract import SearchResult
 
 
 @dataclass(frozen=True)
 class ValidationSettings:
-    """The search to repeat and the neurons that it found. `sliding` adds sliding windows."""
+    """The settings of the search to repeat, and the neurons that it found."""
 
-    search: SearchSettings
+    search: Any
     neurons: tuple[str, ...]
     seed: int = 0
     folds: int = 5
@@ -26,15 +25,10 @@ class ValidationSettings:
         check_count("folds", self.folds, 3, 20)
 
     @classmethod
-    def of(
-        cls,
-        result: SummedPopulationResult | LabeledLineResult,
-        *,
-        seed: int = 0,
-        folds: int = 5,
-        sliding: bool = False,
-    ) -> "ValidationSettings":
-        search: SearchSettings = result.settings
-        if isinstance(result, SummedPopulationResult):
-            search = replace(result.settings, algorithm=result.algorithm)
-        return cls(search, result.neurons, seed, folds, bool(sliding))
+    def of(cls, result: SearchResult, **settings: Any) -> "ValidationSettings":
+        return cls(kind_of(result).settings_to_repeat(result), result.neurons, **settings)
+
+
+def random_stream(settings: ValidationSettings, purpose: str) -> np.random.Generator:
+    """One for each purpose, so that asking for one more check changes no other."""
+    return np.random.default_rng([settings.seed, *purpose.encode()])

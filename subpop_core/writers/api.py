@@ -6,7 +6,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..recording import Recording
 from .table import write_table
 

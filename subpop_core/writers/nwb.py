@@ -13,7 +13,7 @@ from hdmf.common import VectorData, VectorIndex
 from pynwb.epoch import TimeIntervals
 from pynwb.misc import Units
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..readers.nwb import LABEL, SAVED_TIMES, WINDOW
 from ..recording import Recording
 from ..version import __version__

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..base.spreadsheet import guarded
 from ..recording import Recording
-from ..spreadsheet import guarded
-from ..window import rounded_outward
+from ..recording.window import rounded_outward
 
 HEADER = "neuron,stimulus,trial,time"
 

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import subpop_core as subpop
-from subpop_core.summaries import score
+from subpop_core.base.wording import score
 from tests import naive_summed_population as naive
 from tests.browser.steps import choose, click_at, drawn, plotted, search, simulate
 

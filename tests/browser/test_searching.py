@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 import subpop_core as subpop
 from subpop_core.execution.workers import available_cores
-from subpop_core.searches.settings import SummedPopulationSettings
-from subpop_core.searches.summed_population import estimate_seconds
+from subpop_core.searches.summed.search import estimate_seconds
+from subpop_core.searches.summed.settings import SummedPopulationSettings
 from tests.browser.steps import choose, download, drawn, search, simulate
 
 

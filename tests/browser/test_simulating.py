@@ -54,7 +54,7 @@ def test_an_edited_grid_decides_which_pairs_stay_inseparable(page):
     expect(page.get_by_label("Labeled line", exact=True)).to_be_checked()
     search(page)
     expect(page.locator("#answer")).to_contain_text("Neuron 1 separates 5 of 6 stimulus pairs")
-    expect(page.locator("#inseparable")).to_have_text(
+    expect(page.locator("#run-population-finding")).to_have_text(
         "No neuron separates white car from white ship."
     )
     for graph in ("run-population", "run-neuron-lines", "run-line-rasters"):

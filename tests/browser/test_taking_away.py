@@ -6,7 +6,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 import subpop_core as subpop
-from subpop_core.summaries import score
+from subpop_core.base.wording import score
 from tests.browser.steps import saved_report, search, simulate, upload
 
 MARKUP = '</script><img src="x" onerror="alert(1)">'

@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 
 import subpop_core as subpop
 from subpop_core.execution.workers import available_cores
-from subpop_core.searches.settings import LabeledLineSettings, SummedPopulationSettings
+from subpop_core.searches.lines.settings import LabeledLineSettings
+from subpop_core.searches.summed.settings import SummedPopulationSettings
 from subpop_core.validation.api import estimate_seconds
 from subpop_core.validation.settings import ValidationSettings
 from tests.browser.steps import download, drawn, plotted, search, simulate

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
 import subpop_core as subpop
-from subpop_core.spreadsheet import guarded, spreadsheet_csv, unguarded
+from subpop_core.base.spreadsheet import guarded, spreadsheet_csv, unguarded
 from subpop_core.writers.table import TEMPLATE
 from subpop_dashboard.cli.main import main
 from tests.formats.samples import STIMULI, TRAINS, assert_is_the_experiment, table, trains_of

@@ -13,10 +13,10 @@ import psutil
 import pytest
 
 import subpop_core as subpop
-from subpop_core.searches.settings import SummedPopulationSettings
-from subpop_dashboard.workspace.desk import Desk
-from subpop_dashboard.workspace.records import LOCAL
-from subpop_dashboard.workspace.workspace import Workspace
+from subpop_core.searches.summed.settings import SummedPopulationSettings
+from subpop_dashboard.workspace.personal import PersonalWorkspace
+from subpop_dashboard.workspace.store.records import LOCAL
+from subpop_dashboard.workspace.store.workspace import Workspace
 from tests.servers import SERVE, Server, is_alive, wait_for
 from tests.visitor import SMALL_ANSWER, Visitor
 
@@ -41,17 +41,17 @@ def server(tmp_path_factory):
 @pytest.fixture
 def visitor(server):
     yield Visitor(server.url)
-    for run in desk_of(server).runs():
-        desk_of(server).delete_run(run.id)
+    for run in work_of(server).runs():
+        work_of(server).delete_run(run.id)
 
 
-def desk_of(server):
+def work_of(server):
     """A look at the workspace that opens no page."""
-    return Desk(Workspace(server.workspace), LOCAL)
+    return PersonalWorkspace(Workspace(server.workspace), LOCAL)
 
 
 def wait_for_state(server, run_id, state):
-    wait_for(lambda: desk_of(server).run(run_id).state == state, f"the run to be {state}")
+    wait_for(lambda: work_of(server).run(run_id).state == state, f"the run to be {state}")
 
 
 def runner_of(server, run_id):
@@ -85,7 +85,7 @@ def page_of(server, run_id):
 
 
 def test_the_background_callback_starts_the_runner(visitor):
-    # On a busy machine the keeper may get there first, and then the job is 0.
+    # On a busy machine the supervisor may get there first, and then the job is 0.
     for seed in range(20):
         visitor.small_search(seed)
         assert SMALL_ANSWER in visitor.wait()
@@ -98,7 +98,7 @@ def test_a_short_search_passes_long_ones_and_cancel_keeps_the_best_set(server, v
     _, running, waiting = busy(server)
     visitor.small_search()
     assert SMALL_ANSWER in visitor.wait()
-    assert [desk_of(server).run(run).state for run in (running, waiting)] == ["running", "queued"]
+    assert [work_of(server).run(run).state for run in (running, waiting)] == ["running", "queued"]
     visitor.open(f"/runs/{running}").act("cancel", running)
     assert "the best that it had found" in visitor.wait()
     assert re.search(rf"run {running} cancelled after \d+\.\d+ s", server.log())
@@ -165,8 +165,8 @@ def test_after_a_power_cut_the_queue_goes_on_by_itself(tmp_path):
         family = second.processes()
         second.process.kill()  # this time the first process alone
         wait_for(lambda: not any(map(is_alive, family)), "the end of the orphans", timeout=30)
-    assert desk_of(second).run(waiting).state == "interrupted"
-    assert desk_of(second).run(running).state == "queued"
+    assert work_of(second).run(waiting).state == "interrupted"
+    assert work_of(second).run(running).state == "queued"
 
 
 @pytest.mark.parametrize(
@@ -178,8 +178,8 @@ def test_sigterm_stops_everything_within_ten_seconds(tmp_path, command):
         served_by = Visitor(server.url).http.get(server.url).headers["Server"]
         assert_stops_on_sigterm(server)
     assert served_by.startswith("gunicorn" if command is SERVE else "waitress")
-    assert desk_of(server).run(running).state == "interrupted"
-    assert desk_of(server).run(waiting).state == "queued"
+    assert work_of(server).run(running).state == "interrupted"
+    assert work_of(server).run(waiting).state == "queued"
 
 
 def test_the_page_shows_and_sigterm_works_while_kernels_compile(tmp_path):
@@ -199,8 +199,13 @@ def assert_stops_on_sigterm(server):
 
 
 def test_a_run_over_the_memory_limit_fails_alone_and_says_why(server, visitor):
-    desk, tall = desk_of(server), subpop.simulate("noise", non_coding=2, repetitions=2500, rate=5)
-    hungry = desk.start(desk.add_recording(tall, "Tall"), SummedPopulationSettings("brute-force"))
+    my_work, tall = (
+        work_of(server),
+        subpop.simulate("noise", non_coding=2, repetitions=2500, rate=5),
+    )
+    hungry = my_work.start(
+        my_work.add_recording(tall, "Tall"), SummedPopulationSettings("brute-force")
+    )
     assert "more memory than the 400 MB" in visitor.open(f"/runs/{hungry}").wait()
     assert re.search(rf"run {hungry} failed after .* more memory", server.log())
     visitor.small_search()
@@ -216,11 +221,13 @@ def hasty(tmp_path_factory):
 
 def test_the_time_limit_refuses_long_work_and_stops_the_rest_with_its_best_set(hasty):
     # Queued past the server, as if its estimate had been too low.
-    desk, wide = desk_of(hasty), subpop.simulate("noise", non_coding=25)
-    slow = desk.start(desk.add_recording(wide, "Wide"), SummedPopulationSettings("brute-force"))
+    my_work, wide = work_of(hasty), subpop.simulate("noise", non_coding=25)
+    slow = my_work.start(
+        my_work.add_recording(wide, "Wide"), SummedPopulationSettings("brute-force")
+    )
     visitor = Visitor(hasty.url).open(f"/runs/{slow}")
     assert "stopped at the time limit of 3 s" in visitor.wait()
-    assert desk.result(slow).cancelled
+    assert my_work.result(slow).cancelled
     with pytest.raises(AssertionError, match="this server stops a run after 3 s"):
         visitor.long_search()
 
@@ -277,10 +284,10 @@ def test_a_full_disk_loses_nothing(small_disk):
     with Server(small_disk / "workspace", **options) as server:
         assert SMALL_ANSWER in page_of(server, finished)
         assert "was interrupted" in page_of(server, running)
-        assert desk_of(server).run(waiting).state == "queued"
+        assert work_of(server).run(waiting).state == "queued"
         visitor = Visitor(server.url)
-        visitor.act("delete-recording", desk_of(server).run(finished).recording_id)
-        assert finished not in [run.id for run in desk_of(server).runs()]
+        visitor.act("delete-recording", work_of(server).run(finished).recording_id)
+        assert finished not in [run.id for run in work_of(server).runs()]
         (small_disk / "filler").unlink()
         wait_for_state(server, waiting, "running")
         visitor.act("run-again", running)

@@ -5,7 +5,7 @@ import logging
 import pytest
 
 from subpop_dashboard.server.application import create_app
-from subpop_dashboard.server.context import desk, services
+from subpop_dashboard.server.context import my_work, services
 from subpop_dashboard.server.guesses import Guesses
 from subpop_dashboard.server.production import greeting
 from subpop_dashboard.server.settings import read_settings
@@ -19,7 +19,7 @@ def client(tmp_path):
     def make(**flags):
         settings = read_settings({"workspace": tmp_path, **flags}, {})
         server = create_app(settings).server
-        server.add_url_rule("/usage", "usage", lambda: str(desk().usage()))
+        server.add_url_rule("/usage", "usage", lambda: str(my_work().usage()))
         return server.test_client()
 
     return make

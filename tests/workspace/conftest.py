@@ -3,10 +3,10 @@ import os
 import pytest
 
 import subpop_core as subpop
-from subpop_dashboard.workspace.desk import Desk
-from subpop_dashboard.workspace.limits import Limits
-from subpop_dashboard.workspace.runner import Assignment, work_queue
-from subpop_dashboard.workspace.workspace import Workspace
+from subpop_dashboard.workspace.personal import PersonalWorkspace
+from subpop_dashboard.workspace.queue.runner import Assignment, work_queue
+from subpop_dashboard.workspace.store.limits import Limits
+from subpop_dashboard.workspace.store.workspace import Workspace
 
 
 @pytest.fixture
@@ -16,12 +16,12 @@ def workspace(tmp_path):
 
 @pytest.fixture
 def ada(workspace):
-    return Desk(workspace, "ada")
+    return PersonalWorkspace(workspace, "ada")
 
 
 @pytest.fixture
 def ben(workspace):
-    return Desk(workspace, "ben")
+    return PersonalWorkspace(workspace, "ben")
 
 
 @pytest.fixture(scope="session")

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import subpop_core as subpop
 from subpop_core import InputError
-from subpop_dashboard.workspace import codec
-from subpop_dashboard.workspace.jobs import JOBS
-from subpop_dashboard.workspace.stored_types import STORED_NAMES, stored_name, stored_type
+from subpop_core.analyses import all_analyses
+from subpop_dashboard.workspace.store import codec
+from subpop_dashboard.workspace.store.stored_types import stored_name, stored_types
 from tests.workspace.sameness import assert_same
 
 LEAVES = st.none() | st.booleans() | st.integers() | st.floats() | st.text()
@@ -54,7 +54,7 @@ def test_results_come_back_whole(tmp_path, recording, algorithm):
     assert_same(round_trip(tmp_path, result), result)
 
 
-def test_every_type_that_a_job_can_return_has_a_stored_name():
+def test_every_type_that_an_analysis_can_return_has_a_stored_name():
     def dataclasses_in(hint):
         if is_dataclass(hint):
             yield hint
@@ -65,14 +65,15 @@ def test_every_type_that_a_job_can_return_has_a_stored_name():
             if part is not hint and hint not in typing.get_args(part):
                 yield from dataclasses_in(part)
 
-    for name, job in JOBS.items():
-        returned = list(dataclasses_in(typing.get_type_hints(job.analysis.run)["return"]))
-        assert returned, name
-        assert {stored_name(kind) for kind in returned} | {name} <= STORED_NAMES
+    for analysis in all_analyses():
+        returned = {*dataclasses_in(analysis.result_type), analysis.settings_type}
+        assert returned <= set(stored_types().values()), analysis.title
 
 
 def test_stored_names_and_classes_pair_up():
-    assert [stored_name(stored_type(name)) for name in STORED_NAMES] == list(STORED_NAMES)
+    assert [stored_name(kind) for kind in stored_types().values()] == list(stored_types())
+    names = [name for analysis in all_analyses() for name in analysis.stored]
+    assert len(names) == len(set(names))
 
 
 def test_nothing_is_pickled(tmp_path):

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from subpop_core import InputError
-from subpop_core.searches.settings import SummedPopulationSettings
-from subpop_dashboard.workspace.housekeeping import sweep
+from subpop_core.searches.summed.settings import SummedPopulationSettings
+from subpop_dashboard.workspace.store.housekeeping import sweep
 
 DAY = 86400
 SEARCH = SummedPopulationSettings("top-down")
@@ -35,8 +35,8 @@ def test_only_what_nobody_owns_goes_by_itself(workspace, ada, recording, work):
 
 
 def test_retention_spares_what_is_recent_or_in_use(workspace, ada, recording, work):
-    def backdate(shelf, item_id):
-        shelf.update(replace(shelf.get(item_id), created=time.time() - 40 * DAY))
+    def backdate(items, item_id):
+        items.update(replace(items.get(item_id), created=time.time() - 40 * DAY))
 
     used, unused = ada.add_recording(recording, "Used"), ada.add_recording(recording, "Unused")
     old, checked, recent = (ada.start(source, SEARCH) for source in (unused, used, used))

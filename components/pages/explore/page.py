@@ -11,19 +11,20 @@ from subpop_core.figures.matrices import affordable_trials
 from subpop_core.figures.rasters import selected_first
 from subpop_core.figures.trials import by_stimulus, trial_name
 
-from ...server.context import desk
+from ...kinds.summed_exhibits import set_at
+from ...server.context import my_work
 from .. import links, widgets
 from ..callbacks import callback, clientside, go_to
 from ..fields import field, select_field
 from ..paging import pager
-from . import entrances, starts  # noqa: F401  `entrances` only registers callbacks.
+from . import starts
 from .selection import Selection, address, from_query
 from .views import NEURONS_A_PAGE, SOURCE, VIEW_HEIGHT, chips
 
 
 def layout(query: dict[str, str]) -> Any:
-    info = desk().recording_info(query["id"])
-    recording, run = desk().recording(info.id), starts.finished_run(query.get("run"), info.id)
+    info = my_work().recording_info(query["id"])
+    recording, run = my_work().recording(info.id), starts.finished_run(query.get("run"), info.id)
     selection = from_query(query, recording, starts.start_of(recording, run))
     several_pages = recording.n_neurons > NEURONS_A_PAGE
     order = selected_first(recording, selection.neurons if several_pages else ())
@@ -133,11 +134,11 @@ def _pair_card(recording: Recording, selection: Selection) -> Any:
 def select(
     _: int, __: int, click: Any, found: str | None, neurons: list[str], source: dict[str, str]
 ) -> Any:
-    recording = desk().recording(source["recording"])
+    recording = my_work().recording(source["recording"])
     if click:
         point = click["points"][0]
         result = starts.curves_of(source["run"])[point["curveNumber"]]
-        return starts.set_at(recording, result, point["pointNumber"]), None, no_update
+        return set_at(recording, result, point["pointNumber"]), None, no_update
     if found is not None:
         return list({*neurons, found}), no_update, None
     bulk = {"explore-all": recording.neurons, "explore-none": ()}
@@ -147,7 +148,7 @@ def select(
 @callback(Input("explore-start", "value"), SOURCE, prevent_initial_call=True)
 def start_from(key: str, source: dict[str, str]) -> None:
     recording_id = source["recording"]
-    go_to(address(recording_id, desk().recording(recording_id), starts.answer_at(key)))
+    go_to(address(recording_id, my_work().recording(recording_id), starts.answer_at(key)))
 
 
 @callback(
@@ -162,7 +163,7 @@ def start_from(key: str, source: dict[str, str]) -> None:
     prevent_initial_call=True,
 )
 def choose_pair(click: Any, neurons: list[str], distance: str, source: dict[str, str]) -> Any:
-    trials = affordable_trials(desk().recording(source["recording"]), [neurons], distance).trials
+    trials = affordable_trials(my_work().recording(source["recording"]), [neurons], distance).trials
     cell = click["points"][0]
     return int(trials[cell["y"]]), int(trials[cell["x"]]), None, time.time()
 

@@ -3,14 +3,14 @@
 from typing import Any
 
 from subpop_core import InputError, Recording
-from subpop_core.searches.results import Comparison, LabeledLineResult, SummedPopulationResult
-from subpop_core.searches.settings import ComparisonSettings
-from subpop_core.summaries import ALGORITHM_TITLES, SearchResult
-from subpop_core.wording import named_neurons
+from subpop_core.analyses import analysis_of, winner
+from subpop_core.base.wording import named_neurons
+from subpop_core.distances.catalog import distance_of
+from subpop_core.searches.summed.results import SummedPopulationResult
 
-from ...server.context import desk
-from ...workspace.views import Run
-from ..run.shown import winner
+from ...kinds.catalog import view_of
+from ...server.context import my_work
+from ...workspace.snapshots import Run
 from .selection import Selection
 
 _RUNS_OFFERED = 15
@@ -19,53 +19,48 @@ _RUNS_OFFERED = 15
 def finished_run(run_id: str | None, recording_id: str) -> Run | None:
     """None for a run that has been deleted since: the rest of its address still holds."""
     try:
-        run = desk().run(run_id) if run_id else None
+        run = my_work().run(run_id) if run_id else None
     except InputError:
         return None
     if not (run and run.has_result and run.recording_id == recording_id):
         return None
-    return run if isinstance(desk().result(run.id), SearchResult | Comparison) else None
+    return run if winner(my_work().result(run.id)) else None
 
 
 def start_of(recording: Recording, run: Run | None) -> Selection:
     if run is None:
         return Selection(recording.neurons)
-    return Selection(winner(desk().result(run.id)).neurons, run.settings.distance, run=run.id)
+    return Selection(
+        winner(my_work().result(run.id)).neurons, distance_of(run.settings), run=run.id
+    )
 
 
 def answers(recording_id: str, present: Run | None) -> dict[str, str]:
     """A title for each search on the recording, under a key for `answer_at`."""
-    runs = [run for run in desk().runs(recording_id) if run.has_result][:_RUNS_OFFERED]
+    runs = [run for run in my_work().runs(recording_id) if run.has_result][:_RUNS_OFFERED]
     if present and all(run.id != present.id for run in runs):
         runs.insert(0, present)
     titles = {}
     for run in runs:
-        for place, result in enumerate(_searches(desk().result(run.id))):
-            several = isinstance(run.settings, ComparisonSettings)
-            name = ALGORITHM_TITLES[result.algorithm] if several else run.name
+        searches = _searches(run.id)
+        for place, result in enumerate(searches):
+            name = analysis_of(result).run_title(result.settings) if searches[1:] else run.name
             titles[f"{run.id}/{place}"] = f"{name}: {named_neurons(result.neurons, 4)}"
     return titles
 
 
 def answer_at(key: str) -> Selection:
     run_id, _, place = key.partition("/")
-    result = _searches(desk().result(run_id))[int(place)]
-    return Selection(result.neurons, result.settings.distance, run=run_id)
+    result = _searches(run_id)[int(place)]
+    return Selection(result.neurons, distance_of(result.settings), run=run_id)
 
 
 def curves_of(run_id: str | None) -> tuple[SummedPopulationResult, ...]:
     """The run's searches that have a best set for each size."""
-    result = desk().result(run_id) if run_id else None
-    return () if result is None or isinstance(result, LabeledLineResult) else _searches(result)
+    result = my_work().result(run_id) if run_id else None
+    return view_of(result).size_curves(result) if result else ()
 
 
-def set_at(recording: Recording, result: SummedPopulationResult, point: int) -> tuple[str, ...]:
-    """The neurons behind one point of `result.by_size`."""
-    members = result.by_size.members[point]
-    return tuple(
-        neuron for neuron, inside in zip(recording.neurons, members, strict=True) if inside
-    )
-
-
-def _searches(result: Any) -> tuple[Any, ...]:
-    return result.results if isinstance(result, Comparison) else (result,)
+def _searches(run_id: str) -> tuple[Any, ...]:
+    result = my_work().result(run_id)
+    return analysis_of(result).searches(result)

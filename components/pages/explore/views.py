@@ -7,17 +7,22 @@ import numpy as np
 from dash import Input, Output, State, html, no_update
 
 from subpop_core import Recording, figures
-from subpop_core.arrays import FloatArray
-from subpop_core.exploration import has_performance, neuron_gains, set_performance, toggled
+from subpop_core.base.arrays import FloatArray
+from subpop_core.base.wording import named_neurons, score
+from subpop_core.distances.exploration import (
+    has_performance,
+    neuron_gains,
+    set_performance,
+    toggled,
+)
+from subpop_core.distances.performance import require_comparable_stimuli
 from subpop_core.figures.exploring import gain_bars, size_curves
 from subpop_core.figures.groups import in_order
 from subpop_core.figures.matrices import affordable_trials
 from subpop_core.figures.spikes import with_quick_ticks
-from subpop_core.searches.performance import require_comparable_stimuli
-from subpop_core.summaries import ALGORITHM_TITLES, score
-from subpop_core.wording import named_neurons
+from subpop_core.searches.summed.settings import ALGORITHM_TITLES
 
-from ...server.context import desk
+from ...server.context import my_work
 from .. import widgets
 from ..callbacks import callback, remember
 from ..paging import page_of
@@ -51,7 +56,7 @@ def chips(neurons: Sequence[str], gains: FloatArray | None = None) -> Any:
     SOURCE,
 )
 def draw_selection(chosen: list[str], distance: str, source: dict[str, str]) -> Any:
-    recording = desk().recording(source["recording"])
+    recording = my_work().recording(source["recording"])
     neurons = in_order(recording, chosen)
     sentence, performance = _performance(recording, neurons, distance)
     views: list[Any] = [widgets.blank_figure(VIEW_HEIGHT)] * 3
@@ -81,7 +86,10 @@ def draw_selection(chosen: list[str], distance: str, source: dict[str, str]) -> 
 def draw_gains(
     chosen: list[str], distance: str, first: int, order: list[str], source: dict[str, str]
 ) -> Any:
-    recording, shown = desk().recording(source["recording"]), page_of(order, first, NEURONS_A_PAGE)
+    recording, shown = (
+        my_work().recording(source["recording"]),
+        page_of(order, first, NEURONS_A_PAGE),
+    )
     if not has_performance(recording):
         return chips(shown), widgets.blank_figure(120), _NO_PERFORMANCE
     gains, caveat = _gains(recording, chosen, shown, distance)
@@ -105,7 +113,7 @@ def draw_gains(
 )
 def rank(_: int, chosen: list[str], distance: str, source: dict[str, str]) -> Any:
     """Order all neurons by their gain. A small selection stays in front, where it can be undone."""
-    recording = desk().recording(source["recording"])
+    recording = my_work().recording(source["recording"])
     require_comparable_stimuli(recording)
     gains, _caveat = _gains(recording, chosen, recording.neurons, distance)
     pinned = chosen if len(chosen) <= NEURONS_A_PAGE // 2 else ()
@@ -123,7 +131,7 @@ def rank(_: int, chosen: list[str], distance: str, source: dict[str, str]) -> An
 def draw_pair(
     chosen: list[str], distance: str, first: int, second: int, source: dict[str, str]
 ) -> Any:
-    recording = desk().recording(source["recording"])
+    recording = my_work().recording(source["recording"])
     selection = Selection(in_order(recording, chosen), distance, (first, second), source["run"])
     remember(address(source["recording"], recording, selection))
     if not chosen:

@@ -18,7 +18,7 @@ from subpop_core.readers.inquiry import Choice, Inquiry
 from subpop_core.readers.options import ReadOptions
 from subpop_core.readers.sources import Aligned, common_span
 
-from ...server.context import desk
+from ...server.context import my_work
 from ..wording import for_page
 from .origin import Origin, stored_origin
 
@@ -100,7 +100,7 @@ def _open(paths: list[Path], options: ReadOptions) -> tuple[Paired | InputError,
 
 def _stored(recording_id: str, options: ReadOptions) -> tuple[Paired, Inquiry]:
     """Without the files, the spikes kept around the window still allow some change."""
-    recording = desk().recording(recording_id)
+    recording = my_work().recording(recording_id)
     wide = recording.surround or recording
     spikes = Aligned(
         times=wide.times,

@@ -11,7 +11,7 @@ from subpop_core.readers.limits import FILE_SIZE
 from subpop_core.writers.table import TEMPLATE
 
 from ...server.context import data_folder, server_settings
-from ...workspace.limits import spoken_size
+from ...workspace.store.limits import spoken_size
 from .. import links, widgets
 from ..callbacks import callback
 from .origin import Origin

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from subpop_core import Recording
-from subpop_core.wording import listed
+from subpop_core.base.wording import listed
 
 from .. import widgets
 from ..wording import LABELS, for_page

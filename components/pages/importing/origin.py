@@ -6,9 +6,9 @@ from typing import Any
 
 from subpop_core import InputError
 from subpop_core.readers.options import ReadOptions
-from subpop_core.window import Window, spoken_window
+from subpop_core.recording.window import Window, spoken_window
 
-from ...server.context import data_folder, desk
+from ...server.context import data_folder, my_work
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Origin:
         return {name: value for name, value in given.items() if value}
 
     def paths(self) -> list[Path]:
-        paths = sorted(desk().upload_folder(self.upload).iterdir()) if self.upload else []
+        paths = sorted(my_work().upload_folder(self.upload).iterdir()) if self.upload else []
         if self.picked:
             if (folder := data_folder()) is None:
                 raise InputError("This server has no data folder. Upload the files instead.")
@@ -43,8 +43,8 @@ class Origin:
 
     def name(self, paths: list[Path], events: object, window: Window) -> str:
         if self.recording:  # the window tells it from the recording that it came from
-            earlier = desk().recording_info(self.recording).name
-            suffix = f", {spoken_window(desk().recording(self.recording).window)}"
+            earlier = my_work().recording_info(self.recording).name
+            suffix = f", {spoken_window(my_work().recording(self.recording).window)}"
             return f"{earlier.removesuffix(suffix)}, {spoken_window(window)}"
         spikes = [path for path in paths if path.name != events] or paths
         if any(path.name == "spike_times.npy" for path in spikes):
@@ -63,12 +63,12 @@ class Origin:
 
 
 def stored_origin(recording_id: str) -> dict[str, Any]:
-    origin = desk().recording_info(recording_id).origin
+    origin = my_work().recording_info(recording_id).origin
     return origin if isinstance(origin, dict) and "files" in origin else {}
 
 
 def discard_upload(upload_id: str | None) -> None:
     """Unless a recording needs it for a change of window."""
-    origins = (info.origin for info in desk().recordings())
+    origins = (info.origin for info in my_work().recordings())
     if upload_id and not any(isinstance(o, dict) and o.get("upload") == upload_id for o in origins):
-        desk().delete_upload(upload_id)
+        my_work().delete_upload(upload_id)

@@ -11,7 +11,7 @@ from subpop_core import InputError
 from subpop_core.figures.psth import window_preview
 from subpop_core.readers.options import ReadOptions
 
-from ...server.context import desk
+from ...server.context import my_work
 from .. import fields, links, widgets
 from ..callbacks import callback, clientside, go_to, remember
 from ..wording import for_page
@@ -74,7 +74,7 @@ def _form_card(origin: Origin, query: dict[str, str]) -> Any:
     values = controls.from_address(query.get("choices", ""))
     if origin.recording and not values:
         options = ReadOptions(**stored_origin(origin.recording).get("options", {}))
-        options = replace(options, window=desk().recording(origin.recording).window)
+        options = replace(options, window=my_work().recording(origin.recording).window)
         values = controls.values_of(options, attempt(origin, options))
     return widgets.card(
         None,
@@ -201,7 +201,7 @@ def store(clicks: int | None, values: Values, stored: dict[str, Any], filled: Va
     events = outcome.inquiry.choices.get("events")
     name = origin.name(outcome.paths, events and events.value, outcome.recording.window)
     record = origin.record(outcome.paths, outcome.inquiry.options)
-    go_to(links.recording(desk().add_recording(outcome.recording, name, record)))
+    go_to(links.recording(my_work().add_recording(outcome.recording, name, record)))
     forget_files()
 
 

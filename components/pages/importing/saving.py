@@ -9,7 +9,7 @@ from dash import MATCH, Input, Output, ctx, dcc
 
 import subpop_core as subpop
 
-from ...server.context import desk
+from ...server.context import my_work
 from .. import widgets
 from ..callbacks import callback
 
@@ -35,8 +35,8 @@ def save_buttons(recording_id: str) -> Any:
 def save(_clicks: int) -> Any:
     recording_id = ctx.triggered_id["recording"]
     suffix = "nwb" if ctx.triggered_id["suffix"] == "nwb" else "csv"
-    stem = re.sub(r"[^\w-]+", "-", desk().recording_info(recording_id).name).strip("-")[:80]
+    stem = re.sub(r"[^\w-]+", "-", my_work().recording_info(recording_id).name).strip("-")[:80]
     with tempfile.TemporaryDirectory(prefix="subpop-") as folder:
         path = Path(folder, f"recording.{suffix}")
-        subpop.write(desk().recording(recording_id), path)
+        subpop.write(my_work().recording(recording_id), path)
         return dcc.send_file(path, f"{stem or 'recording'}.{suffix}")

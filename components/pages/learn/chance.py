@@ -4,12 +4,12 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html
 
-from subpop_core import figures, summaries
-from subpop_core.checks import check_choice
-from subpop_core.summaries import score
+from subpop_core import figures
+from subpop_core.base.checks import check_choice
+from subpop_core.base.wording import counted, score
+from subpop_core.searches.summed.kind import SUMMED_POPULATION
 from subpop_core.validation.results import Validation
 from subpop_core.validation.settings import ValidationSettings
-from subpop_core.wording import counted
 
 from .. import widgets
 from ..callbacks import callback, clientside
@@ -108,8 +108,8 @@ def draw_winner(seed: int, kind: str) -> Any:
     data = example(seed, kind)
     recording, result = data.recording(), searched(data, "brute-force")
     sentence = [
-        html.Strong(f"{summaries.answer(recording, result)} "),
-        summaries.against_truth(recording, result),
+        html.Strong(f"{SUMMED_POPULATION.answer(recording, result)} "),
+        SUMMED_POPULATION.against_truth(recording, result),
     ]
     answer = (
         f"The winner's {score(result.performance)} is the highest of "

@@ -5,12 +5,17 @@ from typing import Any
 from dash import Input, Output, html, no_update
 
 from subpop_core import Recording
-from subpop_core.checks import check_choice
+from subpop_core.base.checks import check_choice
+from subpop_core.base.wording import duration
+from subpop_core.distances.exploration import set_performance
 from subpop_core.distances.pooled import PooledDistances
-from subpop_core.exploration import set_performance
 from subpop_core.figures.costs import search_costs
-from subpop_core.searches.costs import CostSettings, SearchCosts, brute_force_sets, gradient_sets
-from subpop_core.wording import duration
+from subpop_core.searches.summed.costs import (
+    CostSettings,
+    SearchCosts,
+    brute_force_sets,
+    gradient_sets,
+)
 
 from .. import widgets
 from ..callbacks import callback

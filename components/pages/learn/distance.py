@@ -12,7 +12,7 @@ from subpop_core.figures.exploring import draw_profile, profile_axis
 from subpop_core.figures.panels import Grid
 from subpop_core.simulation.trains import poisson_train
 
-from ...server.context import desk
+from ...server.context import my_work
 from .. import links, widgets
 from ..callbacks import callback, clientside, go_to
 from .chapter import SEED, Chapter, finding, live_figure, open_button, part, try_this
@@ -119,7 +119,7 @@ def measure(trains: Trains) -> Any:
     Input("distance-open", "n_clicks"), State("distance-trains", "data"), prevent_initial_call=True
 )
 def open_in_explorer(_: int, trains: Trains) -> None:
-    go_to(links.explore(desk().add_recording(_recording(trains), "Two trains from the tour")))
+    go_to(links.explore(my_work().add_recording(_recording(trains), "Two trains from the tour")))
 
 
 def _recording(trains: Trains) -> Recording:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from dash import Input, Output, State, dcc, html
 
-from subpop_core import Recording, figures, summaries, summed_population
-from subpop_core.checks import check_choice, check_count
-from subpop_core.searches.costs import brute_force_sets
-from subpop_core.searches.results import BestBySize, GradientTrace, SummedPopulationResult
-from subpop_core.searches.settings import SummedPopulationSettings
-from subpop_core.summaries import score
-from subpop_core.wording import named_neurons
+from subpop_core import Recording, figures, summed_population
+from subpop_core.base.checks import check_choice, check_count
+from subpop_core.base.wording import named_neurons, score
+from subpop_core.searches.summed.costs import brute_force_sets
+from subpop_core.searches.summed.kind import SUMMED_POPULATION
+from subpop_core.searches.summed.results import BestBySize, GradientTrace, SummedPopulationResult
+from subpop_core.searches.summed.settings import SummedPopulationSettings
 
 from .. import widgets
 from ..callbacks import callback, clientside
@@ -141,9 +141,9 @@ def draw_large(seed: int, *_: int) -> Any:
         return search.stand_in
     leading, exponent = f"{brute_force_sets(recording.n_neurons):.0e}".split("e+")
     sentence = [
-        html.Strong(f"{summaries.answer(recording, result)} "),
-        f"{summaries.against_truth(recording, result)} The search scored {result.evaluated:,} of "
-        f"about {leading} × 10",
+        html.Strong(f"{SUMMED_POPULATION.answer(recording, result)} "),
+        SUMMED_POPULATION.against_truth(recording, result),
+        f" The search scored {result.evaluated:,} of about {leading} × 10",
         html.Sup(exponent),
         " possible sets.",
     ]
@@ -221,7 +221,7 @@ def _finding(recording: Recording, so_far: SummedPopulationResult, size: int, st
         standing = (
             f"The answer is {best}, from {so_far.evaluated} of the "
             f"{brute_force_sets(recording.n_neurons)} possible sets. "
-            f"{summaries.against_truth(recording, so_far)}"
+            f"{SUMMED_POPULATION.against_truth(recording, so_far)}"
         )
     return [html.Strong(f"Step {step}: {move} "), standing]
 

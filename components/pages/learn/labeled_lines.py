@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from dash import Input, Output, dcc, html
 
-from subpop_core import Recording, figures, labeled_line, summaries
+from subpop_core import Recording, figures, labeled_line
+from subpop_core.base.wording import listed, named_neurons, score
 from subpop_core.figures.labeled_lines import LINES_SHOWN
 from subpop_core.figures.spikes import with_quick_ticks
-from subpop_core.searches.results import LabeledLineResult
-from subpop_core.summaries import score
-from subpop_core.wording import listed, named_neurons
+from subpop_core.searches.lines.kind import LABELED_LINE, inseparable_pairs
+from subpop_core.searches.lines.results import LabeledLineResult
 
 from .. import widgets
 from ..callbacks import callback
@@ -197,8 +197,8 @@ def _matrices(recording: Recording, result: LabeledLineResult, first: int) -> An
 
 
 def _outcome(recording: Recording, result: LabeledLineResult) -> list[Any]:
-    answer = html.Strong(f"{summaries.answer(recording, result)} ")
-    return [answer, summaries.inseparable_pairs(result) if result.inseparable else ""]
+    answer = html.Strong(f"{LABELED_LINE.answer(recording, result)} ")
+    return [answer, inseparable_pairs(result) if result.inseparable else ""]
 
 
 def _red_ship(example: Example) -> str:

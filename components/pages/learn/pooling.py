@@ -5,10 +5,9 @@ from typing import Any
 from dash import Input, Output, html
 
 from subpop_core import Recording, figures
-from subpop_core.exploration import neuron_gains, set_performance
+from subpop_core.base.wording import named_neurons, score
+from subpop_core.distances.exploration import neuron_gains, set_performance
 from subpop_core.figures.spikes import with_quick_ticks
-from subpop_core.summaries import score
-from subpop_core.wording import named_neurons
 
 from ..callbacks import callback
 from .chapter import (

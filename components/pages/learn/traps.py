@@ -5,13 +5,13 @@ from typing import Any
 from dash import Input, Output, dcc, html
 
 from subpop_core import Recording, figures
-from subpop_core.exploration import set_performance
+from subpop_core.base.wording import named_neurons, score
+from subpop_core.distances.exploration import set_performance
 from subpop_core.figures.comparison import search_curves, search_winners
 from subpop_core.figures.searches import gradient_maps
-from subpop_core.searches.results import Comparison, GradientTrace, SummedPopulationResult
-from subpop_core.searches.settings import PAPER_ALGORITHMS, ComparisonSettings
-from subpop_core.summaries import reached, score
-from subpop_core.wording import named_neurons
+from subpop_core.searches.summed.comparison import reached
+from subpop_core.searches.summed.results import Comparison, GradientTrace, SummedPopulationResult
+from subpop_core.searches.summed.settings import PAPER_ALGORITHMS, ComparisonSettings
 
 from ..callbacks import callback
 from .chapter import (

@@ -7,7 +7,7 @@ from dash import html, set_props
 
 from subpop_core import InputError, Recording
 
-from ...server.context import desk
+from ...server.context import my_work
 from .. import widgets
 from ..progress import poll_again, poller, run_progress
 
@@ -29,7 +29,7 @@ def awaited(name: str, recording: Recording, settings: object) -> Awaited:
     """Ask for the shared run, and keep the view's timers going until it is done."""
     set_props(f"{name}-poll-retry", {"disabled": False})
     try:
-        run = desk().run(desk().shared_run(recording, settings))
+        run = my_work().run(my_work().shared_run(recording, settings))
     except InputError as refusal:
         return _delayed(str(refusal))
     if run.active:
@@ -39,7 +39,7 @@ def awaited(name: str, recording: Recording, settings: object) -> Awaited:
     if run.state != "done":
         return _delayed(run.error or "The computation was stopped.")
     rest(name)
-    return Awaited(desk().result(run.id))
+    return Awaited(my_work().result(run.id))
 
 
 def rest(name: str) -> None:

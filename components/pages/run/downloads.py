@@ -6,16 +6,15 @@ from typing import Any
 
 from dash import Input, Output, ctx, dcc
 
-from subpop_core.searches.results import Comparison
-from subpop_core.spreadsheet import spreadsheet_csv
+from subpop_core.base.spreadsheet import spreadsheet_csv
 
+from ...kinds.catalog import view_of
 from ...report.document import report_html
-from ...report.records import result_record
-from ...report.tables import result_rows
-from ...server.context import desk
+from ...report.result_json import result_record
+from ...server.context import my_work
 from .. import widgets
 from ..callbacks import callback
-from .shown import RUN_ID, load, validation_of, winner
+from .shown import RUN_ID, load, validation_of
 
 
 def download_menu() -> Any:
@@ -31,8 +30,8 @@ def download_menu() -> Any:
 
 def file_stem(run_id: str) -> str:
     """The recording's and the run's names, in letters that any file system takes."""
-    run = desk().run(run_id)
-    words = f"{desk().recording_info(run.recording_id).name} {run.name}"
+    run = my_work().run(run_id)
+    words = f"{my_work().recording_info(run.recording_id).name} {run.name}"
     return re.sub(r"\W+", "-", words.lower()).strip("-")[:80] or "result"
 
 
@@ -47,11 +46,9 @@ def download(_: int, __: int, run_id: str) -> Any:
     recording, result = load(run_id)
     if ctx.triggered_id == "run-csv":
         # Without the byte order mark, Excel misreads labels such as 45°.
-        table = spreadsheet_csv(result_rows(recording, result)).encode("utf-8-sig")
+        table = spreadsheet_csv(view_of(result).rows(recording, result)).encode("utf-8-sig")
         return dcc.send_bytes(table, f"{file_stem(run_id)}.csv", "text/csv")
-    record = result_record(recording, winner(result), validation_of(run_id))
-    if isinstance(result, Comparison):
-        record["searches"] = [result_record(recording, each) for each in result.results]
+    record = result_record(recording, result, validation_of(run_id))
     return dcc.send_string(json.dumps(record, indent=2), f"{file_stem(run_id)}.json")
 
 
@@ -63,6 +60,6 @@ def download(_: int, __: int, run_id: str) -> Any:
     prevent_initial_call=True,
 )
 def download_report(_: int, run_id: str) -> Any:
-    info = desk().recording_info(desk().run(run_id).recording_id)
+    info = my_work().recording_info(my_work().run(run_id).recording_id)
     html = report_html(info.name, info.origin, *load(run_id), validation_of(run_id))
     return dcc.send_string(html, f"{file_stem(run_id)}.html", "text/html")

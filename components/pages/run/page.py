@@ -4,8 +4,10 @@ from typing import Any
 
 from dash import Output, State, dcc, html, no_update, remount
 
-from ...server.context import desk
-from ...workspace.views import Run
+from subpop_core.analyses import analysis_of
+
+from ...server.context import my_work
+from ...workspace.snapshots import Run
 from .. import links, widgets
 from ..actions import action_button, delete_run_button, rename_menu
 from ..callbacks import callback
@@ -15,9 +17,9 @@ from .result import result_cards
 
 
 def layout(query: dict[str, str]) -> Any:
-    run = desk().run(query["id"])
+    run = my_work().run(query["id"])
     if run.parent:  # a check is shown on the page of the run that it checks
-        run = desk().run(run.parent)
+        run = my_work().run(run.parent)
     return html.Div([dcc.Store(id="run-id", data=run.id), html.Div(_view(run), id="run-view")])
 
 
@@ -29,7 +31,7 @@ def layout(query: dict[str, str]) -> Any:
     prevent_initial_call=True,
 )
 def follow(_: int, __: int, run_id: str) -> Any:
-    run = desk().run(run_id)
+    run = my_work().run(run_id)
     if not run.active:
         return no_update, remount(_view(run))
     poll_again("run-poll")
@@ -37,11 +39,11 @@ def follow(_: int, __: int, run_id: str) -> Any:
 
 
 def _view(run: Run) -> Any:
-    info = desk().recording_info(run.recording_id)
+    info = my_work().recording_info(run.recording_id)
     if run.active:
         body = [_waiting(run)]
     elif run.has_result:
-        body = result_cards(run, desk().recording(info.id), desk().result(run.id))
+        body = result_cards(run, my_work().recording(info.id), my_work().result(run.id))
     else:
         body = [_stopped(run)]
     lead = [dcc.Link(info.name, href=links.recording(info.id)), f": {info.summary}."]
@@ -76,7 +78,9 @@ def _tools(run: Run) -> list[Any]:
     if run.has_result:
         explore = links.explore(run.recording_id, run=run.id)
         tools.insert(0, widgets.link_button("Explore", explore))
-        tools += [widgets.link_button("Compare with…", links.compare(run.id)), download_menu()]
+        if analysis_of(run.settings).selects:
+            tools.append(widgets.link_button("Compare with…", links.compare(run.id)))
+        tools.append(download_menu())
     if run.owned:
         return [*tools, rename_menu(run), delete_run_button(run)]
     return [*tools, action_button("Copy to my work", "copy", run.id, "primary")]

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, dcc, html
 
 from ...report.recipe import recipe
-from ...server.context import desk
+from ...server.context import my_work
 from .. import widgets
 from ..callbacks import callback
 from .shown import RUN_ID, load, validation_of
@@ -28,7 +28,7 @@ def reproduce_card() -> Any:
     RUN_ID,
 )
 def write_recipe(_: Any, run_id: str) -> Any:
-    origin = desk().recording_info(desk().run(run_id).recording_id).origin
+    origin = my_work().recording_info(my_work().run(run_id).recording_id).origin
     validation = validation_of(run_id)
     steps = recipe(origin, *load(run_id), validation and validation.settings)
     notes = " ".join(

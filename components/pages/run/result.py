@@ -2,75 +2,47 @@
 
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 
-from subpop_core import Recording, summaries
-from subpop_core.distances.catalog import parse_distance
-from subpop_core.searches.results import Comparison, LabeledLineResult
-from subpop_core.wording import duration
+from subpop_core import Recording
+from subpop_core.analyses import analysis_of, winner
+from subpop_core.base.wording import duration
 
-from ...workspace.views import Run
+from ...kinds.catalog import view_of
+from ...workspace.snapshots import Run
 from .. import widgets
 from ..actions import action_button
 from ..validation.section import validation_section, verdict_line
 from ..wording import for_page
-from .labeled_line import labeled_line_cards
+from .exhibits import exhibit_cards
 from .reproduce import reproduce_card
-from .shown import winner
-from .summed import summed_cards
 
 _NAMED_IN_ANSWER = 12
 
 
-def result_cards(
-    run: Run, recording: Recording, result: summaries.SearchResult | Comparison
-) -> list[Any]:
-    if isinstance(result, LabeledLineResult):
-        evidence = labeled_line_cards(recording, result)
-    else:
-        evidence = summed_cards(recording, result)
-    return [
-        _answer(run, recording, result),
-        *evidence,
-        validation_section(run),
-        reproduce_card(),
-    ]
+def result_cards(run: Run, recording: Recording, result: Any) -> list[Any]:
+    checks = validation_section(run) if winner(result) else dcc.Store(id="validation-shown")
+    answer = _answer(run, recording, result)
+    return [answer, *exhibit_cards(recording, result), checks, reproduce_card()]
 
 
-def _answer(run: Run, recording: Recording, result: summaries.SearchResult | Comparison) -> Any:
-    best = winner(result)
-    if isinstance(result, Comparison):
-        basis = summaries.compared(result)
-    else:
-        basis = summaries.basis(recording, result)
-    sentences = " ".join([summaries.against_truth(recording, best), basis]).strip()
-    distance = parse_distance(best.settings.distance).definition.title
-    numbers = [
-        ("Performance", summaries.score(best.performance)),
-        ("Neurons", f"{len(best.neurons):,} of {recording.n_neurons:,}"),
-        ("Distance", distance.removesuffix("distance").rstrip("- ")),
-        ("Time", duration(run.seconds or best.seconds)),
+def _answer(run: Run, recording: Recording, result: Any) -> Any:
+    analysis, best = analysis_of(result), winner(result)
+    sentences = [
+        html.P(analysis.answer(recording, result), id="answer", className="answer"),
+        html.P(analysis.basis(recording, result), id="answer-basis"),
     ]
-    everyone = widgets.folded("All selected neurons", html.P(", ".join(best.neurons)))
+    numbers = view_of(result).numbers(recording, result) | {"Time": duration(run.seconds or 0)}
+    neurons = best.neurons if best else ()
+    everyone = widgets.folded("All selected neurons", html.P(", ".join(neurons)))
     report = widgets.folded("Import report", widgets.notes(recording.notes))
     again = action_button("Run again", "run-again", run.id)
     return widgets.card(
         None,
-        html.Div(
-            [
-                html.Div(
-                    [
-                        html.P(summaries.answer(recording, best), id="answer", className="answer"),
-                        html.P(sentences, id="answer-basis"),
-                    ]
-                ),
-                widgets.stats(*numbers),
-            ],
-            className="answer-head",
-        ),
+        html.Div([html.Div(sentences), widgets.stats(*numbers.items())], className="answer-head"),
         verdict_line(),
         widgets.notes(map(for_page, filter(None, [run.error, *result.notes])), "warning"),
         widgets.row(again) if run.state != "done" else None,
-        everyone if len(best.neurons) > _NAMED_IN_ANSWER else None,
+        everyone if len(neurons) > _NAMED_IN_ANSWER else None,
         report if recording.notes else None,
     )

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from subpop_core import InputError
-from subpop_core.checks import check_number
+from subpop_core.base.checks import check_number
 from subpop_core.simulation.settings import LabeledLine, SimulationSettings
 
 from .. import widgets

@@ -6,7 +6,7 @@ from typing import Any
 from dash import Input, Output, State, html, no_update, remount
 
 from subpop_core import InputError, figures
-from subpop_core.checks import check_choice
+from subpop_core.base.checks import check_choice
 from subpop_core.simulation.presets import PRESETS
 
 from .. import links, widgets

@@ -3,13 +3,13 @@
 from functools import lru_cache
 
 from subpop_core import InputError, Recording
-from subpop_core.checks import check_count
+from subpop_core.base.checks import check_count
 from subpop_core.simulation.api import parameters_of
 from subpop_core.simulation.population import simulate_population
 from subpop_core.simulation.presets import PRESETS
 from subpop_core.simulation.settings import SimulationSettings
 
-from ...server.context import desk
+from ...server.context import my_work
 
 # A simulation runs inside the request, so it has to end within seconds.
 _MOST_TRAINS, _MOST_SPIKES = 200_000, 5_000_000
@@ -41,11 +41,11 @@ def store_simulation(preset: str, seed: int, settings: SimulationSettings | None
     usual = parameters_of(PRESETS[preset].settings)
     changes = {name: v for name, v in parameters_of(settings).items() if v != usual[name]}
     origin = {"preset": preset, "seed": seed, "changes": changes}
-    for info in desk().recordings():
+    for info in my_work().recordings():
         if info.origin == origin:
             return info.id
     name = f"{PRESETS[preset].title}{', changed' if changes else ''}, seed {seed}"
-    return desk().add_recording(simulated(settings, seed), name, origin)
+    return my_work().add_recording(simulated(settings, seed), name, origin)
 
 
 def _load(settings: SimulationSettings) -> float:

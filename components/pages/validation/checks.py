@@ -1,19 +1,19 @@
 """A run's checks are its child runs: which there are, and what a new one would be."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from dash import html
 
 from subpop_core import InputError
-from subpop_core.searches.settings import LabeledLineSettings
+from subpop_core.analyses import winner
 from subpop_core.validation.settings import ValidationSettings
 
-from ...server.context import desk
-from ...workspace.views import Run
+from ...kinds.catalog import view_of
+from ...server.context import my_work
+from ...workspace.snapshots import Run
 from .. import widgets
 from ..progress import about
-from ..run.shown import winner
 
 # A check starts by itself if it takes no longer than this, with sliding windows if they fit too.
 _QUICK_SECONDS = {"sliding": 2.0, "validate": 6.0}
@@ -26,26 +26,25 @@ class Checks:
 
     @classmethod
     def of(cls, run_id: str) -> "Checks":
-        return cls(desk().run(run_id), tuple(desk().children(run_id)))
+        return cls(my_work().run(run_id), tuple(my_work().children(run_id)))
 
     def latest(self, kind: type = ValidationSettings, *, finished: bool = False) -> Run | None:
         alike = (check for check in reversed(self.children) if isinstance(check.settings, kind))
         return next((check for check in alike if check.has_result or not finished), None)
 
-    def settings(self, request: str) -> ValidationSettings | LabeledLineSettings:
-        """For "validate", "sliding" or "other-test"."""
+    def settings(self, request: str) -> Any:
+        """For "validate", "sliding" or "second-opinion"."""
         search = self.run.settings
-        if request == "other-test" and isinstance(search, LabeledLineSettings):
-            other = "permutation" if search.test == "rank-sum" else "rank-sum"
-            return replace(search, test=other, alpha=None)
-        result = winner(desk().result(self.run.id))
+        if request == "second-opinion" and (opinion := view_of(search).second_opinion):
+            return opinion.settings(search)
+        result = winner(my_work().result(self.run.id))
         return ValidationSettings.of(result, seed=search.seed, sliding=request == "sliding")
 
     def start(self, request: str) -> None:
         """A second click starts nothing."""
         settings = self.settings(request)
         if not any(c.settings == settings and (c.active or c.has_result) for c in self.children):
-            desk().start(self.run.recording_id, settings, parent=self.run.id)
+            my_work().start(self.run.recording_id, settings, parent=self.run.id)
 
     def start_if_quick(self) -> None:
         """Only once: a check that was cancelled stays cancelled."""
@@ -53,7 +52,7 @@ class Checks:
             return
         try:
             for request, most in _QUICK_SECONDS.items():
-                if desk().estimate(self.run.recording_id, self.settings(request)) <= most:
+                if my_work().estimate(self.run.recording_id, self.settings(request)) <= most:
                     self.start(request)
                     return
         except InputError:  # nobody asked, so the refusal can wait for a click on the button
@@ -64,7 +63,7 @@ class Checks:
         if not self.run.owned:
             return [html.Span("Copy this run to your work to check it.", className="muted")]
         try:
-            seconds = desk().estimate(self.run.recording_id, self.settings(request))
+            seconds = my_work().estimate(self.run.recording_id, self.settings(request))
         except InputError as refusal:
             return [html.Span(str(refusal), className="muted")]
         button = widgets.button(label, {"check": request, "place": place}, kind)

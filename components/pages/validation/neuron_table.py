@@ -7,8 +7,8 @@ from typing import Any
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
 from subpop_core import Recording
-from subpop_core.spreadsheet import spreadsheet_csv
-from subpop_core.validation.neurons import Cell, neuron_rows
+from subpop_core.base.spreadsheet import spreadsheet_csv
+from subpop_core.validation.neuron_table import Cell, neuron_rows
 from subpop_core.validation.results import Validation
 
 from ...report.validation import shown_cell

@@ -4,19 +4,19 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
 
-from subpop_core.searches.settings import LabeledLineSettings
 from subpop_core.validation.results import Validation
 
-from ...server.context import desk
-from ...workspace.views import Run
+from ...kinds.catalog import view_of
+from ...server.context import my_work
+from ...workspace.snapshots import Run
 from .. import widgets
 from ..actions import action_button
 from ..callbacks import callback
 from ..progress import poll_again, poll_inputs, poller, run_progress
 from ..run.shown import RUN_ID
-from .both_tests import both_tests
 from .checks import Checks
 from .findings import findings, summary
+from .second_opinion import second_opinion
 
 _POLL = "validation-poll"
 _NOTE = (
@@ -41,13 +41,13 @@ def validation_section(run: Run) -> html.Div:
         html.Div(id="validation-progress"),
         note=_NOTE,
     )
+    opinion = view_of(run.settings).second_opinion
     both = widgets.card(
-        "Both tests",
-        html.Div(id="both-tests", className="stack"),
-        html.Div(id="both-tests-progress"),
-        note="The paper's test reproduces published results, but passes neurons that carry "
-        "nothing. The permutation test holds false alarms to its level.",
-        hidden=not isinstance(run.settings, LabeledLineSettings),
+        opinion.title if opinion else None,
+        html.Div(id="second-opinion", className="stack"),
+        html.Div(id="second-opinion-progress"),
+        note=opinion and opinion.note,
+        hidden=not opinion,
     )
     stores = [dcc.Store(id="validation-shown"), dcc.Store(id="validation-started"), poller(_POLL)]
     shown = html.Div(id="validation-findings", className="stack")
@@ -73,10 +73,10 @@ def start(_: list[int | None], started: int | None, run_id: str) -> Any:
     Output("run-verdict", "children"),
     Output("validation-status", "children"),
     Output("validation-findings", "children"),
-    Output("both-tests", "children"),
+    Output("second-opinion", "children"),
     Output("verdict-progress", "children"),
     Output("validation-progress", "children"),
-    Output("both-tests-progress", "children"),
+    Output("second-opinion-progress", "children"),
     *poll_inputs(_POLL),
     Input("validation-started", "data"),
     State("validation-shown", "data"),
@@ -88,19 +88,19 @@ def follow(_: int, __: int, ___: int, shown: list[Any] | None, run_id: str) -> A
     if shown is None:
         Checks.of(run_id).start_if_quick()
     checks = Checks.of(run_id)
-    validation, other = checks.latest(), checks.latest(LabeledLineSettings)
+    validation, other = checks.latest(), checks.latest(type(checks.run.settings))
     finished = checks.latest(finished=True)
     state = [_standing(validation), _standing(finished), _standing(other)]
     changed = [shown is None or now != shown[k] for k, now in enumerate(state)]
-    result = desk().result(finished.id) if finished and any(changed) else None
+    result = my_work().result(finished.id) if finished and any(changed) else None
     unchanged: Any = no_update
     verdict = status = figures = tests = unchanged
     if changed[0]:
         verdict, status = _verdict(checks, result), _status(checks, result)
     if changed[1]:
         figures = result and findings(checks.run, result)
-    if changed[2] and isinstance(checks.run.settings, LabeledLineSettings):
-        tests = both_tests(checks)
+    if changed[2] and (opinion := view_of(checks.run.settings).second_opinion):
+        tests = second_opinion(checks, opinion)
 
     bars = [run_progress(run) if run and run.active else None for run in (validation, other)]
     set_props(f"{_POLL}-retry", {"disabled": bars == [None, None]})

@@ -1,0 +1,71 @@
+"""Run an analysis for the command line, and print its answer."""
+
+import argparse
+import json
+import sys
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import subpop_core as subpop
+from subpop_core.base.wording import listed
+from subpop_core.execution.control import Control
+
+from ..report.result_json import result_record
+from ..report.validation import validation_lines
+from .progress_bar import watched
+from .read_options import read_options, read_recording
+from .report_file import check_report_path, write_report
+
+
+def run_analysis(args: argparse.Namespace) -> None:
+    analysis, settings_type = args.analysis, args.analysis.settings_type
+    settings = settings_type(**{f.name: getattr(args, f.name) for f in fields(settings_type)})
+    machine = Control(threads=args.threads, scheduler=args.scheduler)
+    if args.report is not None:
+        check_report_path(args.report)
+    recording = read_recording(args)
+    _print_notes(recording.notes)
+    with watched(machine) as control:
+        result = analysis.run(recording, settings, control)
+    _print_notes(result.notes)
+
+    validation = None
+    if analysis.selects and (args.validate or args.sliding):
+        with watched(machine) as control:
+            validation = subpop.validate(
+                recording, result, seed=args.seed, sliding=args.sliding, **vars(control)
+            )
+        for warning in validation.warnings:
+            print(f"Warning: {warning}", file=sys.stderr)
+
+    _print_answer(args, recording, result, validation)
+    if args.report is not None:  # last, so that a full disk cannot cost the answer
+        from ..report.document import report_html  # plotly takes long to import
+
+        origin = {"files": args.inputs, "options": read_options(args).given()}
+        name = listed((Path(source).name or source for source in args.inputs), 3)
+        write_report(args.report, report_html(name, origin, recording, result, validation))
+        print(f"Wrote {args.report}.", file=sys.stderr)
+
+
+def _print_answer(
+    args: argparse.Namespace, recording: subpop.Recording, result: Any, validation: Any
+) -> None:
+    if args.json:
+        print(json.dumps(result_record(recording, result, validation)))
+        return
+    print(args.analysis.answer(recording, result))
+    print(args.analysis.basis(recording, result))
+    if not args.analysis.selects:
+        return
+    print(f"Selected: {', '.join(result.neurons) or 'none'}")
+    if validation is None:
+        print("Not validated: add --validate to check it.")
+        return
+    print("", *validation_lines(recording, result.performance, validation), sep="\n")
+
+
+def _print_notes(notes: tuple[str, ...]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)

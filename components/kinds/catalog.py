@@ -1,0 +1,19 @@
+"""The list of views: one for each analysis whose result gets a page and a report."""
+
+from subpop_core import InputError
+from subpop_core.analyses import analysis_of
+
+from .lines import LinesView
+from .summed import ComparisonView, SummedView
+from .view import View
+
+VIEWS: list[View] = [SummedView(), ComparisonView(), LinesView()]
+
+
+def view_of(value: object) -> View:
+    """From an analysis's settings or its result."""
+    analysis = analysis_of(value)
+    for view in VIEWS:
+        if view.analysis is analysis:
+            return view
+    raise InputError(f"“{analysis.title}” is part of another page, and has none of its own.")

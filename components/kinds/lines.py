@@ -1,0 +1,164 @@
+"""The view of a labeled-line result."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+from subpop_core import LabeledLineResult, Recording, figures
+from subpop_core.base.wording import listed, named_neurons, score
+from subpop_core.figures.labeled_lines import LINES_SHOWN, line_trials
+from subpop_core.figures.rasters import STIMULI_SHOWN, selected_first
+from subpop_core.searches.lines.kind import LABELED_LINE, inseparable_pairs
+from subpop_core.searches.lines.settings import LabeledLineSettings
+
+from .by_distance import CLICK_A_CELL, DistanceView, clicked_trials
+from .view import Clicked, Exhibit, Picker, Row, SecondOpinion, page_titles
+
+_MOST_IN_REPORT = 20
+_TRACES_A_LINE = 3  # distance, discrimination and performance
+_TITLES = {"rank-sum": "Rank-sum (the paper's)", "permutation": "Permutation (calibrated)"}
+_TESTS = {
+    "rank-sum": "one of three two-sided rank-sum tests among its distances within and between the "
+    "two stimuli was significant at {level:g}, without correction",
+    "permutation": "its performance was significant at {level:g} in a permutation test of the "
+    "stimulus labels, corrected for all neurons and pairs by the maximum statistic",
+}
+_LINES = Picker(
+    "lines", "Neurons, selected first", lambda r, _: page_titles(r.n_neurons, LINES_SHOWN)
+)
+_STIMULI = Picker(
+    "stimuli", "Stimuli shown", lambda r, _: page_titles(len(r.stimuli), STIMULI_SHOWN)
+)
+
+
+def _shown(recording: Recording, result: LabeledLineResult, first: int) -> Sequence[str]:
+    return selected_first(recording, result.neurons)[first:][:LINES_SHOWN]
+
+
+def _selected_pages(result: LabeledLineResult) -> range:
+    return range(0, min(len(result.neurons), _MOST_IN_REPORT) or 1, LINES_SHOWN)
+
+
+def _clicked_cell(cell: Any, recording: Recording, result: Any, first: int) -> Clicked:
+    column, row = divmod(cell["curveNumber"], _TRACES_A_LINE)
+    if row:
+        return None
+    shown = _shown(recording, result, first)
+    order = line_trials(recording, shown, result.settings.distance)
+    return [shown[column]], clicked_trials(order, cell)
+
+
+def _other_test(settings: LabeledLineSettings) -> LabeledLineSettings:
+    return replace(settings, test=next(t for t in _TITLES if t != settings.test), alpha=None)
+
+
+def _row(result: LabeledLineResult) -> list[str]:
+    return [
+        _TITLES[result.settings.test],
+        f"{result.settings.level:g}",
+        listed(result.neurons, 20),
+        score(result.performance),
+        f"{len(result.inseparable):,}",
+    ]
+
+
+def _agreement(*results: LabeledLineResult) -> str:
+    calibrated, papers = sorted(results, key=lambda result: result.settings.test)
+    sentences = [
+        f"Only {name} selects {named_neurons(alone)}."
+        for name, own, other in (
+            ("the paper's test", papers, calibrated),
+            ("the permutation test", calibrated, papers),
+        )
+        if (alone := [neuron for neuron in own.neurons if neuron not in other.neurons])
+    ]
+    same = "the same neurons" if papers.neurons else "no neuron"
+    return " ".join(sentences) or f"Both tests select {same}."
+
+
+class LinesView(DistanceView):
+    analysis = LABELED_LINE
+    exhibits = (
+        Exhibit(
+            "population",
+            "The population, pair by pair",
+            "Each stimulus pair is left to the neuron that separates it best. The overall "
+            "performance is the mean over all pairs. A cross marks a pair that none separates.",
+            figures.population_lines,
+            lambda _, result: inseparable_pairs(result),
+        ),
+        Exhibit(
+            "neuron-lines",
+            "Each neuron's matrices",
+            "Top: distances between trials, where dark means alike. Middle: the stimulus pairs "
+            "that the neuron separates by the test, filled. Bottom: how well. Selected neurons "
+            "carry a tick.",
+            lambda recording, result, first: figures.neuron_lines(
+                recording, result, neurons=_shown(recording, result, first)
+            ),
+            pickers=(_LINES,),
+            on_click=_clicked_cell,
+            hint=CLICK_A_CELL,
+            in_report=lambda _, result: [(first,) for first in _selected_pages(result)],
+        ),
+        Exhibit(
+            "line-rasters",
+            "Their spikes",
+            "The same neurons: one band each, with a row for each repetition.",
+            lambda recording, result, first, stimulus: figures.raster(
+                recording,
+                _shown(recording, result, first),
+                stimuli=recording.stimuli[stimulus:][:STIMULI_SHOWN],
+            ),
+            pickers=(_LINES, _STIMULI),
+            in_report=lambda _, result: [(first, 0) for first in _selected_pages(result)],
+        ),
+    )
+    second_opinion = SecondOpinion(
+        "Both tests",
+        "The paper's test reproduces published results, but passes neurons that carry nothing. "
+        "The permutation test holds false alarms to its level.",
+        "Show both tests",
+        _other_test,
+        _agreement,
+        ("Test", "Level", "Neurons", "Performance", "Pairs not separated"),
+        _row,
+    )
+
+    def methods(self, recording: Recording, result: LabeledLineResult) -> str:
+        settings = result.settings
+        kept = "the neuron" if settings.keep == 1 else f"the {settings.keep} neurons"
+        return (
+            f"{super().methods(recording, result)} Under the labeled-line hypothesis, a neuron "
+            f"counted as separating a pair if {_TESTS[settings.test].format(level=settings.level)}"
+            f". For each pair we selected {kept} with the highest performance among these. The "
+            "overall performance is the mean of the best over all pairs, with zero for a pair "
+            "that no neuron separates."
+        )
+
+    def rows(self, recording: Recording, result: LabeledLineResult) -> Iterator[Row]:
+        """Each neuron on each stimulus pair."""
+        yield [
+            *("neuron", "selected", "stimulus_a", "stimulus_b"),
+            *("p_value", "separates", "performance", "best_for_pair"),
+        ]
+        for n, neuron in enumerate(recording.neurons):
+            selected = int(neuron in result.neurons)
+            for (a, first), (b, second) in combinations(enumerate(recording.stimuli), 2):
+                yield [
+                    *(neuron, selected, first, second),
+                    float(result.p_values[n, a, b]),
+                    int(result.discrimination[n, a, b]),
+                    float(result.pair_performance[n, a, b]),
+                    int(result.population_discrimination[a, b] == n),
+                ]
+
+    def shown_settings(self, result: LabeledLineResult) -> dict[str, object]:
+        return super().shown_settings(result) | {"alpha": result.settings.level}
+
+    def form_start(self, recording: Recording) -> dict[str, Any]:
+        """Real data start with the calibrated test; a simulation, with the paper's."""
+        if not recording.truth:
+            return {"test": "permutation"}
+        return {"hypothesis": "ll"} if "labeled-line" in recording.truth.roles else {}

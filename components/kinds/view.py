@@ -1,0 +1,128 @@
+"""What a kind of result must provide to be shown. It knows nothing of Dash or of the report."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from subpop_core import Recording
+from subpop_core.base.options import Option, options_of
+from subpop_core.base.wording import score
+from subpop_core.execution.analysis import Analysis
+
+Row = list[object]
+# What a click on a figure opens in the explorer: some neurons, and perhaps two trials.
+Clicked = tuple[Sequence[str], tuple[int, int] | None] | None
+
+
+@dataclass(frozen=True)
+class Picker:
+    """A dropdown that changes figures. Both functions take the recording and the result.
+
+    The page hides one that has nothing to choose.
+    """
+
+    name: str
+    label: str
+    titles: Callable[[Recording, Any], Mapping[int, str]]
+    start: Callable[[Recording, Any], int] = lambda recording, result: 0
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A figure, with a `note` on how to read it.
+
+    `draw` and `finding`, which says what it shows for these data, take the recording, the result
+    and each picker's value. `on_click` takes plotly's point first, and `hint` tells of it.
+    `in_report` gives the pickers' values for each of the report's copies, if not just their start.
+    """
+
+    name: str
+    title: str
+    note: str
+    draw: Callable[..., Any]
+    finding: Callable[..., str] = lambda *_: ""
+    pickers: tuple[Picker, ...] = ()
+    on_click: Callable[..., Clicked] | None = None
+    hint: str = ""
+    in_report: Callable[[Recording, Any], Iterable[tuple[int, ...]]] | None = None
+
+    def start(self, recording: Recording, result: Any) -> tuple[int, ...]:
+        return tuple(picker.start(recording, result) for picker in self.pickers)
+
+
+@dataclass(frozen=True)
+class SecondOpinion:
+    """The same kind of search with other settings, offered beside an answer.
+
+    `row` gives a result's cells under `header`, and `agreement` takes both results.
+    """
+
+    title: str
+    note: str
+    offer: str
+    settings: Callable[[Any], Any]
+    agreement: Callable[[Any, Any], str]
+    header: Sequence[str]
+    row: Callable[[Any], list[str]]
+
+
+class View(ABC):
+    """Views that share an exhibit or a picker share its name; all other names differ."""
+
+    analysis: Analysis[Any, Any]
+    exhibits: tuple[Exhibit, ...]
+    second_opinion: SecondOpinion | None = None
+
+    @abstractmethod
+    def methods(self, recording: Recording, result: Any) -> str:
+        """What was done, in sentences for a paper."""
+
+    @abstractmethod
+    def rows(self, recording: Recording, result: Any) -> Iterable[Row]:
+        """The result as a spreadsheet, the header first."""
+
+    def numbers(self, recording: Recording, result: Any) -> dict[str, str]:
+        """What stands beside the answer."""
+        if (best := self.analysis.winner(result)) is None:
+            return {}
+        neurons = f"{len(best.neurons):,} of {recording.n_neurons:,}"
+        return {"Performance": score(best.performance), "Neurons": neurons}
+
+    def shown_settings(self, result: Any) -> dict[str, object]:
+        """Everything that decided the answer."""
+        return {"hypothesis": self.analysis.title.lower(), **vars(result.settings)}
+
+    def overview(self, recording: Recording, result: Any) -> Any:
+        """One figure, to set beside another run's."""
+        first = self.exhibits[0]
+        return first.draw(recording, result, *first.start(recording, result))
+
+    def size_curves(self, result: Any) -> tuple[Any, ...]:
+        """Its searches that have a best pooled set for each size."""
+        return ()
+
+    def form_options(self) -> dict[str, Option]:
+        return options_of(self.analysis.settings_type)
+
+    def form_start(self, recording: Recording) -> dict[str, Any]:
+        """Where the form starts for this recording, if not at the defaults.
+
+        With a "hypothesis", this analysis is the one chosen.
+        """
+        return {}
+
+    def form_values(self, settings: Any) -> dict[str, Any]:
+        """The form that would give these settings."""
+        return {"hypothesis": self.analysis.command, **vars(settings)}
+
+    def settings_from(self, values: dict[str, Any]) -> Any:
+        return self.analysis.settings_type(**values)
+
+
+def page_titles(count: int, size: int) -> dict[int, str]:
+    """So many things a page at a time. A page is named by its first position."""
+    return {
+        first: f"{first + 1:,}–{min(first + size, count):,} of {count:,}"
+        for first in range(0, count, size)
+    }

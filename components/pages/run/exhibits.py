@@ -1,0 +1,72 @@
+"""The figures of a result. Each has callbacks of its own, so that the answer never waits."""
+
+from typing import Any
+
+from dash import Input, Output, State, html
+
+from subpop_core import Recording
+from subpop_core.distances.catalog import distance_of
+
+from ...kinds.catalog import VIEWS, view_of
+from ...kinds.view import Exhibit, Picker
+from ...server.context import my_work
+from .. import widgets
+from ..callbacks import callback, go_to
+from ..explore.selection import Selection, address
+from ..fields import select_field
+from .shown import RUN_ID, load
+
+
+def exhibit_cards(recording: Recording, result: Any) -> list[Any]:
+    """A picker stands on the first card that it changes."""
+    cards, placed = [], set()
+
+    def dropdown(picker: Picker) -> Any:
+        placed.add(picker)
+        titles, start = picker.titles(recording, result), picker.start(recording, result)
+        choice = select_field("run", picker.name, picker.label, titles, start)
+        return html.Div(choice, hidden=len(titles) < 2, className="field")
+
+    for exhibit in view_of(result).exhibits:
+        name = f"run-{exhibit.name}"
+        body = html.P(id=f"{name}-finding"), widgets.graph(None, name, exhibit.title)
+        tools = [dropdown(picker) for picker in exhibit.pickers if picker not in placed]
+        note = f"{exhibit.note} {exhibit.hint}"
+        cards.append(widgets.card(exhibit.title, *body, note=note, tools=tools))
+    return cards
+
+
+def _connect(exhibit: Exhibit) -> None:
+    name, pickers = f"run-{exhibit.name}", [f"run-{picker.name}" for picker in exhibit.pickers]
+
+    @callback(
+        Output(name, "figure"),
+        Output(f"{name}-finding", "children"),
+        Input(name, "id"),
+        *(Input(picker, "value") for picker in pickers),
+        RUN_ID,
+    )
+    def draw(_: str, *values: Any) -> Any:
+        arguments = *load(values[-1]), *values[:-1]
+        return exhibit.draw(*arguments), exhibit.finding(*arguments)
+
+    if not (on_click := exhibit.on_click):
+        return
+
+    @callback(
+        Input(name, "clickData"),
+        RUN_ID,
+        *(State(picker, "value") for picker in pickers),
+        prevent_initial_call=True,
+    )
+    def explore(click: Any, run_id: str, *picked: int) -> None:
+        run, (recording, result) = my_work().run(run_id), load(run_id)
+        if clicked := on_click(click["points"][0], recording, result, *picked):
+            neurons, pair = clicked
+            selection = Selection(tuple(neurons), distance_of(run.settings), pair, run_id)
+            url = address(run.recording_id, recording, selection)
+            go_to(f"{url}&show=trials" if pair else url)
+
+
+for _exhibit in dict.fromkeys(exhibit for view in VIEWS for exhibit in view.exhibits):
+    _connect(_exhibit)

@@ -1,0 +1,57 @@
+"""A result as the JSON object that `--json` prints and the dashboard offers.
+
+Scripts read these keys, so none may be renamed or removed.
+"""
+
+import math
+from dataclasses import asdict, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from subpop_core import Recording, Validation, __version__
+from subpop_core.analyses import analysis_of, winner
+
+
+def result_record(
+    recording: Recording, result: Any, validation: Validation | None = None
+) -> dict[str, Any]:
+    """Where a result holds several searches, that of the best, with all under "searches"."""
+    best = winner(result)
+    record = {"neurons": best.neurons, "performance": best.performance} if best else {}
+    answering = best or result
+    record |= analysis_of(answering).json_fields(recording, answering) | {
+        "notes": [*recording.notes, *answering.notes],
+        "settings": answering.settings,
+        "window": recording.window,
+        "checksum": recording.checksum(),
+        "version": __version__,
+    }
+    if validation is not None:
+        record["validation"] = validation_record(recording, validation)
+    if answering is not result:
+        searches = analysis_of(result).searches(result)
+        record["searches"] = [result_record(recording, search) for search in searches]
+    return {name: _plain(value) for name, value in record.items()}
+
+
+def validation_record(recording: Recording, validation: Validation) -> dict[str, Any]:
+    """The parts are those of `Validation`, by the same names. NaN becomes null."""
+    record = asdict(validation)
+    settings = record.pop("settings")
+    record["settings"] = {name: settings[name] for name in ("seed", "folds", "sliding")}
+    record["neuron_table"] = {"neurons": recording.neurons, **record["neuron_table"]}
+    del record["seconds"]  # the same command gives the same output
+    return {name: _plain(value) for name, value in record.items()}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

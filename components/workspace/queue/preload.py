@@ -1,0 +1,17 @@
+"""Importing this loads the analyses and the main kernels, so that forked runners start at once."""
+
+import logging
+import signal
+import threading
+
+from . import (
+    precompile,
+)
+
+if threading.current_thread() is threading.main_thread():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C while compiling needs no traceback
+
+try:
+    precompile.first_search()
+except Exception:  # left to the run that needs it, which can show the error
+    logging.getLogger("subpop").exception("the kernels could not be prepared ahead")

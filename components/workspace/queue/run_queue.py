@@ -1,0 +1,152 @@
+"""The queue, and each step of a run from queued to ended.
+
+The cache lists the ids of active runs, but their records are the truth, so a lost list is made
+anew from them. A runner holds a file lock for as long as it works on a run: one that is marked
+running while its lock is free was interrupted.
+"""
+
+import logging
+import time
+from contextlib import suppress
+from dataclasses import astuple, replace
+from pathlib import Path
+from typing import Any
+
+from filelock import BaseFileLock
+
+from subpop_core.execution.control import Progress
+
+from ..store.files import file_lock, is_locked
+from ..store.records import ACTIVE, RunRecord, State
+from ..store.workspace import Workspace
+from . import fairness
+
+log = logging.getLogger("subpop")
+
+INTERRUPTED = (
+    "This run was interrupted: it crashed, or the server stopped or ran out of memory or disk "
+    "space. Your recording is safe, and you can run it again."
+)
+_QUEUE_KEY = "queue"
+_MESSAGE_SECONDS = 24 * 3600
+
+
+class RunQueue:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._runs, self._cache = workspace.runs, workspace.cache
+
+    def current(self, run: RunRecord) -> RunRecord:
+        """The record as it should read now. Writes nothing, so it also works on a full disk."""
+        if run.state != "running" or is_locked(self.lock_path(run.id)):
+            return run
+        latest = self._runs.find(run.id) or run  # it may just have ended
+        if (latest.state, latest.started) != ("running", run.started):
+            return latest
+        return replace(latest, state="interrupted", error=INTERRUPTED)
+
+    def active(self) -> list[RunRecord]:
+        return [run for run in self._listed() if run.state in ACTIVE]
+
+    def startable(self) -> list[RunRecord]:
+        return fairness.startable(self.active(), self._workspace.limits.slots, time.time())
+
+    def add(self, run: RunRecord) -> None:
+        """Queue a new run, or one that ended without a result. Hold the workspace's lock."""
+        fairness.check_admission(self.active(), run.requester, self._workspace.limits)
+        # Listed first: an id without a record is harmless, a record without its id would wait.
+        self._cache.set(_QUEUE_KEY, sorted({*self._ids(), run.id}))
+        if self._runs.find(run.id):
+            self._runs.update(run)
+        else:
+            with self._runs.draft() as draft:
+                self._runs.add(run, draft)
+        log.info("run %s queued: estimate %.1f s", run.id, run.estimate)
+
+    def claim(self) -> tuple[RunRecord, BaseFileLock] | None:
+        """Mark the next run as running. Release the returned lock after `finish`."""
+        with self._workspace.lock():
+            if not (ready := self.startable()):
+                return None
+            run = replace(ready[0], state="running", started=time.time())
+            lock = file_lock(self.lock_path(run.id))
+            lock.acquire()
+            try:
+                self._runs.update(run)
+            except OSError:
+                lock.release()
+                raise
+        log.info("run %s started: %r", run.id, run.settings)
+        return run, lock
+
+    def finish(self, run: RunRecord, state: State, **outcome: Any) -> None:
+        seconds = time.time() - (run.started or run.created)
+        _log_end(run.id, state, seconds, outcome.get("error", ""))
+        with self._workspace.lock():
+            if latest := self._runs.find(run.id):  # it may have been renamed or deleted
+                self._runs.update(replace(latest, state=state, seconds=seconds, **outcome))
+
+    def cancel(self, run_id: str) -> None:
+        with self._workspace.lock():
+            run = self._runs.get(run_id)
+            if run.state == "queued":
+                self._runs.update(replace(run, state="cancelled"))
+                log.info("run %s cancelled while queued", run.id)
+            elif run.state == "running":
+                self._cache.set(_key("cancel", run), True, _MESSAGE_SECONDS)
+
+    def cancel_requested(self, run: RunRecord) -> bool:
+        return bool(self._cache.get(_key("cancel", run))) or not self._runs.path(run.id).exists()
+
+    def report(self, run: RunRecord, progress: Progress) -> None:
+        fraction, stage, neurons, performance = astuple(progress)
+        score = None if performance is None else float(performance)
+        with suppress(OSError):  # the run can do without
+            message = [float(fraction), stage, neurons, score]
+            self._cache.set(_key("progress", run), message, _MESSAGE_SECONDS)
+
+    def progress(self, run: RunRecord) -> Progress | None:
+        if not (message := self._cache.get(_key("progress", run))):
+            return None
+        fraction, stage, neurons, performance = message
+        return Progress(fraction, stage, tuple(neurons), performance)
+
+    def tidy(self, *, from_records: bool = False) -> None:
+        """Store what `current` knows of interrupted runs, and strike ended runs off the list."""
+        if not from_records and self._cache.get(_QUEUE_KEY) == self._ids_of(self.active()):
+            return
+        with self._workspace.lock():
+            stored = self._runs.all() if from_records else map(self._runs.find, self._ids())
+            runs = [run for run in stored if run and run.state in ACTIVE]
+            for before, run in zip(runs, map(self.current, runs), strict=True):
+                if run.state != before.state:
+                    self._runs.update(run)
+                    _log_end(run.id, run.state, time.time() - (run.started or 0), run.error)
+            # A runner that died since the check above stays listed, for the next time.
+            self._cache.set(_QUEUE_KEY, self._ids_of(runs))
+
+    def lock_path(self, run_id: str) -> Path:
+        return self._workspace.locks / f"run-{run_id}"
+
+    def _ids(self) -> list[str]:
+        listed: list[str] | None = self._cache.get(_QUEUE_KEY)
+        if listed is None:
+            return [run.id for run in self._runs.all() if run.state in ACTIVE]
+        return listed
+
+    def _listed(self) -> list[RunRecord]:
+        return [self.current(run) for run in map(self._runs.find, self._ids()) if run]
+
+    @staticmethod
+    def _ids_of(runs: list[RunRecord]) -> list[str]:
+        return sorted(run.id for run in runs)
+
+
+def _key(kind: str, run: RunRecord) -> str:
+    """With the start time, so that a second attempt does not hear the first one's messages."""
+    return f"{kind} {run.id} {run.started}"
+
+
+def _log_end(run_id: str, state: State, seconds: float, error: str) -> None:
+    level, reason = (logging.WARNING, f": {error}") if error else (logging.INFO, "")
+    log.log(level, "run %s %s after %.2f s%s", run_id, state, seconds, reason)

@@ -1,0 +1,135 @@
+"""The process that works the queue. A crash here costs the run in hand and nothing else."""
+
+import logging
+import signal
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from subpop_core import Cancelled, InputError
+from subpop_core.analyses import analysis_of
+from subpop_core.execution.control import Control
+
+from ..logs import start_logging
+from ..store import codec
+from ..store.files import folder_size
+from ..store.limits import Limits
+from ..store.records import RunRecord, State
+from ..store.workspace import DATA_FILE, Workspace
+from .fairness import SHORT_SECONDS
+from .run_queue import RunQueue
+from .watchdog import Watchdog, out_of_memory
+
+log = logging.getLogger("subpop")
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """The workspace to serve, for as long as the server with this process id lives."""
+
+    folder: Path
+    limits: Limits
+    server_pid: int
+
+    def server_alive(self) -> bool:
+        try:
+            return bool(psutil.Process(self.server_pid).status() != psutil.STATUS_ZOMBIE)
+        except psutil.Error:
+            return False
+
+
+def be_runner(work: Callable[[Assignment], None], assignment: Assignment, supervisor: Any) -> None:
+    """What a new runner process does. Closing the supervisor's pipe says that it has arrived."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    start_logging()
+    with suppress(OSError):  # when Linux runs out of memory, it should end us and not the server
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    supervisor.close()
+    try:
+        work(assignment)
+    except OSError as error:
+        log.error("a runner could not write to the workspace: %s", error)
+
+
+def compile_the_rest() -> None:
+    """What the process does that fills numba's cache while the server is already at work."""
+    from .precompile import everything
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _give_way()
+    everything()
+
+
+def work_queue(assignment: Assignment) -> None:
+    """Do queued runs until none may start."""
+    workspace = Workspace(assignment.folder, assignment.limits)
+    queue = RunQueue(workspace)
+    while assignment.server_alive() and (claimed := queue.claim()):
+        run, lock = claimed
+        try:
+            if run.estimate > SHORT_SECONDS:
+                _give_way()
+            watchdog = Watchdog(queue, run, workspace.limits, assignment.server_alive)
+            state, outcome = _attempt(workspace, run, watchdog)
+            queue.finish(run, state, **outcome)
+        finally:
+            lock.release()
+        # Priority cannot be taken back, and the next run should not inherit used memory.
+        used = psutil.Process().memory_info().rss
+        if run.estimate > SHORT_SECONDS or used > workspace.limits.memory_limit / 2:
+            return
+
+
+def _attempt(
+    workspace: Workspace, run: RunRecord, watchdog: Watchdog
+) -> tuple[State, dict[str, Any]]:
+    """The state that the run ends in, and the other fields of its record that change."""
+    try:
+        return _compute(workspace, run, watchdog)
+    except Cancelled:
+        return watchdog.stopped_state, {"error": watchdog.error}
+    except InputError as refusal:
+        return "failed", {"error": str(refusal)}
+    except MemoryError:
+        return "failed", {"error": out_of_memory(workspace.limits)}
+    except Exception as error:
+        log.exception("run %s raised an exception", run.id)
+        message = f"This run failed ({type(error).__name__}: {error}). The server's log has more."
+        return "failed", {"error": message}
+
+
+def _compute(
+    workspace: Workspace, run: RunRecord, watchdog: Watchdog
+) -> tuple[State, dict[str, Any]]:
+    analysis = analysis_of(run.settings)
+    limits, folder = workspace.limits, workspace.runs.path(run.id)
+    with watchdog:
+        recording = workspace.data(workspace.recordings, run.recording_id)
+        control = Control(limits.threads, limits.scheduler, watchdog.note, watchdog.should_stop)
+        result = analysis.run(recording, run.settings, control)
+    try:
+        codec.save(folder / DATA_FILE, result)
+    except OSError as error:
+        if not folder.exists():
+            raise Cancelled from None  # its owner deleted it
+        (folder / DATA_FILE).with_suffix(".npz").unlink(missing_ok=True)
+        message = (
+            f"This run was interrupted: its result could not be saved ({error.strerror}). "
+            "Make room on the server's disk, then run it again."
+        )
+        return "interrupted", {"error": message}
+    kept = {"has_result": True, "answer": analysis.answer(recording, result)}
+    kept["size"] = folder_size(folder)
+    if getattr(result, "cancelled", False):
+        return "cancelled", {**kept, "error": watchdog.error}
+    return "done", kept
+
+
+def _give_way() -> None:
+    """Pages and short runs get the processor first."""
+    with suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))

@@ -1,0 +1,86 @@
+"""Recordings and runs as one person sees them. Times are epoch seconds, sizes bytes."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from subpop_core.execution.control import Progress
+
+from .store.records import ACTIVE, RunRecord, State
+
+
+@dataclass(frozen=True)
+class RecordingInfo:
+    id: str
+    name: str
+    created: float
+    summary: str
+    origin: Any
+    owned: bool
+    size: int
+
+
+@dataclass(frozen=True)
+class Run:
+    """`seconds` is the time spent so far, or in all. `place` counts from 1, while queued.
+
+    `error` says why a run failed, was interrupted or met the time limit. A cancelled search
+    `has_result` if it kept its best set.
+    """
+
+    id: str
+    name: str
+    recording_id: str
+    settings: Any
+    parent: str | None
+    state: State
+    created: float
+    seconds: float | None
+    estimate: float
+    progress: Progress | None
+    seconds_left: float | None
+    place: int | None
+    error: str
+    owned: bool
+    answer: str
+    has_result: bool
+
+    @property
+    def active(self) -> bool:
+        return self.state in ACTIVE
+
+
+def run_view(
+    record: RunRecord, viewer: str, progress: Progress | None = None, place: int | None = None
+) -> Run:
+    seconds, left = record.seconds, None
+    if record.state == "running" and record.started is not None:
+        seconds = max(0.0, time.time() - record.started)
+        left = seconds_left(record.estimate, seconds, progress.fraction if progress else 0.0)
+    return Run(
+        id=record.id,
+        name=record.name,
+        recording_id=record.recording_id,
+        settings=record.settings,
+        parent=record.parent,
+        state=record.state,
+        created=record.created,
+        seconds=seconds,
+        estimate=record.estimate,
+        progress=progress,
+        seconds_left=left,
+        place=place,
+        error=record.error,
+        owned=record.owner == viewer,
+        answer=record.answer,
+        has_result=record.has_result,
+    )
+
+
+def seconds_left(estimate: float, elapsed: float, fraction: float) -> float:
+    """From the estimate at first, and more and more from the pace that the run shows."""
+    if fraction <= 0:
+        return max(0.0, estimate - elapsed)
+    trust = min(1.0, max(10 * fraction, elapsed / 30))
+    total = trust * elapsed / fraction + (1 - trust) * estimate
+    return max(0.0, total * (1 - fraction))

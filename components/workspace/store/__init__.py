@@ -1,0 +1,1 @@
+"""Recordings, runs and uploads as files that outlive the server."""

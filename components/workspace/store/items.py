@@ -1,0 +1,100 @@
+"""A folder of items, each a folder with a record and its data, which appear and vanish whole."""
+
+import os
+import re
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from subpop_core import InputError
+
+from . import codec
+from .files import move, read_bytes
+from .records import RecordingRecord, RunRecord, UploadRecord, new_id
+
+Record = TypeVar("Record", RecordingRecord, RunRecord, UploadRecord)
+
+RECORD_FILE = "record.json"
+_ID = re.compile("[0-9a-f]{32}")
+# A file younger than this could change again without its time stamp changing.
+_SETTLED_SECONDS = 3
+
+
+class NotFound(InputError):
+    """No stored item has this id."""
+
+
+class ItemFolder(Generic[Record]):
+    def __init__(self, folder: Path, scratch: Path, noun: str) -> None:
+        self.folder, self.noun = folder, noun
+        self._scratch = scratch
+        self._known: dict[str, tuple[int | None, bytes, Record]] = {}
+
+    def path(self, item_id: str) -> Path:
+        """Ids come from browsers, so nothing else may become part of a path."""
+        if not isinstance(item_id, str) or not _ID.fullmatch(item_id):
+            raise self.not_found()
+        return self.folder / item_id
+
+    def not_found(self) -> NotFound:
+        return NotFound(
+            f"There is no such {self.noun}. It may have been deleted, or the link is incomplete."
+        )
+
+    def get(self, item_id: str) -> Record:
+        path = self.path(item_id) / RECORD_FILE
+        known = self._known.get(item_id)
+        try:
+            changed = path.stat().st_mtime_ns
+            if known and known[0] == changed:
+                return known[2]
+            settled = time.time() - changed / 1e9 > _SETTLED_SECONDS
+            text = read_bytes(path)
+        except (FileNotFoundError, NotADirectoryError):
+            self._known.pop(item_id, None)
+            raise self.not_found() from None
+        record: Record = known[2] if known and known[1] == text else codec.parse(text, path)
+        self._known[item_id] = (changed if settled else None, text, record)
+        return record
+
+    def find(self, item_id: str) -> Record | None:
+        """None also for a damaged item, which must not spoil a list or the queue."""
+        with suppress(InputError):
+            return self.get(item_id)
+        return None
+
+    def all(self, prefix: str = "") -> list[Record]:
+        """Oldest first."""
+        names = (name for name in os.listdir(self.folder) if name.startswith(prefix))  # noqa: PTH208
+        return sorted(filter(None, map(self.find, names)), key=lambda record: record.created)
+
+    @contextmanager
+    def draft(self) -> Iterator[Path]:
+        """An empty folder to fill and hand to `add`."""
+        folder = self._scratch / new_id()
+        folder.mkdir(parents=True)
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def add(self, record: Record, draft: Path) -> None:
+        codec.save(draft / RECORD_FILE, record)
+        move(draft, self.path(record.id))
+
+    def update(self, record: Record) -> None:
+        """Hold the workspace's lock from reading the record until here."""
+        codec.save(self.path(record.id) / RECORD_FILE, record)
+
+    def remove(self, item_id: str) -> None:
+        """Needs no free space, so that people can make room on a full disk."""
+        folder = self.path(item_id)
+        with suppress(OSError):
+            move(folder, discarded := self._scratch / new_id())
+            folder = discarded
+        (folder / RECORD_FILE).unlink(missing_ok=True)
+        shutil.rmtree(folder, ignore_errors=True)
+        self._known.pop(item_id, None)

@@ -1,0 +1,34 @@
+"""The names under which dataclasses are stored. Each analysis lists its own in `stored`.
+
+Stored names never change. A field added to one of these classes needs a default, so that older
+files still open.
+"""
+
+from functools import cache
+
+from subpop_core.analyses import all_analyses
+from subpop_core.recording import GroundTruth, Recording
+
+from .records import RecordingRecord, RunRecord, UploadRecord
+
+
+@cache
+def stored_types() -> dict[str, type]:
+    """Only these classes can be named by a file, so a file cannot run code."""
+    types: dict[str, type] = {
+        "recording-record": RecordingRecord,
+        "run-record": RunRecord,
+        "upload-record": UploadRecord,
+        "recording": Recording,
+        "ground-truth": GroundTruth,
+    }
+    for analysis in all_analyses():
+        types |= analysis.stored
+    return types
+
+
+def stored_name(kind: type) -> str:
+    for name, stored in stored_types().items():
+        if stored is kind:
+            return name
+    raise TypeError(f"{kind.__qualname__} needs a stored name; see {__name__}.")

@@ -1,0 +1,1 @@
+"""Errors, argument checks and wording, which everything else draws on."""

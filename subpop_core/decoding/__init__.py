@@ -1,0 +1,1 @@
+"""Folds, shuffles, read-outs, and how well held-out trials were decoded."""

@@ -1,0 +1,90 @@
+"""Measure how well held-out trials were decoded.
+
+Any read-out gives each trial a *mismatch* with each stimulus, and the least one is its guess.
+"""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from ..base.arrays import FloatArray, IntArray
+from .folds import Folds
+from .results import Accuracy
+from .shuffles import LEVEL
+
+Z_95 = 1.959964
+# Two trials in different folds each help to decode the other, so one distance counts twice. That
+# can double the variance that as many independent trials would have.
+_DEPENDENCE = 2.0
+_TIE = 1e-10
+_BIAS_SHUFFLES = 200
+
+
+def guesses(mismatch: FloatArray) -> FloatArray:
+    """(..., trials, stimuli) one for the stimulus decoded; tied stimuli share it."""
+    least = mismatch <= mismatch.min(axis=-1, keepdims=True) + _TIE
+    return least / least.sum(axis=-1, keepdims=True)
+
+
+def hits(mismatch: FloatArray, folds: Folds) -> FloatArray:
+    """(..., trials) how far each trial was decoded rightly."""
+    return guesses(mismatch)[..., np.arange(len(folds.labels)), folds.labels]
+
+
+def mean_accuracy(right: FloatArray, folds: Folds) -> FloatArray:
+    """(...) accuracies, from (..., trials) hits."""
+    return (right * folds.weights).sum(axis=-1).round(12)
+
+
+def accuracy(right: FloatArray, folds: Folds) -> Accuracy:
+    """From hits, with Wilson's interval for the number of independent trials they are worth."""
+    value = float(mean_accuracy(right, folds))
+    widening = Z_95**2 * _DEPENDENCE * float((folds.weights**2).sum())
+    centre = (value + widening / 2) / (1 + widening)
+    half = math.sqrt(widening * (value * (1 - value) + widening / 4)) / (1 + widening)
+    return Accuracy(value, min(max(centre - half, 0.0), value), max(min(centre + half, 1.0), value))
+
+
+def beats_chance(right: FloatArray, folds: Folds, tries: int) -> bool:
+    """Whether these hits are above chance at 5%, as the best of so many tries (Bonferroni)."""
+    variance = _DEPENDENCE * float((folds.weights**2).sum()) * folds.chance * (1 - folds.chance)
+    needed = NormalDist(folds.chance, math.sqrt(variance)).inv_cdf(1 - LEVEL / tries)
+    return bool(mean_accuracy(right, folds) > needed)
+
+
+def decodes_better(first: FloatArray, second: FloatArray, folds: Folds) -> bool:
+    """Whether the first hits beat the second beyond the noise, trial by trial (McNemar)."""
+    gains = (first - second) * folds.weights
+    return bool(gains.sum() > Z_95 * math.sqrt(_DEPENDENCE * (gains**2).sum()) + _TIE)
+
+
+def confusion(mismatch: FloatArray, folds: Folds) -> FloatArray:
+    """(stimuli, stimuli); rows sum to one, and the diagonal's mean is the accuracy."""
+    return _joint(guesses(mismatch), folds.labels, folds.weights) * len(folds.stimuli)
+
+
+def information(mismatch: FloatArray, folds: Folds, rng: np.random.Generator) -> float:
+    """Transmitted information in bits, for equally likely stimuli.
+
+    The bias is the mean for guesses shuffled among the trials. It is taken off in proportion
+    to what is still missing, so that perfect decoding keeps its log2(stimuli) bits.
+    """
+    used = folds.fold_of >= 0
+    guessed, labels, weights = guesses(mismatch)[used], folds.labels[used], folds.weights[used]
+    raw = _bits(_joint(guessed, labels, weights))
+    shuffled = (rng.permutation(guessed) for _ in range(_BIAS_SHUFFLES))
+    bias = float(np.mean([_bits(_joint(other, labels, weights)) for other in shuffled]))
+    most = math.log2(len(folds.stimuli))
+    return min(max(0.0, most * (raw - bias) / (most - bias)), most)
+
+
+def _joint(guessed: FloatArray, labels: IntArray, weights: FloatArray) -> FloatArray:
+    joint = np.zeros((guessed.shape[1],) * 2)
+    np.add.at(joint, labels, guessed * weights[:, None])
+    return joint
+
+
+def _bits(joint: FloatArray) -> float:
+    independent, seen = np.outer(joint.sum(axis=1), joint.sum(axis=0)), joint > 0
+    return float((joint[seen] * np.log2(joint[seen] / independent[seen])).sum())

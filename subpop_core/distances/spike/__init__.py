@@ -1,0 +1,1 @@
+"""The SPIKE-distance, its variants, and the kernels that make them quick."""

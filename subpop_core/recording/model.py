@@ -1,0 +1,278 @@
+"""Spike trains of neurons × trials in one window."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import FloatArray, IntArray
+from ..base.errors import InputError
+from ..base.wording import counted, listed
+from .assembly import LooseSpikes, Metadata, cleaned, loose_trains, stimulus_order
+from .window import Window, checked_window, spoken_window
+
+
+@dataclass(frozen=True)
+class GroundTruth:
+    """What a simulation built in.
+
+    `roles` has one entry per neuron: "collective", "individual", "labeled-line" or "non-coding".
+    `groups` are the sets that carry a summed-population code: each collective, and each
+    individual coder alone.
+    """
+
+    roles: tuple[str, ...]
+    groups: tuple[tuple[str, ...], ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recording:
+    """Spike trains of neurons × trials in one window. Immutable.
+
+    Make one with `read`, `simulate` or `Recording.from_trains`.
+
+    Attributes
+    ----------
+    neurons, stimuli : the labels, each once.
+    trial_stimuli : (trials,) index into `stimuli`. Trials keep the input's order.
+    trial_labels : (trials,) names, unique within a stimulus.
+    window : start and stop, in seconds from the alignment.
+    times, offsets : all trains end to end, neuron by neuron and then trial by trial. Train `k` is
+        `times[offsets[k]:offsets[k + 1]]`: ascending, without repeats, inside the window.
+    notes : what was dropped, merged or assumed on the way in.
+    metadata : columns with one value per neuron, such as depth or quality.
+    truth : what a simulation built in; None for real data.
+    surround : the same trains in a wider window, where the source had spikes there.
+    """
+
+    neurons: tuple[str, ...]
+    stimuli: tuple[str, ...]
+    trial_stimuli: IntArray
+    trial_labels: tuple[str, ...]
+    window: Window
+    times: FloatArray
+    offsets: IntArray
+    notes: tuple[str, ...] = ()
+    metadata: Metadata = field(default_factory=dict)
+    truth: GroundTruth | None = None
+    surround: Recording | None = None
+
+    def __post_init__(self) -> None:
+        for name, dtype in (("trial_stimuli", np.int64), ("times", float), ("offsets", np.int64)):
+            array = np.ascontiguousarray(getattr(self, name), dtype=dtype).view()
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+        object.__setattr__(self, "window", checked_window(self.window))
+        self._check_labels()
+        self._check_trains()
+
+    @classmethod
+    def from_trains(
+        cls,
+        trains: Iterable[Iterable[ArrayLike]],
+        stimuli: Iterable[object],
+        *,
+        window: Sequence[float] | None = None,
+        neurons: Iterable[object] | None = None,
+    ) -> Recording:
+        """Build a recording from `trains[neuron][trial]`, in seconds, and one stimulus a trial.
+
+        Trains are sorted; repeated, non-finite and out-of-window times are dropped and noted.
+        Without a window, the data's range is taken, rounded outward.
+        """
+        return assemble(loose_trains(trains, stimuli, neurons), window)
+
+    @property
+    def n_neurons(self) -> int:
+        return len(self.neurons)
+
+    @property
+    def n_trials(self) -> int:
+        return len(self.trial_stimuli)
+
+    @property
+    def n_spikes(self) -> int:
+        return len(self.times)
+
+    @property
+    def duration(self) -> float:
+        """Length of the window in seconds."""
+        return self.window[1] - self.window[0]
+
+    @property
+    def repetitions(self) -> IntArray:
+        """(stimuli,) number of trials of each stimulus."""
+        return np.bincount(self.trial_stimuli, minlength=len(self.stimuli))
+
+    @property
+    def spike_counts(self) -> IntArray:
+        """(neurons, trials) number of spikes in each train."""
+        return np.diff(self.offsets).reshape(self.n_neurons, self.n_trials)
+
+    @property
+    def observed_window(self) -> Window:
+        """The widest window that `with_window` can give."""
+        return (self.surround or self).window
+
+    def train(self, neuron: str, trial: int) -> FloatArray:
+        """Spike times of the neuron with this label in the trial at this position, from 0."""
+        return self.pooled_train([neuron], trial)
+
+    def pooled_train(self, neurons: Iterable[str], trial: int) -> FloatArray:
+        """The union of these neurons' spikes in one trial."""
+        if not 0 <= trial < self.n_trials:
+            raise InputError(f"Trial must be from 0 to {self.n_trials - 1}; got {trial}.", "trial")
+        trains = self.neuron_indices(neurons) * self.n_trials + trial
+        return np.unique(self._gather(trains)[0])
+
+    def neuron_indices(self, neurons: Iterable[str] | None) -> IntArray:
+        """Ascending positions of these labels; of every neuron for None."""
+        return label_positions(neurons, self.neurons, "neuron", "neurons")
+
+    def select(
+        self, neurons: Iterable[str] | None = None, stimuli: Iterable[str] | None = None
+    ) -> Recording:
+        """A recording of only these neurons and stimuli, in their present order."""
+        wanted = label_positions(stimuli, self.stimuli, "stimulus", "stimuli")
+        trials = np.flatnonzero(np.isin(self.trial_stimuli, wanted))
+        return self._take(self.neuron_indices(neurons), trials)
+
+    def select_trials(self, trials: ArrayLike) -> Recording:
+        """A recording of the trials at these positions, in the order given."""
+        return self._take(self.neuron_indices(None), np.arange(self.n_trials)[np.asarray(trials)])
+
+    def with_window(self, start: float, stop: float) -> Recording:
+        """The same trials in another window, which must lie inside `observed_window`."""
+        start, stop = checked_window((start, stop))
+        source = self.surround or self
+        if start < source.window[0] or stop > source.window[1]:
+            raise InputError(
+                f"The window {spoken_window((start, stop))} reaches outside the spikes kept with "
+                f"this recording, {spoken_window(source.window)}. Read the source again with it.",
+                "window",
+            )
+        inside = (source.times >= start) & (source.times <= stop)
+        offsets = np.concatenate([[0], np.cumsum(inside)])[source.offsets]
+        window = (start, stop)
+        return replace(
+            self, window=window, times=source.times[inside], offsets=offsets, surround=source
+        )
+
+    def checksum(self) -> str:
+        """SHA-256 of everything that an analysis depends on: labels, window and spikes."""
+        digest = hashlib.sha256(json.dumps([self.neurons, self.stimuli, self.window]).encode())
+        for array in (self.trial_stimuli, self.offsets, self.times + 0.0):
+            digest.update(array.astype(array.dtype.newbyteorder("<"), copy=False).data)
+        return digest.hexdigest()
+
+    def __repr__(self) -> str:
+        return f"<Recording: {self.summary()}>"
+
+    def summary(self) -> str:
+        """The sizes and the window, in one line."""
+        return (
+            f"{counted(self.n_neurons, 'neuron')}, {counted(len(self.stimuli), 'stimulus')}, "
+            f"{counted(self.n_trials, 'trial')}, {counted(self.n_spikes, 'spike')}, "
+            f"{spoken_window(self.window)}"
+        )
+
+    def _gather(self, trains: IntArray) -> tuple[FloatArray, IntArray]:
+        """Times and offsets of the trains with these flat indices."""
+        starts = self.offsets[trains]
+        counts = self.offsets[trains + 1] - starts
+        offsets = np.concatenate([[0], np.cumsum(counts)])
+        spikes = np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
+        return self.times[spikes], offsets
+
+    def _take(self, neurons: IntArray, trials: IntArray) -> Recording:
+        times, offsets = self._gather((neurons[:, None] * self.n_trials + trials).ravel())
+        stimuli, trial_stimuli = np.unique(self.trial_stimuli[trials], return_inverse=True)
+        labels = tuple(self.neurons[n] for n in neurons)
+        truth = self.truth and GroundTruth(
+            roles=tuple(self.truth.roles[n] for n in neurons),
+            groups=tuple(group for group in self.truth.groups if set(group) <= set(labels)),
+        )
+        return Recording(
+            neurons=labels,
+            stimuli=tuple(self.stimuli[s] for s in stimuli),
+            trial_stimuli=trial_stimuli,
+            trial_labels=tuple(self.trial_labels[t] for t in trials),
+            window=self.window,
+            times=times,
+            offsets=offsets,
+            notes=self.notes,
+            metadata={k: tuple(column[n] for n in neurons) for k, column in self.metadata.items()},
+            truth=truth,
+            surround=self.surround and self.surround._take(neurons, trials),
+        )
+
+    def _check_labels(self) -> None:
+        if not self.neurons or not self.n_trials:
+            raise InputError("A recording needs at least one neuron and one trial.")
+        for noun, labels in (("Neuron", self.neurons), ("Stimulus", self.stimuli)):
+            if repeated := [label for label, count in Counter(labels).items() if count > 1]:
+                raise InputError(f"{noun} labels must differ; repeated: {listed(repeated)}.")
+        if not np.array_equal(np.unique(self.trial_stimuli), np.arange(len(self.stimuli))):
+            raise InputError("Every trial needs a stimulus, and every stimulus a trial.")
+        if len(self.trial_labels) != self.n_trials:
+            raise InputError("Every trial needs one label.")
+        if any(len(column) != self.n_neurons for column in self.metadata.values()):
+            raise InputError("Every metadata column needs one value per neuron.")
+
+    def _check_trains(self) -> None:
+        """The kernels index without bounds checks, so they rely on all of this."""
+        times, offsets = self.times, self.offsets
+        if (
+            times.ndim != 1
+            or offsets.shape != (self.n_neurons * self.n_trials + 1,)
+            or (offsets[0], offsets[-1]) != (0, len(times))
+            or (np.diff(offsets) < 0).any()
+        ):
+            raise InputError("The offsets must divide the times into neurons × trials trains.")
+        in_order = np.ones(len(times) + 1, dtype=bool)
+        in_order[1:-1] = times[1:] > times[:-1]
+        in_order[offsets] = True
+        if not (in_order.all() and ((times >= self.window[0]) & (times <= self.window[1])).all()):
+            raise InputError(
+                "Trains must be ascending, free of repeats and inside the window. "
+                "Recording.from_trains cleans them for you."
+            )
+
+
+def assemble(spikes: LooseSpikes, window: Sequence[float] | None) -> Recording:
+    """The recording of these spikes in this window, or in their own range."""
+    trains = cleaned(spikes, window)
+    stimuli = {label: index for index, label in enumerate(stimulus_order(spikes.trial_stimuli))}
+    wide = Recording(
+        neurons=tuple(spikes.neurons),
+        stimuli=tuple(stimuli),
+        trial_stimuli=np.array([stimuli[label] for label in spikes.trial_stimuli], dtype=np.int64),
+        trial_labels=tuple(spikes.labels()),
+        window=trains.surround,
+        times=trains.times,
+        offsets=trains.offsets,
+    )
+    recording = wide if wide.window == trains.window else wide.with_window(*trains.window)
+    return replace(recording, notes=trains.notes, metadata=spikes.metadata)
+
+
+def label_positions(
+    wanted: Iterable[object] | None, labels: tuple[str, ...], noun: str, option: str
+) -> IntArray:
+    if wanted is None:
+        return np.arange(len(labels))
+    names = [wanted] if isinstance(wanted, str) else [str(name) for name in wanted]
+    position = {label: index for index, label in enumerate(labels)}
+    if unknown := [repr(name) for name in names if name not in position]:
+        raise InputError(
+            f"There is no {noun} {listed(unknown)}. The {option} are {listed(labels, 30)}.",
+            option,
+            labels,
+        )
+    return np.unique(np.array([position[name] for name in names], dtype=np.int64))

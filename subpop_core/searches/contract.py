@@ -1,0 +1,98 @@
+"""What a kind of search must provide. `catalog.py` lists the kinds."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, Protocol, TypeVar
+
+from ..base.wording import named_neurons
+from ..execution.analysis import Analysis, Settings
+from ..recording import GroundTruth, Recording
+from .checking import Check, Findings, Question
+
+
+class SearchResult(Protocol):
+    """What the result of every search has."""
+
+    @property
+    def neurons(self) -> tuple[str, ...]: ...
+    @property
+    def performance(self) -> float: ...
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+    @property
+    def settings(self) -> Any: ...
+    @property
+    def seconds(self) -> float: ...
+
+
+Result = TypeVar("Result", bound=SearchResult)
+
+
+class SearchKind(Analysis[Settings, Result]):
+    """An analysis that selects neurons, and can be validated. Its settings have a `seed`.
+
+    `code` names its hypothesis in JSON. `reading` and `manner` put that into a sentence, as
+    "pooling the spikes" and "Pooled" do.
+    """
+
+    code: str
+    reading: str
+    manner: str
+    selects = True
+
+    @abstractmethod
+    def how_found(self, recording: Recording, result: Result) -> str:
+        """How the search reached its answer, in a sentence."""
+
+    @abstractmethod
+    def belongs(self, recording: Recording, result: Result) -> bool:
+        """Whether the result, whose neurons this recording has, was found in it."""
+
+    @abstractmethod
+    def check(self, question: Question, settings: Settings) -> Check:
+        """Plan to repeat this search on shuffles and in folds."""
+
+    def rival(self, question: Question, distance: str) -> Check | None:
+        """Plan to try this code beside the answer of another kind, on the same folds."""
+        return None
+
+    def settings_to_repeat(self, result: Result) -> Settings:
+        settings: Settings = result.settings
+        return settings
+
+    def warnings(
+        self, recording: Recording, settings: Settings, neurons: Sequence[str], findings: Findings
+    ) -> list[str]:
+        """Its own reasons to doubt these neurons, given what its check found."""
+        return []
+
+    def searches(self, result: Result) -> tuple[Result, ...]:
+        return (result,)
+
+    def basis(self, recording: Recording, result: Result) -> str:
+        truth = self.against_truth(recording, result)
+        return f"{truth} {self.how_found(recording, result)}".strip()
+
+    def against_truth(self, recording: Recording, result: Result) -> str:
+        """Whether a simulation's answer is what was built in; empty for real data."""
+        truth = recording.truth
+        if truth is None or not result.neurons:
+            return ""
+        if set(truth.roles) == {"non-coding"}:
+            return "No neuron in this simulation codes, so this winner is chance."
+        role_of = dict(zip(recording.neurons, truth.roles, strict=True))
+        if strays := [neuron for neuron in result.neurons if role_of[neuron] == "non-coding"]:
+            missed = f"no code was built into {named_neurons(strays)}"
+            return f"That is not the simulated truth: {missed}. {planted(truth)}".strip()
+        return self.against_planted(truth, result)
+
+    def against_planted(self, truth: GroundTruth, result: Result) -> str:
+        """The same, for an answer whose neurons all code."""
+        return "Every selected neuron was built to code in this simulation."
+
+
+def planted(truth: GroundTruth) -> str:
+    if not truth.groups:
+        return ""
+    groups = "; ".join(named_neurons(group) for group in truth.groups[:6])
+    return f"Built in: {groups}{'; and more' if len(truth.groups) > 6 else ''}."

@@ -1,0 +1,238 @@
+"""The labeled-line search: for each pair of stimuli, the neuron that separates it best."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ...base.arrays import BoolArray, FloatArray, IntArray
+from ...base.errors import InputError
+from ...base.wording import counted, listed
+from ...decoding.shuffles import TIE, least_permutation_p_value, share_at_least, shuffled_labels
+from ...distances.pace import seconds_here
+from ...distances.performance import require_comparable_stimuli
+from ...execution.control import Control, Progress
+from ...recording import Recording
+from .pairs import as_matrices
+from .permutation import PermutationTest, permutation_nanoseconds, shuffles_for
+from .rank_sum import RankSumTest, least_p_value, rank_sum_nanoseconds
+from .results import LabeledLineResult
+from .scan import Measure, Measured, matrices_nanoseconds, scan_neurons
+from .settings import LabeledLineSettings
+
+_RANK_SUM_SHUFFLES = 10
+_MOST_TRIALS = 10_000
+_MOST_NEURON_PAIRS = 5_000_000
+
+
+def labeled_line(
+    recording: Recording,
+    *,
+    test: str = LabeledLineSettings.test,
+    alpha: float | None = LabeledLineSettings.alpha,
+    keep: int = LabeledLineSettings.keep,
+    distance: str = LabeledLineSettings.distance,
+    seed: int = LabeledLineSettings.seed,
+    threads: int | None = None,
+    scheduler: Any = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Callable[[], bool] | None = None,
+) -> LabeledLineResult:
+    """Find, for each pair of stimuli, the single neuron that tells them apart best.
+
+    Parameters
+    ----------
+    test : "rank-sum" is the paper's, and passes neurons that carry nothing. "permutation" is
+        calibrated, with `alpha` as the chance of a false alarm among all neurons and pairs.
+    alpha : the test's level; by default 0.001 for "rank-sum" and 0.05 for "permutation".
+    keep : how many of the best neurons to select for each pair.
+    distance : a name with optional parameters, such as "van-rossum:tau=0.02".
+    seed : fixes the shuffles.
+    threads, scheduler : where to run; they do not change the answer.
+    progress, cancel : called between chunks. When `cancel` returns true, Cancelled is raised.
+    """
+    settings = LabeledLineSettings(test=test, alpha=alpha, keep=keep, distance=distance, seed=seed)
+    return run(recording, settings, Control(threads, scheduler, progress, cancel))
+
+
+def run(recording: Recording, settings: LabeledLineSettings, control: Control) -> LabeledLineResult:
+    started = time.perf_counter()
+    _require_testable(recording, settings)
+    labels, rng = recording.trial_stimuli, np.random.default_rng(settings.seed)
+    test: Measure
+    if settings.test == "rank-sum":
+        test = RankSumTest.of(shuffled_labels(labels, _RANK_SUM_SHUFFLES, rng))
+    else:
+        test = PermutationTest.of(labels, shuffles_for(settings.level), rng)
+    [measured] = scan_neurons(recording, settings.distance, [test], control)
+    lines, *on_shuffles = chosen_lines(measured, settings)
+
+    stimuli = len(recording.stimuli)
+    pairs = combinations(recording.stimuli, 2)
+    return LabeledLineResult(
+        neurons=tuple(recording.neurons[n] for n in np.flatnonzero(lines.selected)),
+        performance=float(lines.best_performance.mean()),
+        inseparable=tuple(pair for pair, n in zip(pairs, lines.best, strict=True) if n < 0),
+        settings=settings,
+        p_values=as_matrices(lines.p_values, stimuli, 1.0),
+        discrimination=as_matrices(lines.passed, stimuli, False),
+        pair_performance=as_matrices(np.where(lines.passed, lines.performance, 0.0), stimuli, 0.0),
+        population_performance=as_matrices(lines.best_performance, stimuli, 0.0),
+        population_discrimination=as_matrices(lines.best, stimuli, -1),
+        seconds=time.perf_counter() - started,
+        notes=(
+            *_flat_notes(recording, lines),
+            *_reach_notes(recording, settings),
+            *_shuffle_notes(on_shuffles),
+        ),
+    )
+
+
+def estimate_seconds(
+    recording: Recording, settings: LabeledLineSettings, threads: int | None = None
+) -> float:
+    _require_testable(recording, settings)
+    work = matrices_nanoseconds(recording, settings.distance)
+    if settings.test == "rank-sum":
+        work += rank_sum_nanoseconds(recording, 1 + _RANK_SUM_SHUFFLES)
+    else:
+        work += permutation_nanoseconds(recording, shuffles_for(settings.level))
+    return 0.01 + seconds_here(work / 1e9) / min(Control(threads).thread_count, recording.n_neurons)
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """The search's outcome on one labelling. All but `best` are (neurons, pairs).
+
+    `picks` marks the neurons kept for each pair, and `best` is each pair's first, or -1.
+    """
+
+    performance: FloatArray
+    p_values: FloatArray
+    passed: BoolArray
+    picks: BoolArray
+    best: IntArray
+
+    @classmethod
+    def choose(
+        cls, performance: FloatArray, p_values: FloatArray, passed: BoolArray, keep: int
+    ) -> "Lines":
+        remaining = np.where(passed, performance, 0.0)
+        picks, pairs = np.zeros_like(passed), np.arange(passed.shape[1])
+        ranking = []
+        for _ in range(min(keep, len(passed))):
+            top = remaining.max(axis=0)
+            earliest, found = np.argmax(remaining >= top - TIE, axis=0), top > 2 * TIE
+            picks[earliest[found], pairs[found]] = True
+            remaining[earliest, pairs] = 0.0
+            ranking.append(np.where(found, earliest, -1))
+        return cls(performance, p_values, passed, picks, best=ranking[0])
+
+    @property
+    def selected(self) -> BoolArray:
+        """(neurons,) whether a neuron was kept for any pair."""
+        return np.any(self.picks, axis=1)
+
+    @property
+    def best_performance(self) -> FloatArray:
+        """(pairs,) zero where no neuron separates the pair."""
+        return np.where(self.picks, self.performance, 0.0).max(axis=0)
+
+
+def chosen_lines(measured: Measured, settings: LabeledLineSettings) -> list[Lines]:
+    """From a scan: one outcome per labelling of a rank-sum test, or a permutation test's one."""
+    if settings.test == "rank-sum":
+        performances, p_values = (np.swapaxes(part, 0, 1) for part in measured)
+    else:
+        performance, scores, highest = measured
+        performances = performance[None]
+        p_values = share_at_least(highest.max(axis=0), scores)[None]
+    return [
+        Lines.choose(performance, p, p <= settings.level, settings.keep)
+        for performance, p in zip(performances, p_values, strict=True)
+    ]
+
+
+def require_room(recording: Recording) -> None:
+    """Refuse a recording whose matrices would not fit in memory."""
+    stimuli = len(recording.stimuli)
+    pairs = stimuli * (stimuli - 1) // 2
+    if recording.n_trials > _MOST_TRIALS:
+        raise InputError(
+            f"Comparing every two of {recording.n_trials:,} trials needs too much memory; the "
+            f"most is {_MOST_TRIALS:,}. Keep fewer stimuli (--stimuli).",
+            "stimuli",
+        )
+    if max(recording.n_neurons, 100) * pairs > _MOST_NEURON_PAIRS:
+        raise InputError(
+            f"Testing {counted(recording.n_neurons, 'neuron')} on {pairs:,} stimulus pairs needs "
+            "too much memory. Keep fewer stimuli or neurons (--stimuli, --neurons).",
+            "stimuli",
+        )
+
+
+def _require_testable(recording: Recording, settings: LabeledLineSettings) -> None:
+    require_comparable_stimuli(recording)
+    require_room(recording)
+    second, most = (int(count) for count in np.sort(recording.repetitions)[-2:])
+    if settings.test == "rank-sum" and least_p_value(most, second) > settings.level:
+        raise InputError(
+            f"With {counted(most, 'repetition')} of a stimulus the rank-sum test cannot reach "
+            f"{settings.level:g}, whatever the neurons do. Use the permutation test "
+            "(--test permutation), raise the level (--alpha) or record more repetitions.",
+            "test",
+        )
+
+
+def _flat_notes(recording: Recording, lines: Lines) -> list[str]:
+    if not recording.n_spikes:
+        return ["Every neuron is silent, so nothing can separate the stimuli."]
+    if np.abs(lines.performance).max() <= TIE:
+        return ["Every neuron has a performance of zero: its trials are all alike."]
+    if recording.n_neurons > 1 and np.ptp(lines.performance, axis=0).max() <= TIE:
+        return ["All neurons perform identically; ties go to the earlier neuron."]
+    return []
+
+
+def _reach_notes(recording: Recording, settings: LabeledLineSettings) -> list[str]:
+    level = settings.level
+    if settings.test == "permutation":
+        least = least_permutation_p_value(recording.repetitions)
+        if least <= level:
+            return []
+        return [
+            f"With so few repetitions the permutation test cannot be expected to reach {level:g}, "
+            f"whatever the neurons do: one shuffle in {1 / least:.0f} is the true grouping. "
+            "An empty answer here says nothing about the neurons."
+        ]
+    counts = zip(recording.stimuli, recording.repetitions.tolist(), strict=True)
+    hopeless = [
+        f"{a!r} with {b!r}"
+        for (a, in_a), (b, in_b) in combinations(counts, 2)
+        if least_p_value(in_a, in_b) > level
+    ]
+    if not hopeless:
+        return []
+    return [
+        f"The rank-sum test cannot reach {level:g} on pairs with too few repetitions, whatever "
+        f"the neurons do: {listed(hopeless, 6)}."
+    ]
+
+
+def _shuffle_notes(on_shuffles: list[Lines]) -> list[str]:
+    if not on_shuffles:
+        return []
+    counts = np.array([lines.selected.sum() for lines in on_shuffles])
+    found = (
+        f"neurons in {np.count_nonzero(counts)} of them, {counts.mean():.1f} a shuffle on average"
+        if counts.any()
+        else "no neuron here"
+    )
+    return [
+        f"The paper's rank-sum test is not calibrated. On {len(counts)} shuffles of the stimulus "
+        f"labels, where there is nothing to find, it selected {found}. The permutation test "
+        "(--test permutation) keeps false alarms to 5%."
+    ]

@@ -1,0 +1,1 @@
+"""The summed-population search: the neurons whose pooled spikes do best."""

@@ -1,0 +1,172 @@
+"""What every summed-population search shares: scores, their memory, progress and cancelling."""
+
+import math
+import operator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from itertools import product
+
+import numpy as np
+
+from ...base.errors import Cancelled
+from ...distances.pooled import PooledDistances
+from ...distances.spike.removals import removal_blocks
+from ...execution.control import Control, Progress
+from ...execution.workers import Workers
+from .subpopulations import Leaderboard, Merit, Subpopulation, members_of, merit, single_neurons
+
+_WORK_BETWEEN_REPORTS = 0.005
+_FEWEST_REMOVALS = 20  # for fewer, one pass is never cheaper than a sweep each
+
+
+class Scorer:
+    """Scores each set once, on the workers, and keeps the best.
+
+    `work` is what the scores so far have cost (see `PooledDistances.work`). Progress is the
+    part of `expected_work` or of `expected_sets` that is done, whichever is more.
+    """
+
+    def __init__(
+        self,
+        labels: tuple[str, ...],
+        distances: PooledDistances,
+        workers: Workers[PooledDistances],
+        control: Control,
+    ) -> None:
+        self.distances, self.workers = distances, workers
+        self.neurons = single_neurons(len(labels))
+        self.everyone = sum(self.neurons)
+        self.leaderboard = Leaderboard(len(labels))
+        self.memory: dict[Subpopulation, float] = {}
+        self.evaluated = self.steps = 0
+        self.work, self.stage = 0.0, "Searching"
+        self.expected_work = self.expected_sets = math.inf
+        self.cancelled = False
+        self._labels, self._control = labels, control
+        self._fraction, self._next_report = 0.0, 0.0
+        self._reported_best: tuple[Subpopulation, tuple[str, ...]] = 0, ()
+
+    def score(self, subpopulation: Subpopulation) -> float:
+        return self.scores([subpopulation])[0]
+
+    def scores(self, subpopulations: Sequence[Subpopulation], spread: bool = False) -> list[float]:
+        """The performance of each set. Raises Cancelled when asked to stop.
+
+        A batch that is not worth a worker's round trip is scored here, unless `spread` is set.
+        """
+        new = [s for s in dict.fromkeys(subpopulations) if s not in self.memory]
+        if left := self._score_removals(new):
+            self._score_each(left, spread)
+        self.steps += len(subpopulations) - len(new)
+        return [self.memory[s] for s in subpopulations]
+
+    def merit(self, subpopulation: Subpopulation) -> Merit:
+        """The standing of a set that has been scored."""
+        return merit(subpopulation, self.memory[subpopulation])
+
+    def additions(self, subpopulation: Subpopulation) -> list[Subpopulation]:
+        """The sets with one neuron more."""
+        return [subpopulation | neuron for neuron in self.neurons if not subpopulation & neuron]
+
+    def removals(self, subpopulation: Subpopulation) -> list[Subpopulation]:
+        """The sets with one neuron fewer; none for a single neuron."""
+        if subpopulation.bit_count() < 2:
+            return []
+        return [subpopulation ^ neuron for neuron in self.neurons if subpopulation & neuron]
+
+    def position(self, neuron: Subpopulation) -> int:
+        """Where a set of one neuron stands in the recording."""
+        return len(self.neurons) - neuron.bit_length()
+
+    def labels(self, subpopulation: Subpopulation) -> tuple[str, ...]:
+        pairs = zip(self._labels, self.neurons, strict=True)
+        return tuple(label for label, neuron in pairs if subpopulation & neuron)
+
+    def count(self, sets: int, work: float) -> None:
+        """Add newly scored sets to the totals, and report now and then."""
+        self.evaluated += sets
+        self.steps += sets
+        self.work += work
+        if self.work >= self._next_report:
+            self.report()
+
+    def report(self) -> None:
+        self._next_report = self.work + _WORK_BETWEEN_REPORTS
+        done = max(self.work / self.expected_work, self.evaluated / self.expected_sets)
+        self._fraction = max(self._fraction, min(done, 1.0))
+        best, performance = self.leaderboard.best, self.leaderboard.performance
+        if best != self._reported_best[0]:
+            self._reported_best = best, self.labels(best)
+        self._control.report(
+            Progress(self._fraction, self.stage, self._reported_best[1], performance)
+        )
+
+    @contextmanager
+    def until_cancelled(self) -> Iterator[None]:
+        """Leave the block when asked to stop, so that the search can hand back its best set."""
+        try:
+            yield
+        except Cancelled:
+            if not self.evaluated:
+                raise
+            self.cancelled = True
+
+    def _score_removals(self, new: list[Subpopulation]) -> list[Subpopulation]:
+        """Score in one pass the sets that lack one neuron of a known set, where that is cheaper.
+
+        Gives back the sets that are still to be scored.
+        """
+        if len(new) < _FEWEST_REMOVALS:
+            return new
+        size = min(subpopulation.bit_count() for subpopulation in new)
+        smallest = [subpopulation for subpopulation in new if subpopulation.bit_count() == size]
+        whole = reduce(operator.or_, smallest)
+        if whole.bit_count() != size + 1 or whole not in self.memory:
+            return new
+        members = members_of([whole], len(self.neurons))[0]
+        spikes = int(members @ self.distances.spikes_per_neuron)
+        work = self.distances.removal_work(spikes)
+        if work >= len(smallest) * self.distances.work(spikes):
+            return new
+
+        blocks, changes = removal_blocks(spikes, self.distances.n_trials), np.zeros(len(members))
+        for part in self.workers.map(PooledDistances.removal_changes, product([members], blocks)):
+            changes += part
+            self.count(0, work / len(blocks))
+        scores = (self.memory[whole] + changes).tolist()
+        scored = {s: scores[self.position(s ^ whole)] for s in smallest}
+        self._remember({s: score for s, score in scored.items() if not math.isnan(score)}, 0.0)
+        return [subpopulation for subpopulation in new if subpopulation not in self.memory]
+
+    def _remember(self, scores: dict[Subpopulation, float], work: float) -> None:
+        self.memory.update(scores)
+        for subpopulation, score in scores.items():
+            self.leaderboard.enter(subpopulation, score)
+        self.count(len(scores), work)
+
+    def _score_each(self, new: list[Subpopulation], spread: bool) -> None:
+        members = members_of(new, len(self.neurons))
+        spikes = members.sum(axis=0) @ self.distances.spikes_per_neuron
+        work_per_set = self.distances.work(int(spikes) / len(new))
+        parts = list(self._parts(len(new), work_per_set))
+        if len(parts) == 1 and not spread:
+            answers = iter([self.distances.scores(members)])
+        else:
+            answers = self.workers.map(PooledDistances.scores, (members[part] for part in parts))
+        work_after = self.work + work_per_set * len(new)
+        for part, scores in zip(parts, answers, strict=True):
+            scored = dict(zip(new[part], scores.tolist(), strict=True))
+            self._remember(scored, work_per_set * len(scored))
+        self.work = work_after  # free of the rounding that depends on how the sets were split
+
+    def _parts(self, sets: int, work_per_set: float) -> Iterator[slice]:
+        """Large parts first and small ones last, so that the workers finish together."""
+        least, most = (max(1, int(work / work_per_set)) for work in self.workers.task_seconds)
+        start = 0
+        while start < sets:
+            left = sets - start
+            share = left if self.workers.count == 1 else left // (2 * self.workers.count)
+            size = min(max(share, least), most)
+            yield slice(start, start + size)
+            start += size

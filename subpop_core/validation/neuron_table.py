@@ -1,0 +1,59 @@
+"""What describes each neuron, to set the selected ones beside the rest."""
+
+import math
+
+import numpy as np
+
+from ..base.arrays import FloatArray
+from ..recording import Recording
+from ..searches.checking import NeuronTests
+from .results import NeuronTable, Validation
+
+Cell = str | float | None
+
+_BIN_SECONDS, _MOST_BINS = 0.05, 200
+
+
+def neuron_table(recording: Recording, tests: NeuronTests) -> NeuronTable:
+    rate = recording.spike_counts.mean(axis=1) / recording.duration
+    return NeuronTable(rate, tests.performance, tests.p_values, coupling(recording))
+
+
+def coupling(recording: Recording) -> FloatArray:
+    """(neurons,) the correlation of each neuron's spike counts with the sum of all others'."""
+    bins = min(max(1, round(recording.duration / _BIN_SECONDS)), _MOST_BINS)
+    position = (recording.times - recording.window[0]) / recording.duration
+    trials = np.tile(np.arange(recording.n_trials), recording.n_neurons)
+    cells = np.repeat(trials, np.diff(recording.offsets)) * bins
+    cells += np.minimum((position * bins).astype(np.int64), bins - 1)
+    population = np.bincount(cells, minlength=recording.n_trials * bins)
+    correlations = np.full(recording.n_neurons, np.nan)
+    own_cells = np.split(cells, recording.offsets[recording.n_trials : -1 : recording.n_trials])
+    for neuron, spikes in enumerate(own_cells):
+        counts = np.bincount(spikes, minlength=len(population))
+        rest = population - counts
+        own, others = counts - counts.mean(), rest - rest.mean()
+        if spread := math.sqrt((own**2).sum() * (others**2).sum()):
+            correlations[neuron] = (own * others).sum() / spread
+    return correlations
+
+
+def neuron_rows(recording: Recording, validation: Validation) -> list[list[Cell]]:
+    """The table with the recording's metadata: a header, then one row for each neuron."""
+    table, folds = validation.neuron_table, validation.cross_validation
+    selected = set(validation.settings.neurons)
+    frequency = folds.selection_frequency if folds else np.full(recording.n_neurons, np.nan)
+    columns: list[tuple[str, list[Cell]]] = [
+        ("Neuron", list(recording.neurons)),
+        ("Selected", ["yes" if neuron in selected else "no" for neuron in recording.neurons]),
+        ("Selection frequency", frequency.tolist()),
+        ("Performance alone", table.performance.tolist()),
+        ("Corrected p", table.p_value.tolist()),
+        ("Rate (Hz)", table.rate.tolist()),
+        ("Population coupling", table.coupling.tolist()),
+    ]
+    if recording.truth:
+        columns.append(("Simulated role", list(recording.truth.roles)))
+    columns += [(name, list(values)) for name, values in recording.metadata.items()]
+    rows = zip(*([name, *values] for name, values in columns), strict=True)
+    return [[None if isinstance(c, float) and not math.isfinite(c) else c for c in r] for r in rows]
