@@ -25,7 +25,7 @@ from tests.servers import Server
 from tests.visitor import Visitor
 from tests.workspace.sameness import assert_same
 
-RECORDING = subpop.simulate("noise", 1, individual=1, non_coding=3, stimuli=3, repetitions=8)
+RECORDING = subpop.simulate("noise", 3, individual=1, non_coding=3, repetitions=8)
 every_analysis = pytest.mark.parametrize(
     "analysis", offered_analyses().values(), ids=offered_analyses()
 )
@@ -100,7 +100,7 @@ def test_a_kind_refuses_one_stimulus_before_it_starts_and_a_foreign_result(kind)
     for refusing, last in ((kind.estimate_seconds, 1), (kind.run, Control())):
         with pytest.raises(subpop.InputError, match="two stimuli"):
             refusing(lonely, settings, last)
-    other = subpop.simulate("noise", 2, individual=1, non_coding=3, stimuli=3, repetitions=8)
+    other = subpop.simulate("noise", 2, individual=1, non_coding=3, repetitions=8)
     with pytest.raises(subpop.InputError, match="not found in this recording"):
         subpop.validate(other, run(kind))
 
@@ -134,7 +134,7 @@ def test_a_toy_kind_runs_everywhere_once_it_is_in_the_two_lists(tmp_path):
 
     with Server(tmp_path / "workspace", environment=paths) as server:
         visitor = Visitor(server.url)
-        visitor.simulate("noise", individual=1, non_coding=3, stimuli=3, repetitions=8)
+        visitor.simulate("noise", 3, individual=1, non_coding=3, repetitions=8)
         visitor.set("search-hypothesis", "value", "loudest")
         visitor.set("search-count_power", "value", 2)
         visitor.click("search-run")

@@ -54,7 +54,7 @@ def test_a_quick_result_is_validated_unasked_and_its_evidence_can_be_taken_away(
     assert record["validation"]["p_value"] == expected.p_value
 
     page.get_by_role("button", name="Show both tests").click()
-    expect(page.get_by_role("region", name="The two tests")).to_contain_text("Permutation")
+    expect(page.get_by_role("region", name="Both tests")).to_contain_text("Permutation")
     page.reload()
     drawn(page, "other-population")
     expect(page.locator("#validation-verdict")).to_have_text(expected.verdict)
