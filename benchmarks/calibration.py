@@ -153,7 +153,9 @@ def _print_accuracy(nulls: dict[str, list[Outcome]]) -> None:
 
 
 def _print_power() -> None:
-    cases: list[tuple[str, dict[str, float]]] = [(p, {}) for p in PRESETS if p != "noise"]
+    cases: list[tuple[str, dict[str, float]]] = [
+        (preset, {}) for preset in PRESETS if preset not in ("mixed", "rate-code", "noise")
+    ]
     cases += [("seven-neurons", {"noise": level}) for level in (0.4, 0.6)]
     cases += [("cars-and-ships", {"noise": level}) for level in (0.2, 0.4)]
     rows = []

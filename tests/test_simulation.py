@@ -74,6 +74,38 @@ def test_jitter_and_noise_move_spikes_by_the_stated_amounts():
     assert np.isin(noisy.times, clean.times).mean() == pytest.approx(0.7, abs=0.04)
 
 
+@pytest.mark.parametrize("changes", [{}, {"rate_spread": 0.8, "rate": 93.3, "noise": 0.3}])
+def test_equal_counts_leave_nothing_in_the_counts(changes):
+    counts = subpop.simulate("mixed", individual=1, **changes).spike_counts
+    assert not np.ptp(counts, axis=1).any()
+    assert changes or (counts == 20).all()
+
+
+def test_without_equal_counts_a_member_of_a_collective_tells_by_its_count():
+    counts = subpop.simulate("seven-neurons", noise=0.6, repetitions=10).spike_counts
+    assert stats.kruskal(*counts[0].reshape(4, 10)).pvalue < 1e-3
+
+
+def test_a_pool_repeats_its_template_only_for_its_own_stimuli():
+    recording = subpop.simulate("mixed", jitter=0)
+    lines = (("1", "2", "3", "4"), ("5", "6", "7"), ("8",), ("9",))
+    assert (recording.truth.lines, recording.truth.groups) == (lines, lines[:2])
+    pooled = [tuple(recording.pooled_train(lines[0], trial)) for trial in range(80)]
+    assert (len(set(pooled[:40])), len(set(pooled[40:]))) == (1, 40)
+    assert recording.select(["2", "3", "9", "10"]).truth.lines == (("2", "3"), ("9",))
+    assert subpop.simulate("mixed", collectives=[2]).truth.groups == (("1", "2"),)
+
+
+@pytest.mark.parametrize("depth", [0.4, 1])
+def test_a_rate_coder_has_the_stated_rates_and_no_timing(depth):
+    recording = subpop.simulate("rate-code", repetitions=100, rate_depth=depth, non_coding=0)
+    assert recording.truth.roles == ("rate",) * 4
+    rates = recording.spike_counts.reshape(4, 4, 100).mean(axis=2)
+    assert np.abs(np.sort(rates) - 20 * np.linspace(1 - depth, 1 + depth, 4)).max() < 2
+    assert len(set(map(tuple, rates.argsort()))) > 1
+    assert stats.kstest(recording.times, "uniform").pvalue > 0.01
+
+
 def test_log_normal_rates_keep_the_mean():
     recording = subpop.simulate("noise", non_coding=400, rate_spread=0.5, duration=2.0, stimuli=2)
     rates = recording.spike_counts.mean(axis=1) / 2
@@ -91,6 +123,12 @@ def test_log_normal_rates_keep_the_mean():
         ({"noise": 1.5}, "noise"),
         ({"repetitions": 1}, "repetitions"),
         ({"duration": 1e9}, "repetitions"),
+        ({"collective_responses": [[1, 0]]}, "collective_responses"),
+        ({"collective_responses": [1, 0, 0, 0]}, "collective_responses"),
+        ({"collective_responses": [[1, 0, 0, 0]] * 2}, "collective_responses"),
+        ({"rate_coders": 1, "rate": 400}, "rate"),
+        ({"rate_depth": 2}, "rate_depth"),
+        ({"equal_counts": "no"}, "equal_counts"),
         ({"collectives": 3}, "collectives"),
         ({"labeled_lines": [[1, 0]]}, "labeled_lines"),
         ({"collectives": [], "non_coding": 0}, "non_coding"),

@@ -22,13 +22,15 @@ from .window import Window, checked_window, spoken_window
 class GroundTruth:
     """What a simulation built in.
 
-    `roles` has one entry per neuron: "collective", "individual", "labeled-line" or "non-coding".
-    `groups` are the sets that carry a summed-population code: each collective, and each
-    individual coder alone.
+    `roles` has one entry per neuron: "collective", "individual", "labeled-line", "rate" or
+    "non-coding". `groups` are the sets that carry a summed-population code: each collective, and
+    each individual coder alone. `lines` are the parts of a mixed code: each collective, and every
+    other coding neuron alone.
     """
 
     roles: tuple[str, ...]
     groups: tuple[tuple[str, ...], ...] = ()
+    lines: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -197,6 +199,9 @@ class Recording:
         truth = self.truth and GroundTruth(
             roles=tuple(self.truth.roles[n] for n in neurons),
             groups=tuple(group for group in self.truth.groups if set(group) <= set(labels)),
+            lines=tuple(
+                kept for line in self.truth.lines if (kept := tuple(n for n in line if n in labels))
+            ),
         )
         return Recording(
             neurons=labels,

@@ -28,7 +28,10 @@ def changed_preset(preset: str, changes: dict[str, Any]) -> SimulationSettings:
     settings = PRESETS[preset].settings
     if changes.get("stimuli", settings.stimuli) != settings.stimuli:
         changes = {"stimulus_names": (), **changes}
-    return replace(settings, **_frozen(changes))
+    frozen = _frozen(changes)
+    # The preset's responses go with its collectives, as far as those remain.
+    kept = settings.collective_responses[: len(frozen.get("collectives", settings.collectives))]
+    return replace(settings, **{"collective_responses": kept, **frozen})
 
 
 def parameters_of(settings: SimulationSettings) -> dict[str, Any]:
@@ -40,18 +43,20 @@ def parameters_of(settings: SimulationSettings) -> dict[str, Any]:
         for line in settings.labeled_lines
     ]
     plain = {name: list(v) if isinstance(v, tuple) else v for name, v in vars(settings).items()}
-    return plain | {"labeled_lines": lines}
+    pools = [list(responses) for responses in settings.collective_responses]
+    return plain | {"labeled_lines": lines, "collective_responses": pools}
 
 
 def _frozen(changes: dict[str, Any]) -> dict[str, Any]:
     """Turn the lists that people type into the tuples that the settings hold."""
-    item_of = {"collectives": lambda size: size, "stimulus_names": str, "labeled_lines": _line}
+    nested: dict[str, Any] = {"labeled_lines": _line, "collective_responses": tuple}
+    item_of = {"collectives": lambda size: size, "stimulus_names": str, **nested}
     frozen = dict(changes)
     for name in item_of.keys() & changes.keys():
         try:
             frozen[name] = tuple(map(item_of[name], changes[name]))
         except (TypeError, KeyError):
-            kind = "list of lists" if name == "labeled_lines" else "list"
+            kind = "list of lists" if name in nested else "list"
             raise InputError(f"{name} must be a {kind}; got {changes[name]!r}.", name) from None
     return frozen
 

@@ -1,4 +1,4 @@
-"""The paper's examples, and one with nothing to find."""
+"""The paper's examples, a mixed code, a rate code, and one with nothing to find."""
 
 from dataclasses import dataclass
 
@@ -28,7 +28,7 @@ _EIGHT_STIMULI_LINES = (
 PRESETS = {
     "seven-neurons": Preset(
         "Seven neurons",
-        "Three neurons share a code that none of them carries alone; four fire at random.",
+        "Three neurons share out one pattern, and each holds only a part; four fire at random.",
         SimulationSettings(collectives=(3,), non_coding=4),
     ),
     "cars-and-ships": Preset(
@@ -68,6 +68,29 @@ PRESETS = {
         "Eight stimuli",
         "Ten neurons with overlapping tuning; none treats stimuli 7 and 8 differently.",
         SimulationSettings(stimuli=8, labeled_lines=_EIGHT_STIMULI_LINES, jitter=0.005),
+    ),
+    "mixed": Preset(
+        "Mixed code",
+        "Pools of four and three and two single lines divide the work; seven fire at random.",
+        # Each line responds to half of the stimuli, and is the only one to tell two pairs apart.
+        SimulationSettings(
+            stimuli=8,
+            repetitions=10,
+            collectives=(4, 3),
+            collective_responses=((1, 1, 1, 1, 0, 0, 0, 0), (0, 1, 1, 1, 1, 0, 0, 0)),
+            labeled_lines=(
+                LabeledLine((0, 0, 1, 1, 1, 1, 0, 0)),
+                LabeledLine((0, 0, 0, 1, 1, 1, 1, 0)),
+            ),
+            non_coding=7,
+            jitter=0.005,
+            equal_counts=True,
+        ),
+    ),
+    "rate-code": Preset(
+        "Rate code",
+        "Four neurons fire at a rate set by the stimulus, with random timing; six ignore it.",
+        SimulationSettings(repetitions=20, rate_coders=4, non_coding=6),
     ),
     "noise": Preset(
         "Pure noise",

@@ -41,6 +41,10 @@ class SimulationSettings:
     individual_noise: float | None = None
     individual_first: bool = False
     stimulus_names: tuple[str, ...] = ()
+    collective_responses: tuple[tuple[int, ...], ...] = ()
+    rate_coders: int = 0
+    rate_depth: float = 0.4
+    equal_counts: bool = False
 
     def __post_init__(self) -> None:
         check_count("stimuli", self.stimuli, 2, 1000)
@@ -53,12 +57,18 @@ class SimulationSettings:
         check_number("noise", self.noise, 0, 1)
         if self.individual_noise is not None:
             check_number("individual_noise", self.individual_noise, 0, 1)
+        check_number("rate_depth", self.rate_depth, 0, 1)
+        if not isinstance(self.equal_counts, bool):
+            raise InputError(
+                f"Equal counts must be true or false; got {self.equal_counts!r}.", "equal_counts"
+            )
         self._check_population()
         self._check_feasible()
 
     @property
     def neurons(self) -> int:
-        return sum(self.collectives) + self.individual + len(self.labeled_lines) + self.non_coding
+        singles = self.individual + len(self.labeled_lines) + self.rate_coders
+        return sum(self.collectives) + singles + self.non_coding
 
     @property
     def trains(self) -> int:
@@ -73,15 +83,17 @@ class SimulationSettings:
             check_count("collectives", size, 1, 10_000)
         check_count("individual", self.individual, 0, 10_000)
         check_count("non_coding", self.non_coding, 0, 10_000)
+        check_count("rate_coders", self.rate_coders, 0, 10_000)
+        if len(self.collective_responses) > len(self.collectives):
+            raise InputError(
+                f"There are responses for {counted(len(self.collective_responses), 'collective')}, "
+                f"but sizes for {len(self.collectives)}.",
+                "collective_responses",
+            )
+        for responses in self.collective_responses:
+            self._check_responses("collective_responses", "collective", responses)
         for line in self.labeled_lines:
-            if len(line.responses) != self.stimuli:
-                raise InputError(
-                    f"Each labeled line needs one response number for each of {self.stimuli} "
-                    f"stimuli; got {len(line.responses)}.",
-                    "labeled_lines",
-                )
-            for response in line.responses:
-                check_count("labeled_lines", response)
+            self._check_responses("labeled_lines", "labeled line", line.responses)
             if line.jitter is not None:
                 check_number("labeled_lines", line.jitter, 0)
         if not self.neurons:
@@ -93,11 +105,23 @@ class SimulationSettings:
                 "stimulus_names",
             )
 
+    def _check_responses(self, field: str, noun: str, responses: tuple[int, ...]) -> None:
+        if len(responses) != self.stimuli:
+            raise InputError(
+                f"Each {noun} needs one response number for each of {self.stimuli} "
+                f"stimuli; got {len(responses)}.",
+                field,
+            )
+        for response in responses:
+            check_count(field, response)
+
     def _check_feasible(self) -> None:
-        if self.rate * self.refractory >= 1:
+        highest = self.rate * (1 + self.rate_depth if self.rate_coders else 1)
+        if highest * self.refractory >= 1:
             raise InputError(
                 f"A refractory period of {self.refractory * 1000:g} ms allows rates below "
-                f"{1 / self.refractory:g} Hz; got {self.rate:g}.",
+                f"{1 / self.refractory:g} Hz; got {highest:g}"
+                f"{' for a rate coder at its peak' if highest > self.rate else ''}.",
                 "rate",
             )
         if self.expected_spikes > MOST_SPIKES or self.trains > MOST_TRAINS:

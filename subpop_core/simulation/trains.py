@@ -19,10 +19,28 @@ def poisson_train(
     return times[times <= duration]
 
 
+def counted_train(
+    rng: np.random.Generator, rate: float, duration: float, refractory: float
+) -> FloatArray:
+    """The same, given that it has the expected number of spikes."""
+    count = round(rate * duration)
+    free_time = duration - max(count - 1, 0) * refractory
+    times = np.sort(rng.random(count)) * free_time + np.arange(count) * refractory
+    return np.minimum(times, duration)
+
+
 def deal(
-    rng: np.random.Generator, template: FloatArray, rates: FloatArray, refractory: float
+    rng: np.random.Generator,
+    template: FloatArray,
+    rates: FloatArray,
+    refractory: float,
+    keep_shares: bool = False,
 ) -> list[FloatArray]:
-    """Share a template's spikes among neurons, in proportion to their rates and at random."""
+    """Share a template's spikes among neurons, in proportion to their rates and at random.
+
+    Near the end, every neuron with a turn left may be refractory. Then another takes the spike,
+    unless `keep_shares`: how often that happens depends on the template, so the counts would tell.
+    """
     shares = np.cumsum(rates) / rates.sum()
     evenly_spaced = (np.arange(len(template)) + rng.random()) / max(len(template), 1)
     owners = rng.permutation(np.searchsorted(shares[:-1], evenly_spaced)).tolist()
@@ -34,7 +52,8 @@ def deal(
                 owners[spike], owners[later] = owners[later], owners[spike]
                 break
         else:
-            owners[spike] = int(np.argmin(last_spike))
+            if not keep_shares:
+                owners[spike] = int(np.argmin(last_spike))
         last_spike[owners[spike]] = time
     owner_of_spike = np.array(owners, dtype=np.int64)
     ends = np.cumsum(np.bincount(owner_of_spike, minlength=len(rates)))

@@ -1,4 +1,4 @@
-"""Chapter 2: a code that only the pooled train shows (the paper's Figures 1 and 2)."""
+"""Chapter 2: a pattern that only the pooled train repeats (the paper's Figures 1 and 2)."""
 
 from typing import Any
 
@@ -37,7 +37,7 @@ def parts() -> list[Any]:
     text = [
         "Seven neurons meet four stimuli, five times each. For every stimulus, neurons 1, 2 and 3 "
         "share out one fixed pattern of spikes, differently each time. The other four fire at "
-        "random.",
+        "random. Each of the three gives the stimulus away in part, but only their sum repeats.",
         "Pool a set of neurons into one train, and measure the distance between every two trials. "
         "The set's performance is the mean distance between stimuli, less the mean within them.",
     ]
@@ -72,7 +72,7 @@ def parts() -> list[Any]:
 
 CHAPTER = Chapter(
     "pooling",
-    "A code that no single neuron carries",
+    "A pattern that no single neuron repeats",
     "Neurons that each look random can repeat a pattern exactly, once their spikes are pooled.",
     3,
     parts,

@@ -37,7 +37,7 @@ def example(seed: int, noise_percent: float) -> Example:
 
 def parts() -> list[Any]:
     text = [
-        "Neurons 1, 2 and 3 are soloists: each carries a code alone. Neurons 4 to 7 carry one only "
+        "Neurons 1, 2 and 3 are soloists: each carries a code alone. Neurons 4 to 7 share one out "
         "as a team. The last three fire at random.",
         "Top-down hates to break up a team, so it tends to drop the soloists. Bottom-up sees "
         "little of a team in one member, so it tends to start with a soloist. Neither steps back.",
