@@ -1,0 +1,70 @@
+"""Spike trains as a read-out sees them: counted in fine bins."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.arrays import BoolArray, FloatArray, IntArray
+from ..compiled.kernels import kernel
+from ..recording import Recording
+from ..recording.window import Window
+
+# Scale 0 is the spike count, and each further one is twice as fine: 64 bins in all.
+SCALES = 7
+
+Trials = IntArray | BoolArray | slice
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """`counts` is (lines, trials, bins). A line is a neuron, or the sum of several."""
+
+    counts: NDArray[np.unsignedinteger]
+
+    @classmethod
+    def of(
+        cls, recording: Recording, window: Window | None = None, scales: int = SCALES
+    ) -> "Features":
+        """In the recording's window, or in any other inside its `observed_window`."""
+        source = recording if window is None else recording.surround or recording
+        start, stop = window or recording.window
+        most = np.min_scalar_type(int(np.diff(source.offsets).max()))
+        counts = np.zeros((len(source.offsets) - 1, 2 ** (scales - 1)), np.promote_types(most, "H"))
+        _count(source.times, source.offsets, float(start), float(stop), counts)
+        return cls(_narrow(counts).reshape(recording.n_neurons, recording.n_trials, -1))
+
+    @property
+    def scales(self) -> int:
+        return int(self.counts.shape[2]).bit_length()
+
+    def coarsest(self, scales: int) -> "Features":
+        """Only so many time scales. With one, these are plain spike counts."""
+        bins = 2 ** (min(scales, self.scales) - 1)
+        return Features(_narrow(self.counts.reshape(*self.counts.shape[:2], bins, -1).sum(axis=3)))
+
+    def of_neurons(self, neurons: IntArray | Sequence[int]) -> "Features":
+        return Features(self.counts[np.asarray(neurons)])
+
+    def of_trials(self, trials: Trials) -> "Features":
+        return Features(self.counts[:, trials])
+
+    def of_lines(self, lines: Sequence[Sequence[int]]) -> "Features":
+        """Each line's neurons summed."""
+        if all(len(line) == 1 for line in lines):
+            return self.of_neurons([line[0] for line in lines])
+        return Features(np.array([_narrow(self.counts[list(line)].sum(axis=0)) for line in lines]))
+
+
+def _narrow(counts: NDArray[np.unsignedinteger]) -> NDArray[np.unsignedinteger]:
+    return counts.astype(np.min_scalar_type(int(counts.max(initial=0))))
+
+
+@kernel
+def _count(times: FloatArray, offsets: IntArray, start: float, stop: float, out: IntArray) -> None:
+    bins = out.shape[1]
+    for train in range(len(out)):
+        for time in times[offsets[train] : offsets[train + 1]]:
+            if start <= time <= stop:
+                out[train, min(int((time - start) / (stop - start) * bins), bins - 1)] += 1
