@@ -6,6 +6,7 @@ from typing import Any
 from subpop_core.analyses import offered_analyses
 from subpop_core.base.options import Option, options_of
 from subpop_core.base.wording import listed
+from subpop_core.decoding.design import SHUFFLE
 from subpop_core.readers.options import flag
 
 from .read_options import add_read_options
@@ -20,7 +21,8 @@ def register(commands: Any) -> None:
         parser = commands.add_parser(command, help=summary, description=summary)
         add_read_options(parser)
         own = parser.add_argument_group("settings")
-        for name, option in options_of(analysis.settings_type).items():
+        for_validation = {"shuffle": SHUFFLE} if analysis.selects else {}
+        for name, option in (options_of(analysis.settings_type) | for_validation).items():
             own.add_argument(flag(name), default=option.default, help=_help(option), **_how(option))
         run = parser.add_argument_group("run options")
         if analysis.selects:

@@ -9,6 +9,7 @@ from typing import Any
 
 import subpop_core as subpop
 from subpop_core.base.wording import listed
+from subpop_core.decoding.design import check_shuffle
 from subpop_core.execution.control import Control
 
 from ..report.result_json import result_record
@@ -22,6 +23,8 @@ def run_analysis(args: argparse.Namespace) -> None:
     analysis, settings_type = args.analysis, args.analysis.settings_type
     settings = settings_type(**{f.name: getattr(args, f.name) for f in fields(settings_type)})
     machine = Control(threads=args.threads, scheduler=args.scheduler)
+    if analysis.selects:
+        check_shuffle(args.shuffle)
     if args.report is not None:
         check_report_path(args.report)
     recording = read_recording(args)
@@ -33,9 +36,8 @@ def run_analysis(args: argparse.Namespace) -> None:
     validation = None
     if analysis.selects and (args.validate or args.sliding):
         with watched(machine) as control:
-            validation = subpop.validate(
-                recording, result, seed=args.seed, sliding=args.sliding, **vars(control)
-            )
+            asked = {name: getattr(args, name) for name in ("seed", "sliding", "shuffle")}
+            validation = subpop.validate(recording, result, **asked, **vars(control))
         for warning in validation.warnings:
             print(f"Warning: {warning}", file=sys.stderr)
 

@@ -40,6 +40,7 @@ _OPTIONS = {"hypothesis": Option("Hypothesis", "", _HYPOTHESES, default=next(ite
 for _options in (*_OWN_OPTIONS.values(), _PARAMETERS):
     _OPTIONS |= {name: option for name, option in _options.items() if name not in _OPTIONS}
 _DECIDING = ["distance", *(name for name, option in _OPTIONS.items() if option.choices)]
+_RARELY_CHANGED = ("distance", "shuffle")
 _YES_OR_NO = {True: "Yes", False: "No"}
 
 
@@ -66,12 +67,12 @@ def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | 
     rest = sorted((name for name in _OPTIONS if name not in _DECIDING), key="seed".__eq__)
     return widgets.card(
         "Search",
-        *map(part, _DECIDING[1:]),
+        *(part(name) for name in _DECIDING if name not in _RARELY_CHANGED),
         widgets.folded(
             "More options",
-            part("distance"),
+            *map(part, _RARELY_CHANGED),
             fields(*map(part, rest)),
-            open=start["distance"] != "spike",
+            open=any(start[name] != _OPTIONS[name].default for name in _RARELY_CHANGED),
         ),
         form_message(FORM),
         widgets.row(

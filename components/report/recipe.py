@@ -59,8 +59,12 @@ def recipe(
         chosen = _changed(validation, skip=("search", "neurons"))
         lines += [_call("check = subpop.validate", _Name("recording"), _Name("result"), **chosen)]
         lines += ["print(check.verdict)"]
-        if validation.seed == best.settings.seed and "folds" not in chosen:
+        own = getattr(best.settings, "shuffle", None)  # one flag serves the search and its check
+        alike = validation.seed == best.settings.seed and own in (None, validation.shuffling)
+        if alike and "folds" not in chosen:
             commands[searches.index(best)] += ["--validate", *["--sliding"] * validation.sliding]
+            if own is None and "shuffle" in chosen:
+                commands[searches.index(best)] += ["--shuffle", validation.shuffle]
         else:
             notes.append("Only the Python lines repeat the validation with the settings it had.")
     if getattr(best, "cancelled", False):

@@ -39,7 +39,7 @@ def validation_record(recording: Recording, validation: Validation) -> dict[str,
     """The parts are those of `Validation`, by the same names. NaN becomes null."""
     record = asdict(validation)
     settings = record.pop("settings")
-    record["settings"] = {name: settings[name] for name in ("seed", "folds", "sliding")}
+    record["settings"] = {name: settings[name] for name in ("seed", "folds", "sliding", "shuffle")}
     record["neuron_table"] = {"neurons": recording.neurons, **record["neuron_table"]}
     del record["seconds"]  # the same command gives the same output
     return {name: _plain(value) for name, value in record.items()}

@@ -7,17 +7,20 @@ import numpy as np
 
 from ..base.arrays import FloatArray, IntArray
 from ..recording import Recording
+from .design import Design
 
 
 @dataclass(frozen=True, eq=False)
 class Folds:
     """`labels` index `stimuli`, with -1 for a trial that takes no part. `fold_of` is the fold
     that holds each trial out, or -1 for none. Every fold holds out the same stimuli.
+    A `design` says which trials were held out together; without one, each went by itself.
     """
 
     stimuli: tuple[str, ...]
     labels: IntArray
     fold_of: IntArray
+    design: Design | None = None
 
     @property
     def count(self) -> int:
@@ -47,33 +50,48 @@ class Folds:
         return weights
 
 
-def stratified_folds(recording: Recording, most: int, rng: np.random.Generator) -> Folds | None:
-    """Deal each stimulus's trials out at random. None if fewer than two stimuli can spare one.
+def stratified_folds(
+    recording: Recording, most: int, rng: np.random.Generator, design: Design | None = None
+) -> Folds | None:
+    """Deal each stimulus's blocks out at random. None if fewer than two stimuli can spare one.
 
     Performance needs two training trials of a stimulus, so it takes three to hold one out.
     """
-    kept = np.flatnonzero(recording.repetitions >= 3)
-    if len(kept) < 2:
+    design, given = design or Design.of(recording), recording.trial_stimuli
+    blocks = design.counts(given)
+    able = np.flatnonzero((recording.repetitions >= 3) & (blocks >= 2))
+    if len(able) < 2:
         return None
-    count = min(most, int(recording.repetitions[kept].min()))
+    count, dealt = min(most, int(blocks[able].min())), 0
     labels, fold_of = np.full((2, recording.n_trials), -1, dtype=np.int64)
-    dealt = 0
-    for label, stimulus in enumerate(kept):
-        trials = rng.permutation(np.flatnonzero(recording.trial_stimuli == stimulus))
-        labels[trials], fold_of[trials] = label, (dealt + np.arange(len(trials))) % count
-        dealt += len(trials)
-    return Folds(tuple(recording.stimuli[s] for s in kept), labels, fold_of)
+    kept: list[str] = []
+    for stimulus in able.tolist():
+        own, trials = rng.permutation(design.blocks_of(given, stimulus)), given == stimulus
+        turn = np.argsort(own)[np.unique(design.blocks[trials], return_inverse=True)[1]]
+        folds = (dealt + turn) % count
+        if len(folds) - np.bincount(folds).max() >= 2:
+            labels[trials], fold_of[trials] = len(kept), folds
+            kept.append(recording.stimuli[stimulus])
+            dealt += len(own)
+    return Folds(tuple(kept), labels, fold_of, design) if len(kept) > 1 else None
 
 
-def halves(recording: Recording, rng: np.random.Generator) -> Folds:
-    """One fold that holds out each stimulus's spare trials."""
+def halves(recording: Recording, rng: np.random.Generator, design: Design | None = None) -> Folds:
+    """One fold that holds out each stimulus's spare blocks."""
+    design, given = design or Design.of(recording), recording.trial_stimuli
     fold_of = np.full(recording.n_trials, -1, dtype=np.int64)
-    for stimulus, count in enumerate(spare_trials(recording)):
-        trials = rng.permutation(np.flatnonzero(recording.trial_stimuli == stimulus))
-        fold_of[trials[:count]] = 0
-    return Folds(recording.stimuli, np.array(recording.trial_stimuli), fold_of)
+    for stimulus, count in enumerate(spare_blocks(recording, design)):
+        blocks = rng.permutation(design.blocks_of(given, stimulus))
+        fold_of[np.isin(design.blocks, blocks[:count])] = 0
+    return Folds(recording.stimuli, np.array(given), fold_of, design)
 
 
-def spare_trials(recording: Recording) -> IntArray:
-    """(stimuli,) half of the trials, but so that two are left."""
-    return np.minimum(recording.repetitions // 2, recording.repetitions - 2)
+def spare_blocks(recording: Recording, design: Design) -> IntArray:
+    """(stimuli,) half of the blocks, but so that two trials are left whichever are taken."""
+    spare = []
+    for stimulus in range(len(recording.stimuli)):
+        sizes = np.unique(design.blocks[recording.trial_stimuli == stimulus], return_counts=True)[1]
+        # Real blocks are few, and it is the held-out ones that limit the p-value: round up.
+        half = (len(sizes) + design.blocked) // 2
+        spare.append(min(half, len(sizes) - (1 if sizes.min() > 1 else 2)))
+    return np.array(spare)

@@ -40,7 +40,7 @@ def mean_accuracy(right: FloatArray, folds: Folds) -> FloatArray:
 def accuracy(right: FloatArray, folds: Folds) -> Accuracy:
     """From hits, with Wilson's interval for the number of independent trials they are worth."""
     value = float(mean_accuracy(right, folds))
-    widening = Z_95**2 * _DEPENDENCE * float((folds.weights**2).sum())
+    widening = Z_95**2 / _independent_trials(right, folds)
     centre = (value + widening / 2) / (1 + widening)
     half = math.sqrt(widening * (value * (1 - value) + widening / 4)) / (1 + widening)
     return Accuracy(value, min(max(centre - half, 0.0), value), max(min(centre + half, 1.0), value))
@@ -48,7 +48,7 @@ def accuracy(right: FloatArray, folds: Folds) -> Accuracy:
 
 def beats_chance(right: FloatArray, folds: Folds, tries: int) -> bool:
     """Whether these hits are above chance at 5%, as the best of so many tries (Bonferroni)."""
-    variance = _DEPENDENCE * float((folds.weights**2).sum()) * folds.chance * (1 - folds.chance)
+    variance = folds.chance * (1 - folds.chance) / _independent_trials(right, folds)
     needed = NormalDist(folds.chance, math.sqrt(variance)).inv_cdf(1 - LEVEL / tries)
     return bool(mean_accuracy(right, folds) > needed)
 
@@ -56,7 +56,8 @@ def beats_chance(right: FloatArray, folds: Folds, tries: int) -> bool:
 def decodes_better(first: FloatArray, second: FloatArray, folds: Folds) -> bool:
     """Whether the first hits beat the second beyond the noise, trial by trial (McNemar)."""
     gains = (first - second) * folds.weights
-    return bool(gains.sum() > Z_95 * math.sqrt(_DEPENDENCE * (gains**2).sum()) + _TIE)
+    squares = max((gains**2).sum(), (_by_block(gains, folds) ** 2).sum())
+    return bool(gains.sum() > Z_95 * math.sqrt(_DEPENDENCE * squares) + _TIE)
 
 
 def confusion(mismatch: FloatArray, folds: Folds) -> FloatArray:
@@ -67,16 +68,39 @@ def confusion(mismatch: FloatArray, folds: Folds) -> FloatArray:
 def information(mismatch: FloatArray, folds: Folds, rng: np.random.Generator) -> float:
     """Transmitted information in bits, for equally likely stimuli.
 
-    The bias is the mean for guesses shuffled among the trials. It is taken off in proportion
-    to what is still missing, so that perfect decoding keeps its log2(stimuli) bits.
+    The bias is the mean for guesses shuffled among the trials or blocks. It is taken off in
+    proportion to what is still missing, so that perfect decoding keeps its log2(stimuli) bits.
     """
     used = folds.fold_of >= 0
     guessed, labels, weights = guesses(mismatch)[used], folds.labels[used], folds.weights[used]
     raw = _bits(_joint(guessed, labels, weights))
-    shuffled = (rng.permutation(guessed) for _ in range(_BIAS_SHUFFLES))
-    bias = float(np.mean([_bits(_joint(other, labels, weights)) for other in shuffled]))
+    if folds.design and folds.design.blocked:
+        others = folds.design.among(used).shuffled(labels, _BIAS_SHUFFLES, rng)[1:]
+        joints = [_joint(guessed, other, weights) for other in others]
+    else:
+        joints = [_joint(rng.permutation(guessed), labels, weights) for _ in range(_BIAS_SHUFFLES)]
+    bias = float(np.mean([_bits(joint) for joint in joints]))
     most = math.log2(len(folds.stimuli))
     return min(max(0.0, most * (raw - bias) / (most - bias)), most)
+
+
+def _independent_trials(right: FloatArray, folds: Folds) -> float:
+    """What these hits are worth: the more a block's trials succeed or fail together, the less."""
+    squares = float((folds.weights**2).sum())
+    if folds.design and folds.design.blocked:
+        mean, weights = float(mean_accuracy(right, folds)), _by_block(folds.weights, folds)
+        count = np.count_nonzero(weights)
+        scatter = (_by_block((right - mean) * folds.weights, folds) ** 2).sum()
+        # A few blocks can agree by luck, so an imagined one is added that is all right or all
+        # wrong. Perfect decoding, which has no scatter, then counts each block as one trial.
+        imagined = 0.25 / count
+        scatter = scatter * count / (count - 1) + imagined * (weights**2).sum()
+        squares = max(squares, float(scatter) / (mean * (1 - mean) + imagined))
+    return 1 / (_DEPENDENCE * squares)
+
+
+def _by_block(values: FloatArray, folds: Folds) -> FloatArray:
+    return np.bincount(folds.design.blocks, values).astype(float) if folds.design else values
 
 
 def _joint(guessed: FloatArray, labels: IntArray, weights: FloatArray) -> FloatArray:

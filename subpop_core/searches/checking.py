@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..base.arrays import FloatArray, IntArray
 from ..base.wording import named_neurons
+from ..decoding.design import Design
 from ..decoding.folds import Folds
 from ..decoding.held_out import HeldOut, from_own_fold
 from ..decoding.results import Significance
@@ -22,13 +24,18 @@ MOST_ORDERS = 20
 class Question:
     """`neurons` are the answer to test; None stands for whichever the search finds.
 
-    Unless it is `tested`, there are folds, and no p-value is wanted.
+    Unless it is `tested`, there are folds, and no p-value is wanted. Shuffles come from `design`.
     """
 
     recording: Recording
     folds: Folds | None
     neurons: tuple[str, ...] | None = None
     tested: bool = True
+    shuffle: str = "auto"
+
+    @cached_property
+    def design(self) -> Design:
+        return Design.of(self.recording, self.shuffle)
 
 
 @dataclass(frozen=True, eq=False)

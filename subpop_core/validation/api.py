@@ -8,6 +8,7 @@ from typing import Any
 
 from ..base.errors import InputError
 from ..base.wording import duration
+from ..decoding.design import Design
 from ..decoding.folds import Folds, stratified_folds
 from ..decoding.results import Accuracy, CrossValidation, Significance
 from ..decoding.shuffles import LEVEL
@@ -39,6 +40,7 @@ def validate(
     seed: int = ValidationSettings.seed,
     folds: int = ValidationSettings.folds,
     sliding: bool = ValidationSettings.sliding,
+    shuffle: str = ValidationSettings.shuffle,
     threads: int | None = None,
     scheduler: Any = None,
     progress: Callable[[Progress], None] | None = None,
@@ -55,11 +57,15 @@ def validate(
     seed : fixes the folds and shuffles.
     folds : for cross-validation; fewer are used if a stimulus has fewer trials.
     sliding : also repeat the analysis in sliding windows, which takes several times as long.
+    shuffle : what to shuffle and hold out, "blocks" or "trials". "auto" follows the search's own
+        setting, or takes whole blocks where each stimulus comes in several.
     threads, scheduler : where to run; they do not change the answer.
     progress, cancel : called between chunks. When `cancel` returns true, Cancelled is raised.
     """
     _require_result_of(recording, result)
-    settings = ValidationSettings.of(result, seed=seed, folds=folds, sliding=bool(sliding))
+    settings = ValidationSettings.of(
+        result, seed=seed, folds=folds, sliding=bool(sliding), shuffle=shuffle
+    )
     return run(recording, settings, Control(threads, scheduler, progress, cancel))
 
 
@@ -166,8 +172,9 @@ class _Plan:
     def of(cls, recording: Recording, settings: ValidationSettings) -> "_Plan":
         require_comparable_stimuli(recording)
         search, own = settings.search, kind_of(settings.search)
-        folds = stratified_folds(recording, settings.folds, random_stream(settings, "folds"))
-        question = Question(recording, folds, settings.neurons)
+        design, rng = Design.of(recording, settings.shuffling), random_stream(settings, "folds")
+        folds = stratified_folds(recording, settings.folds, rng, design)
+        question = Question(recording, folds, settings.neurons, shuffle=settings.shuffling)
         planned = {
             kind: own.check(question, search)
             if kind is own

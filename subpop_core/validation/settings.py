@@ -6,23 +6,33 @@ from typing import Any
 import numpy as np
 
 from ..base.checks import check_count
+from ..decoding.design import check_shuffle
 from ..searches.catalog import kind_of
 from ..searches.contract import SearchResult
 
 
 @dataclass(frozen=True)
 class ValidationSettings:
-    """The settings of the search to repeat, and the neurons that it found."""
+    """The settings of the search to repeat, and the neurons that it found.
+
+    With a `shuffle` of "auto", a search that has that setting itself decides.
+    """
 
     search: Any
     neurons: tuple[str, ...]
     seed: int = 0
     folds: int = 5
     sliding: bool = False
+    shuffle: str = "auto"
 
     def __post_init__(self) -> None:
         check_count("seed", self.seed)
         check_count("folds", self.folds, 3, 20)
+        check_shuffle(self.shuffle)
+
+    @property
+    def shuffling(self) -> str:
+        return getattr(self.search, "shuffle", "auto") if self.shuffle == "auto" else self.shuffle
 
     @classmethod
     def of(cls, result: SearchResult, **settings: Any) -> "ValidationSettings":

@@ -51,6 +51,7 @@ class LinesCheck(Check):
         _require_room_to_decode(question.recording)
         self.recording, self.folds, self.search = question.recording, question.folds, search
         self._neurons = self.recording.neuron_indices(question.neurons or ())
+        self._design = question.design
 
     def work(self) -> float:
         recording, count = self.recording, self.folds.count if self.folds else 0
@@ -63,13 +64,13 @@ class LinesCheck(Check):
 
     def run(self, rng: np.random.Generator, control: Control) -> Findings:
         recording, search, folds = self.recording, self.search, self.folds
-        measures: list[Measure] = [PermutationTest.of(recording.trial_stimuli, self._shuffles, rng)]
+        measures: list[Measure] = [self._permutation_test(recording.trial_stimuli, rng)]
         if folds:
             measures.append(_Mismatch(folds))
             if search.test == "rank-sum":
                 measures.append(RankSumTest.of(folds.training))
             else:
-                measures += [PermutationTest.of(t, self._shuffles, rng) for t in folds.training]
+                measures += [self._permutation_test(labels, rng) for labels in folds.training]
         whole, *rest = scan_neurons(recording, search.distance, measures, control)
         performance, scores, highest = whole
         scores, highest = scores.max(axis=1), highest.max(axis=0)
@@ -94,6 +95,9 @@ class LinesCheck(Check):
             hits.append([scoring.hits(summed, self.folds) for summed in sums])
         return HitsBySize.of(findings.held_out, np.array(hits), self.folds)
 
+    def _permutation_test(self, labels: IntArray, rng: np.random.Generator) -> PermutationTest:
+        return PermutationTest.of(labels, self._shuffles, rng, self._design)
+
     def _significance(self, scores: FloatArray, highest: FloatArray) -> Significance:
         """Of the strongest selected neuron; of the strongest of all, if none is selected.
 
@@ -103,7 +107,7 @@ class LinesCheck(Check):
         subject = "selected neuron" if len(self._neurons) else "neuron"
         how = (
             f"The strongest {subject} was compared with the strongest of all neurons and stimulus "
-            f"pairs on each of {len(highest) - 1:,} shuffles of the stimulus labels."
+            f"pairs on each of {len(highest) - 1:,} shuffles of {self._design.spoken}."
         )
         p_value = float(share_at_least(highest, observed))
         return Significance(p_value, "shuffles", "Highest z-score", observed, highest[1:], how)

@@ -1,7 +1,7 @@
 """The calibrated test: each neuron and pair against the best of all of them on shuffled labels.
 
-Whole trials are shuffled, the same way for every neuron, so the dependence between distances and
-between neurons is part of the null distribution.
+Whole trials or blocks are shuffled, the same way for every neuron, so the dependence between
+distances and between neurons is part of the null distribution.
 """
 
 import math
@@ -11,7 +11,8 @@ import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
 from ...base.errors import InputError
-from ...decoding.shuffles import SHUFFLES, TIE, repetitions_in, shuffled_labels
+from ...decoding.design import Design
+from ...decoding.shuffles import SHUFFLES, TIE, repetitions_in
 from ...recording import Recording
 from .pairs import pair_performances
 
@@ -28,8 +29,10 @@ class PermutationTest:
     repetitions: IntArray
 
     @classmethod
-    def of(cls, labels: IntArray, shuffles: int, rng: np.random.Generator) -> "PermutationTest":
-        labellings = shuffled_labels(labels, shuffles, rng)
+    def of(
+        cls, labels: IntArray, shuffles: int, rng: np.random.Generator, design: Design | None = None
+    ) -> "PermutationTest":
+        labellings = (design or Design.of_trials(len(labels))).shuffled(labels, shuffles, rng)
         return cls(labellings, repetitions_in(labellings))
 
     def __call__(self, distances: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:

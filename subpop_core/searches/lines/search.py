@@ -11,7 +11,8 @@ import numpy as np
 from ...base.arrays import BoolArray, FloatArray, IntArray
 from ...base.errors import InputError
 from ...base.wording import counted, listed
-from ...decoding.shuffles import TIE, least_permutation_p_value, share_at_least, shuffled_labels
+from ...decoding.design import Design
+from ...decoding.shuffles import TIE, least_permutation_p_value, share_at_least
 from ...distances.pace import seconds_here
 from ...distances.performance import require_comparable_stimuli
 from ...execution.control import Control, Progress
@@ -36,6 +37,7 @@ def labeled_line(
     keep: int = LabeledLineSettings.keep,
     distance: str = LabeledLineSettings.distance,
     seed: int = LabeledLineSettings.seed,
+    shuffle: str = LabeledLineSettings.shuffle,
     threads: int | None = None,
     scheduler: Any = None,
     progress: Callable[[Progress], None] | None = None,
@@ -51,10 +53,11 @@ def labeled_line(
     keep : how many of the best neurons to select for each pair.
     distance : a name with optional parameters, such as "van-rossum:tau=0.02".
     seed : fixes the shuffles.
+    shuffle : "blocks" or "trials"; "auto" takes whole blocks where each stimulus has several.
     threads, scheduler : where to run; they do not change the answer.
     progress, cancel : called between chunks. When `cancel` returns true, Cancelled is raised.
     """
-    settings = LabeledLineSettings(test=test, alpha=alpha, keep=keep, distance=distance, seed=seed)
+    settings = LabeledLineSettings(test, alpha, keep, distance, seed, shuffle)
     return run(recording, settings, Control(threads, scheduler, progress, cancel))
 
 
@@ -62,11 +65,12 @@ def run(recording: Recording, settings: LabeledLineSettings, control: Control) -
     started = time.perf_counter()
     _require_testable(recording, settings)
     labels, rng = recording.trial_stimuli, np.random.default_rng(settings.seed)
+    design = Design.of(recording, settings.shuffle)
     test: Measure
     if settings.test == "rank-sum":
-        test = RankSumTest.of(shuffled_labels(labels, _RANK_SUM_SHUFFLES, rng))
+        test = RankSumTest.of(design.shuffled(labels, _RANK_SUM_SHUFFLES, rng))
     else:
-        test = PermutationTest.of(labels, shuffles_for(settings.level), rng)
+        test = PermutationTest.of(labels, shuffles_for(settings.level), rng, design)
     [measured] = scan_neurons(recording, settings.distance, [test], control)
     lines, *on_shuffles = chosen_lines(measured, settings)
 
@@ -86,6 +90,7 @@ def run(recording: Recording, settings: LabeledLineSettings, control: Control) -
         notes=(
             *_flat_notes(recording, lines),
             *_reach_notes(recording, settings),
+            *(design.notes(labels, settings.level) if settings.test == "permutation" else ()),
             *_shuffle_notes(on_shuffles),
         ),
     )
@@ -177,6 +182,7 @@ def require_room(recording: Recording) -> None:
 def _require_testable(recording: Recording, settings: LabeledLineSettings) -> None:
     require_comparable_stimuli(recording)
     require_room(recording)
+    Design.of(recording, settings.shuffle)
     second, most = (int(count) for count in np.sort(recording.repetitions)[-2:])
     if settings.test == "rank-sum" and least_p_value(most, second) > settings.level:
         raise InputError(

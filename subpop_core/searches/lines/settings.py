@@ -5,6 +5,7 @@ from typing import Annotated
 
 from ...base.checks import check_choice, check_count, check_number
 from ...base.options import Option, Seed
+from ...decoding.design import Shuffle, check_shuffle
 from ...distances.catalog import DistanceName, parse_distance
 
 DEFAULT_ALPHA = {"rank-sum": 0.001, "permutation": 0.05}
@@ -23,6 +24,7 @@ class LabeledLineSettings:
     keep: Annotated[int, Option("Neurons per pair", "The best ones are kept")] = 1
     distance: DistanceName = "spike"
     seed: Seed = 0
+    shuffle: Shuffle = "auto"
 
     def __post_init__(self) -> None:
         check_choice("test", self.test, DEFAULT_ALPHA)
@@ -31,6 +33,7 @@ class LabeledLineSettings:
         check_count("keep", self.keep, 1)
         parse_distance(self.distance)
         check_count("seed", self.seed)
+        check_shuffle(self.shuffle)
 
     @property
     def level(self) -> float:

@@ -7,15 +7,14 @@ import numpy as np
 
 from ...base.arrays import IntArray
 from ...base.wording import named_neurons
-from ...decoding.folds import Folds, halves, spare_trials
+from ...decoding.folds import Folds, halves, spare_blocks
 from ...decoding.mismatch import mismatches
 from ...decoding.pooled import pooled_held_out, pooled_mismatch_work
 from ...decoding.results import Significance
-from ...decoding.shuffles import SHUFFLES, share_at_least, shuffled_labels
+from ...decoding.shuffles import SHUFFLES, repetitions_in, share_at_least
 from ...distances.performance import performance
 from ...execution.control import Control
 from ...execution.stages import Stages
-from ...recording import Recording
 from ..checking import Findings, Question
 from .reselection import Winners, winners, winners_work
 from .settings import ALGORITHM_TITLES, SummedPopulationSettings
@@ -36,7 +35,7 @@ class SummedCheck(SummedSizes):
     def __init__(self, question: Question, search: SummedPopulationSettings) -> None:
         super().__init__(question, search.distance)
         self.search, self.folds = search, question.folds
-        self.null_search, self.shuffles = _affordable_null(question.recording, search)
+        self.null_search, self.shuffles = _affordable_null(question, search)
 
     def work(self) -> float:
         null_work = self._null_work() if self.question.tested else 0.0
@@ -57,10 +56,11 @@ class SummedCheck(SummedSizes):
 
     def _test(self, rng: np.random.Generator, stages: Stages) -> tuple[Significance, Winners]:
         """With the folds' winners too, where one pass finds both."""
-        recording, split = self.recording, halves(self.recording, rng)
+        recording, design = self.recording, self.question.design
+        split = halves(recording, rng, design)
         labellings = split.training
         if self.null_search:
-            labellings = shuffled_labels(recording.trial_stimuli, self.shuffles, rng)
+            labellings = design.shuffled(recording.trial_stimuli, self.shuffles, rng)
         count = len(labellings)
         if self.folds and self._in_one_pass:
             labellings = np.vstack([self.folds.training, labellings])
@@ -93,11 +93,12 @@ class SummedCheck(SummedSizes):
         if neurons is not None:
             matrix = self.distances.matrix(self.recording.neuron_indices(neurons))
             observed = performance(matrix, self.recording.trial_stimuli)
-        how = f"The search was repeated on {len(null):,} shuffles of the stimulus labels."
+        shuffles = f"{len(null):,} shuffles of {self.question.design.spoken}"
+        how = f"The search was repeated on {shuffles}."
         if self.null_search != self.search:
             how = (
-                f"Every set was scored on {len(null):,} shuffles of the stimulus labels. No search "
-                "can beat the best of all sets, so the p-value errs on the safe side."
+                f"Every set was scored on {shuffles}. No search can beat the best of all sets, so "
+                "the p-value errs on the safe side."
             )
         p_value = float(share_at_least(np.append(null, observed), observed))
         return Significance(p_value, "shuffles", "Performance of the winner", observed, null, how)
@@ -111,22 +112,26 @@ class SummedCheck(SummedSizes):
         stimuli, labels = np.unique(split.labels[held_out], return_inverse=True)
         mismatch = mismatch[:, stimuli]
         margins = mismatch.mean(axis=1, keepdims=True) - mismatch
-        margins /= (len(stimuli) - 1) * np.bincount(labels)
-        shuffles = shuffled_labels(labels, self.shuffles, rng)
-        scores = margins[np.arange(len(labels)), shuffles].sum(axis=1)
+        design = self.question.design.among(held_out)
+        shuffles = design.shuffled(labels, self.shuffles, rng)
+        sizes = np.take_along_axis(repetitions_in(shuffles), shuffles, axis=1)
+        scores = (margins[np.arange(len(labels)), shuffles] / sizes).sum(axis=1)
+        scores /= len(stimuli) - 1
         how = (
             f"Repeating the search on shuffles would take long, so it ran on "
             f"{np.count_nonzero(~held_out):,} trials and found "
             f"{named_neurons([self.recording.neurons[n] for n in chosen], 6)}. That set was tested "
-            f"on the other {len(labels):,} trials, their labels shuffled {self.shuffles:,} times."
+            f"on the other {len(labels):,} trials, their labels shuffled {self.shuffles:,} times"
+            f"{' among whole blocks' if design.blocked else ''}."
         )
         p_value, observed = float(share_at_least(scores, scores[0])), float(scores[0])
         return Significance(p_value, "held-out", "Held-out performance", observed, scores[1:], how)
 
 
 def _affordable_null(
-    recording: Recording, search: SummedPopulationSettings
+    question: Question, search: SummedPopulationSettings
 ) -> tuple[SummedPopulationSettings | None, int]:
+    recording = question.recording
     # Brute force finds at least what any search would, and is often the cheaper to repeat.
     steered = search.algorithm in ("annealing", "auto")
     repeated = replace(search, algorithm="brute-force") if steered else search
@@ -134,7 +139,7 @@ def _affordable_null(
     for shuffles, most in _AFFORDABLE:
         if winners_work(recording, repeated, 1 + shuffles) <= most + 2 * needed_anyway:
             return repeated, shuffles
-    if _orders_of(spare_trials(recording)) < _FEWEST_ORDERS:
+    if _orders_of(spare_blocks(recording, question.design)) < _FEWEST_ORDERS:
         return search, _LAST_RESORT_SHUFFLES
     return None, SHUFFLES
 

@@ -1,0 +1,53 @@
+"""The order in which the trials were given, as far as a recording shows it."""
+
+import math
+
+import numpy as np
+
+from ..base.arrays import FloatArray, IntArray
+from .model import Recording
+
+# Blocks change the stimulus at most this often, as a share of the changes in a random order, and
+# this many standard deviations less often: about one random order in 500.
+_MOST_CHANGES, _LEAST_DEVIATIONS = 0.7, 2.9
+
+
+def trial_numbers(recording: Recording) -> FloatArray | None:
+    """(trials,) their labels, if those are numbers that run through the session."""
+    try:
+        numbers = np.array([float(label) for label in recording.trial_labels])
+    except ValueError:
+        return None
+    through = len(set(numbers)) == len(numbers) and np.isfinite(numbers).all()
+    return numbers if through else None
+
+
+def recorded_order(recording: Recording) -> IntArray:
+    """The trials' positions, first given first: by `trial_numbers`, or else as listed."""
+    numbers = trial_numbers(recording)
+    return np.arange(recording.n_trials) if numbers is None else np.argsort(numbers)
+
+
+def stimulus_runs(recording: Recording) -> IntArray:
+    """(trials,) numbers from 0, shared by consecutive trials of one stimulus."""
+    order, runs = recorded_order(recording), np.zeros(recording.n_trials, dtype=np.int64)
+    runs[order[1:]] = np.cumsum(np.diff(recording.trial_stimuli[order]) != 0)
+    return runs
+
+
+def comes_in_blocks(recording: Recording) -> bool:
+    """Whether the runs are longer than a random order makes them, as in a sorted file too.
+
+    A simulation lists its trials by stimulus, but has no order.
+    """
+    lengths, n = np.bincount(stimulus_runs(recording)), recording.n_trials
+    if recording.truth or not 1 < len(lengths) < n:
+        return False
+    if len(lengths) == len(recording.stimuli) or lengths.min() == lengths.max() >= 3:
+        return True
+    # The mean and variance of the number of runs in a random order (Wald and Wolfowitz).
+    squares, cubes = (float((recording.repetitions.astype(float) ** k).sum()) for k in (2, 3))
+    changes, expected = len(lengths) - 1, n - squares / n
+    variance = (squares * (squares + n * (n + 1)) - 2 * n * cubes - n**3) / (n**2 * (n - 1))
+    beyond_chance = expected - changes - 0.5 >= _LEAST_DEVIATIONS * math.sqrt(variance)
+    return changes <= _MOST_CHANGES * expected and beyond_chance
