@@ -7,7 +7,7 @@ WORKDIR /source
 COPY requirements.txt ./
 RUN python3 -m venv /opt/subpop \
     && /opt/subpop/bin/pip install --no-cache-dir --requirement requirements.txt
-COPY pyproject.toml README.md ./
+COPY pyproject.toml README.md LICENSE ./
 COPY subpop_core subpop_core
 COPY components components
 COPY assets assets
@@ -18,6 +18,7 @@ RUN /opt/subpop/bin/pip install --no-cache-dir ".${EXTRAS:+[$EXTRAS]}" \
     && find /opt/subpop/lib -type d -name tests -prune -exec rm -r {} +
 
 FROM ${BASE}
+LABEL org.opencontainers.image.licenses=BSD-3-Clause
 RUN useradd --uid 10001 --create-home subpop \
     && install -d -o subpop -g subpop -m 700 /workspace
 COPY --from=build /opt/subpop /opt/subpop

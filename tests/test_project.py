@@ -1,7 +1,12 @@
+import ast
+import re
+import sys
 import tomllib
+from importlib.metadata import distribution, packages_distributions
 from pathlib import Path
 
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import subpop_core
 
@@ -18,6 +23,64 @@ def test_requirements_pin_what_the_project_declares():
         (exact,) = pin.specifier
         assert exact.operator == "=="
         assert exact.version in declared[name].specifier
+
+
+def imported_libraries():
+    for folder in ("subpop_core", "components"):
+        for path in (ROOT / folder).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_bytes())):
+                if isinstance(node, ast.Import):
+                    yield from (alias.name.partition(".")[0] for alias in node.names)
+                elif isinstance(node, ast.ImportFrom) and not node.level:
+                    yield node.module.partition(".")[0]
+
+
+def test_every_library_that_we_import_is_declared():
+    lists = [
+        PROJECT["project"]["dependencies"],
+        *PROJECT["project"]["optional-dependencies"].values(),
+    ]
+    declared = {canonicalize_name(Requirement(line).name) for lines in lists for line in lines}
+    providers = packages_distributions()
+    libraries = set(imported_libraries()) - sys.stdlib_module_names - {"subpop_core"}
+    assert {"flask", "numpy"} <= libraries
+    declared_libraries = {
+        library
+        for library in libraries
+        if declared.intersection(map(canonicalize_name, providers.get(library, ())))
+    }
+    assert libraries - declared_libraries == set()
+
+
+def licences(requirements, found):
+    """Of these distributions, and of all that they need in turn."""
+    for wanted in requirements:
+        about = distribution(wanted.name).metadata
+        if (key := (canonicalize_name(wanted.name), *sorted(wanted.extras))) in found:
+            continue
+        classifiers = [c for c in about.get_all("Classifier", ()) if c.startswith("License")]
+        found[key] = (
+            about.get("License-Expression") or " ".join(classifiers) or about.get("License")
+        )
+        needs = [Requirement(line) for line in about.get_all("Requires-Dist", ())]
+        licences(applying(needs, wanted.extras), found)
+    return found
+
+
+def applying(requirements, extras=()):
+    return [
+        each
+        for each in requirements
+        if not each.marker or any(each.marker.evaluate({"extra": e}) for e in ("", *extras))
+    ]
+
+
+def test_no_required_library_forbids_our_licence():
+    # The MPL binds only the library's own files, which we do not change.
+    allowed = re.compile(r"\b(BSD|MIT|Apache|PSF|Python Software|ISC|Zope|MPL)\b")
+    found = licences(applying(map(Requirement, PROJECT["project"]["dependencies"])), {})
+    assert ("markupsafe",) in found  # which only other libraries ask for
+    assert {k: v for k, v in found.items() if not allowed.search(v or "") or "GPL" in v} == {}
 
 
 def test_every_public_name_exists_and_is_documented():
