@@ -20,3 +20,11 @@ def public_data():
         pytest.skip("SUBPOP_TEST_DATA does not name the folder of public recordings")
     assert Path(folder).is_dir(), f"SUBPOP_TEST_DATA is not a folder: {folder}"
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def visitor(tmp_path):
+    """Somebody at a dashboard in this process, with an empty workspace."""
+    from tests.visitor import LocalVisitor
+
+    return LocalVisitor(tmp_path / "workspace")

@@ -171,7 +171,11 @@ def test_a_flat_landscape_ends_with_a_note(algorithm, trains, note, neurons):
     recording = subpop.Recording.from_trains([trains] * neurons, "aabb", window=(0, 1))
     result = subpop.summed_population(recording, algorithm)
     assert note in result.notes[0]
-    assert result.neurons == ("1",) or algorithm == "annealing"  # which need not visit neuron 1
+    if algorithm == "annealing":  # which need not visit neuron 1, nor any single neuron
+        visited = result.by_size.members[np.isfinite(result.by_size.performance)]
+        assert result.neurons == tuple(np.array(recording.neurons)[visited[0]])
+    else:
+        assert result.neurons == ("1",)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

@@ -1,13 +1,22 @@
 """A person at the dashboard, without a browser: calls the same callbacks as Dash's renderer would.
 
 Clientside callbacks are left out, except for navigation. Timers tick only when told to.
+`Visitor(url)` visits a real server. The `visitor` fixture needs none, and is much quicker.
 """
 
+import base64
 import json
+import os
 import time
+from types import SimpleNamespace
 
+import numpy as np
 import requests
 
+from subpop_dashboard.server.application import create_app
+from subpop_dashboard.server.context import services
+from subpop_dashboard.server.settings import ServerSettings
+from subpop_dashboard.workspace.queue.runner import Assignment, work_queue
 from tests.servers import PATIENCE
 
 SMALL_ANSWER = "Neurons 1, 2 and 3, pooled"
@@ -15,9 +24,9 @@ SMALL_ANSWER = "Neurons 1, 2 and 3, pooled"
 
 class Visitor:
     def __init__(self, url, token=None, headers=None):
-        self.url, self.http = url, requests.Session()
-        self.http.trust_env = False
+        self.url, self.http = url, self._session()
         self.http.headers.update(headers or {})
+        self.downloads = []  # (name, bytes) of each file that was sent
         self.address = None
         self.timings = []  # (the input that triggered it, seconds) of each callback
         self.jobs = []  # Dash's handle for each background callback: a process id, signed
@@ -47,6 +56,34 @@ class Visitor:
 
     def text(self, component="page"):
         return " ".join(_texts(self._props[component].get("children")))
+
+    def get(self, component, prop="value"):
+        return self._props[component].get(prop)
+
+    def figure(self, graph):
+        """What the graph with this id was given, with its arrays as lists."""
+        return _unpacked(self.get(graph, "figure"))
+
+    def figure_text(self, graph):
+        return json.dumps(self.figure(graph), ensure_ascii=False)
+
+    def press(self, label):
+        """The first button or link that says this."""
+        for props in _components(self._layout):
+            if props.get("children") == label and "href" in props:
+                return self.open(props["href"])
+            if props.get("children") == label and "data-action" in props:
+                return self.act(props["data-action"], props["data-item"])
+            if props.get("children") == label and "id" in props:
+                return self.click(_spelled(props["id"]))
+        raise AssertionError(f"Nothing says {label!r} in: {self.text()}")
+
+    def download(self, label):
+        """The bytes that this button gives."""
+        self.downloads.clear()
+        self.press(label)
+        [(_, content)] = self.downloads
+        return content
 
     def messages(self):
         """What the banner and the forms have been given to show."""
@@ -79,7 +116,7 @@ class Visitor:
     def poll(self, name="run-poll"):
         """Let a timer of this page tick, after the pause that the page asks for."""
         timer = self._props[name]
-        time.sleep(timer["interval"] / 1000)
+        self._pause(timer["interval"] / 1000)
         self.set(name, "n_intervals", (timer.get("n_intervals") or 0) + 1)
 
     def is_polling(self, name):
@@ -94,6 +131,24 @@ class Visitor:
             self.poll()
         return self.text()
 
+    def settle(self):
+        """The page's text once none of its timers asks for another tick."""
+        deadline = time.monotonic() + PATIENCE
+        while due := [
+            k for k, p in self._props.items() if "max_intervals" in p and self.is_polling(k)
+        ]:
+            assert time.monotonic() < deadline, self.text()
+            self.poll(due[0])
+        return self.text()
+
+    def _session(self):
+        http = requests.Session()
+        http.trust_env = False
+        return http
+
+    def _pause(self, seconds):
+        time.sleep(seconds)
+
     def _arrived_at(self, section):
         assert section in self.address, self.messages()
         return self.address.rpartition("/")[2]
@@ -107,6 +162,12 @@ class Visitor:
         before = self._props
         for component, props in changes.items():
             before.get(component, {}).update(props)
+            if (
+                isinstance(file := props.get("data"), dict)
+                and {"content", "filename"} <= file.keys()
+            ):
+                decode = base64.b64decode if file.get("base64") else str.encode
+                self.downloads.append((file["filename"], decode(file["content"])))
         self._props = dict(_identified(self._layout))
         new = {key for key, props in self._props.items() if before.get(key) is not props}
         for callback in self._callbacks:
@@ -153,6 +214,48 @@ class Visitor:
         return [one(props) for props in self._props.values() if _matches(props["id"], pattern)]
 
 
+class LocalVisitor(Visitor):
+    """At a dashboard in this process. Queued runs are done, to their end, when a timer ticks."""
+
+    def __init__(self, workspace, **settings):
+        self.server = create_app(ServerSettings(workspace=workspace, **settings)).server
+        self.workspace = services(self.server).workspace
+        super().__init__("http://localhost")
+
+    def _session(self):
+        http, client = super()._session(), self.server.test_client()
+
+        def send(request, **_):
+            headers = dict(request.headers) | {"Accept-Encoding": "identity"}
+            got = client.open(
+                request.url, method=request.method, data=request.body, headers=headers
+            )
+            response = requests.Response()
+            response.status_code, response._content = got.status_code, got.data
+            response.headers.update(got.headers)
+            response.url, response.request, response.encoding = request.url, request, "utf-8"
+            return response
+
+        http.mount("http://", SimpleNamespace(send=send))
+        return http
+
+    def _pause(self, seconds):
+        work_queue(Assignment(self.workspace.folder, self.workspace.limits, os.getpid()))
+
+
+def _unpacked(value):
+    if isinstance(value, list):
+        return [_unpacked(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "bdata" in value:
+        shape = [int(n) for n in str(value.get("shape", -1)).split(",")]
+        return (
+            np.frombuffer(base64.b64decode(value["bdata"]), value["dtype"]).reshape(shape).tolist()
+        )
+    return {key: _unpacked(item) for key, item in value.items()}
+
+
 def _understood(callback):
     return not any(word in json.dumps(callback) for word in ("MATCH", "ALLSMALLER"))
 
@@ -172,15 +275,23 @@ def _matches(identity, pattern):
     )
 
 
-def _identified(node):
+def _components(node):
     if isinstance(node, list):
         for child in node:
-            yield from _identified(child)
+            yield from _components(child)
     elif isinstance(node, dict) and "props" in node:
-        if identity := node["props"].get("id"):
-            spelled = json.dumps(identity, sort_keys=True, separators=(",", ":"))
-            yield identity if isinstance(identity, str) else spelled, node["props"]
-        yield from _identified(node["props"].get("children"))
+        yield node["props"]
+        yield from _components(node["props"].get("children"))
+
+
+def _spelled(identity):
+    if isinstance(identity, str):
+        return identity
+    return json.dumps(identity, sort_keys=True, separators=(",", ":"))
+
+
+def _identified(node):
+    return ((_spelled(props["id"]), props) for props in _components(node) if props.get("id"))
 
 
 def _texts(node):

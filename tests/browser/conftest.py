@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.servers import running_server
+from tests.servers import Server
 
-PATIENCE_MS = 90_000  # the first search may have to compile the kernels
+PATIENCE_MS = 40_000
 CHROMIUM_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -25,8 +25,9 @@ expect.set_options(timeout=PATIENCE_MS)
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """The address of a server with an empty workspace, without a trailing slash."""
-    with running_server(tmp_path_factory.mktemp("workspace")) as url:
-        yield url.rstrip("/")
+    with Server(tmp_path_factory.mktemp("workspace")) as running:
+        running.wait_until_ready()
+        yield running.url
 
 
 @pytest.fixture(scope="session")

@@ -98,8 +98,10 @@ def test_hdf5_cannot_reach_another_file(tmp_path, trick):
         else:
             file["analysis/door"] = h5py.ExternalLink(str(other), name)
             file[name] = h5py.SoftLink("/analysis/door")
-    message = str(refusal(path))
-    assert "outside the file" in message or trick == "soft link to a link"
+    with h5py.File(path) as trusting:  # the trick works on a reader that takes no care
+        assert trusting[name][:].tolist() == times.tolist()
+    cause = "link traversal failed" if trick == "soft link to a link" else "outside the file"
+    assert cause in str(refusal(path))
 
 
 def test_raw_traces_in_another_file_do_no_harm(tmp_path):

@@ -1,25 +1,35 @@
-"""Workspaces that released versions wrote must open for ever. freeze.py made the archives."""
+"""Workspaces that released versions wrote must open for ever. freeze.py makes the samples."""
 
 import json
 import zipfile
-from pathlib import Path
 
 import pytest
 
 from subpop_dashboard.workspace.personal import PersonalWorkspace
 from subpop_dashboard.workspace.store.codec import FORMAT
-from subpop_dashboard.workspace.store.records import LOCAL
+from subpop_dashboard.workspace.store.records import EVERYBODY, LOCAL
 from subpop_dashboard.workspace.store.workspace import Workspace
-from tests.servers import Server
-from tests.visitor import Visitor
+from tests.visitor import LocalVisitor
+from tests.workspace.freeze import FOLDER, samples, unfrozen_types
+
+first_sample = pytest.mark.parametrize(
+    "expected", [FOLDER / "format-1.zip"], indirect=True, ids=[""]
+)
 
 
-@pytest.fixture(params=range(1, FORMAT + 1))
+@pytest.fixture(params=samples(), ids=lambda path: path.stem)
 def expected(request, tmp_path):
     """Unpacks a workspace into `tmp_path`, and gives what it held when it was written."""
-    with zipfile.ZipFile(Path(__file__).with_name(f"format-{request.param}.zip")) as archive:
+    with zipfile.ZipFile(request.param) as archive:
         archive.extractall(tmp_path)
-    return json.loads((tmp_path / "expected.json").read_text())
+    held = json.loads((tmp_path / "expected.json").read_text())
+    assert held["recordings"]
+    return held
+
+
+def test_every_format_and_every_stored_type_has_a_frozen_sample():
+    assert {int(path.stem.split("-")[1]) for path in samples()} == set(range(1, FORMAT + 1))
+    assert unfrozen_types() == set(), "run: python -m tests.workspace.freeze NAME"
 
 
 def test_everything_reads_as_it_was_written(tmp_path, expected):
@@ -31,19 +41,32 @@ def test_everything_reads_as_it_was_written(tmp_path, expected):
         result = my_work.result(run_id) if facts["state"] == "done" else None
         sources = {name: run if hasattr(run, name) else result for name in facts}
         assert {name: getattr(source, name) for name, source in sources.items()} == facts
-    states = {run.state for run in my_work.runs()}
-    assert states == {"done", "cancelled", "interrupted", "queued"}
 
 
-def test_its_pages_open_and_its_queue_goes_on(tmp_path, expected):
-    my_work = PersonalWorkspace(Workspace(tmp_path), LOCAL)
-    with Server(tmp_path) as server:
-        visitor = Visitor(server.url)
-        for run in my_work.runs():
-            page = visitor.open(f"/runs/{run.id}").wait()
-            assert (my_work.run(run.id).answer or "Run again") in page
-            for check in my_work.children(run.id):
-                visitor.poll("validation-poll")
-                assert check.answer in visitor.text()
-            assert not visitor.messages()
-    assert [run.state for run in my_work.runs() if run.name == "Queued"] == ["done"]
+def test_its_pages_show_what_was_stored(tmp_path, expected):
+    visitor = LocalVisitor(tmp_path)
+    my_work, shown = PersonalWorkspace(visitor.workspace, LOCAL), set()
+    for recording in my_work.recordings():
+        assert recording.name in visitor.open(f"/recordings/{recording.id}").text()
+    for run in my_work.runs():
+        page = visitor.open(f"/runs/{run.id}").settle()
+        for run_id in expected["runs"].keys() & {run.id, *(c.id for c in my_work.children(run.id))}:
+            facts = expected["runs"][run_id]
+            stopped = facts["state"] in ("cancelled", "interrupted")
+            sentence = "Run again" if stopped else facts["answer"] or my_work.run(run_id).answer
+            assert sentence
+            assert sentence in page
+            shown.add(run_id)
+        assert not visitor.messages()
+    shared = {run.id for run in visitor.workspace.runs.all() if run.owner == EVERYBODY}
+    assert shown == expected["runs"].keys() - shared  # those belong to the tour
+
+
+@first_sample
+def test_its_queue_goes_on(tmp_path, expected):
+    visitor = LocalVisitor(tmp_path)
+    my_work = PersonalWorkspace(visitor.workspace, LOCAL)
+    assert {run.state for run in my_work.runs()} == {"done", "cancelled", "interrupted", "queued"}
+    [queued] = (run for run in my_work.runs() if run.state == "queued")
+    visitor.open(f"/runs/{queued.id}").wait()
+    assert my_work.result(queued.id).neurons == ("1", "2", "3")
