@@ -105,7 +105,7 @@ def test_the_papers_test_says_what_it_selects_on_shuffled_labels(public_data):
     recording = subpop.read(public_data / "tables/locust_odours.csv", window=(0, 3))
     [note] = subpop.labeled_line(recording).notes
     assert "selected neurons in 10 of them" in note
-    assert "--test permutation" in note
+    assert 'test="permutation"' in note
     assert subpop.labeled_line(recording, test="permutation").notes == ()
 
 
@@ -146,7 +146,7 @@ def test_silent_and_identical_neurons_end_with_a_note(test):
 
 
 def test_a_stimulus_with_one_trial_is_refused():
-    with pytest.raises(subpop.InputError, match="--stimuli"):
+    with pytest.raises(subpop.InputError, match="pass stimuli="):
         subpop.labeled_line(awkward_recording(0, repetitions=(5, 5, 1)))
 
 

@@ -194,7 +194,9 @@ def test_one_neuron_is_its_own_answer(algorithm):
 @pytest.mark.parametrize("stimuli", ["aaaaa", "aabbc"])
 def test_too_few_stimuli_or_trials_are_refused(stimuli):
     recording = subpop.Recording.from_trains([[[0.5]] * 5], stimuli, window=(0, 1))
-    with pytest.raises(subpop.InputError, match=r"two stimuli with two trials each.*--stimul"):
+    with pytest.raises(
+        subpop.InputError, match=r"two stimuli with two trials each.*(pass stimul|Add rep)"
+    ):
         subpop.summed_population(recording)
 
 

@@ -32,6 +32,6 @@ def run(args: argparse.Namespace) -> None:
             f"{output} is also an input, and converting would lose what lies outside the window. "
             "Choose another name."
         )
-    print_notes(recording)
+    print_notes(recording.notes)
     subpop.write(recording, output)
     print(f"Wrote {output}: {recording.summary()}.", file=sys.stderr)

@@ -3,9 +3,11 @@
 import argparse
 import json
 import sys
+from collections.abc import Iterable
 from typing import Any
 
 from subpop_core import Recording
+from subpop_core.base.advice import for_terminal
 from subpop_core.base.wording import listed
 
 from .read_options import add_read_options, read_recording
@@ -22,13 +24,13 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> None:
     recording = read_recording(args)
-    print_notes(recording)
+    print_notes(recording.notes)
     print(json.dumps(_record(recording)) if args.json else _description(recording))
 
 
-def print_notes(recording: Recording) -> None:
-    for note in recording.notes:
-        print(f"Note: {note}", file=sys.stderr)
+def print_notes(notes: Iterable[str], kind: str = "Note") -> None:
+    for note in notes:
+        print(f"{kind}: {for_terminal(note)}", file=sys.stderr)
 
 
 def _record(recording: Recording) -> dict[str, Any]:
@@ -39,7 +41,7 @@ def _record(recording: Recording) -> dict[str, Any]:
         "trials": recording.n_trials,
         "spikes": recording.n_spikes,
         "window": list(recording.window),
-        "notes": list(recording.notes),
+        "notes": list(map(for_terminal, recording.notes)),
         "repetitions": recording.repetitions.tolist(),
         "checksum": recording.checksum(),
     }

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from subpop_core import InputError, __version__
+from subpop_core.base.advice import for_terminal
 
 from . import convert, info, serve, simulate
 
@@ -42,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         args.run(args)
     except InputError as error:
-        print(f"subpop: {error}", file=sys.stderr)
+        print(f"subpop: {for_terminal(error.message)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("subpop: stopped.", file=sys.stderr)

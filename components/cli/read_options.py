@@ -5,51 +5,24 @@ import re
 from dataclasses import fields
 
 import subpop_core as subpop
-from subpop_core.readers.options import CHOICES, ReadOptions, flag
-
-_OPTIONS = (
-    ("time_unit", "", "of times whose file states no unit (default: s)"),
-    ("sampling_rate", "HZ", "spike times are sample numbers at this rate"),
-    ("bin_width", "SECONDS", "of a matrix of zeros and ones"),
-    ("events", "FILE", "a table with one row a trial: its onset and stimulus"),
-    ("table", "NAME", "the NWB interval table, sheet or MATLAB struct to use"),
-    ("align", "COLUMN[+COLUMN]", "the column or trigger channel that gives time 0"),
-    ("stimulus", "COLUMN", "the column that names the stimulus; A+B combines two"),
-    ("where", "COLUMN=VALUE", "keep matching trials or neurons; also !=, <, >; repeatable"),
-    ("variable", "NAME", "the MATLAB variable that holds the spikes"),
-    ("neurons", "A,B", "keep only these neurons"),
-    ("stimuli", "A,B", "keep only these stimuli"),
-    ("neuron_column", "COLUMN", "where the header does not tell; A+B combines two"),
-    ("trial_column", "COLUMN", "where the header does not tell; A+B combines two"),
-    ("time_column", "COLUMN", "where the header does not tell"),
-    ("layout", "ORDER", "of unlabelled trains, slowest first: neuron=2,stimulus=4,repetition"),
-    ("event_unit", "", "of the onsets, where it differs from the spikes'"),
-    ("missing_trials", "", "what a trial number without any row means"),
-    ("unobserved", "", "what to leave out when a neuron was not recorded in a trial"),
-    ("encoding", "NAME", "of text files, such as cp1252 (default: detected)"),
-)
+from subpop_core.base.advice import flag
+from subpop_core.readers.options import ReadOptions
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", metavar="INPUT", help="files, a folder or a zip")
     group = parser.add_argument_group("read options")
-    group.add_argument(
-        "--window",
-        nargs=2,
-        type=float,
-        metavar=("START", "STOP"),
-        help="seconds from the alignment",
-    )
     special: dict[str, dict] = {
+        "window": {"type": float, "nargs": 2, "metavar": ("START", "STOP")},
         "sampling_rate": {"type": float},
         "bin_width": {"type": float},
         "where": {"action": "append"},
         "neurons": {"type": _labels},
         "stimuli": {"type": _labels},
     }
-    for name, value, meaning in _OPTIONS:
-        metavar = value or "|".join(CHOICES[name])
-        group.add_argument(flag(name), metavar=metavar, help=meaning, **special.get(name, {}))
+    for option in fields(ReadOptions):
+        usual = {"metavar": option.metadata["blank"], "help": option.metadata["hint"]}
+        group.add_argument(flag(option.name), **usual | special.get(option.name, {}))
 
 
 def read_options(args: argparse.Namespace) -> ReadOptions:

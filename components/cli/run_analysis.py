@@ -14,6 +14,7 @@ from subpop_core.execution.control import Control
 
 from ..report.result_json import result_record
 from ..report.validation import validation_lines
+from .info import print_notes
 from .progress_bar import watched
 from .read_options import read_options, read_recording
 from .report_file import check_report_path, write_report
@@ -28,18 +29,17 @@ def run_analysis(args: argparse.Namespace) -> None:
     if args.report is not None:
         check_report_path(args.report)
     recording = read_recording(args)
-    _print_notes(recording.notes)
+    print_notes(recording.notes)
     with watched(machine) as control:
         result = analysis.run(recording, settings, control)
-    _print_notes(result.notes)
+    print_notes(result.notes)
 
     validation = None
     if analysis.selects and (args.validate or args.sliding):
         with watched(machine) as control:
             asked = {name: getattr(args, name) for name in ("seed", "sliding", "shuffle")}
             validation = subpop.validate(recording, result, **asked, **vars(control))
-        for warning in validation.warnings:
-            print(f"Warning: {warning}", file=sys.stderr)
+        print_notes(validation.warnings, "Warning")
 
     _print_answer(args, recording, result, validation)
     if args.report is not None:  # last, so that a full disk cannot cost the answer
@@ -66,8 +66,3 @@ def _print_answer(
         print("Not validated: add --validate to check it.")
         return
     print("", *validation_lines(recording, result.performance, validation), sep="\n")
-
-
-def _print_notes(notes: tuple[str, ...]) -> None:
-    for note in notes:
-        print(f"Note: {note}", file=sys.stderr)

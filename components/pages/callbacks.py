@@ -108,9 +108,10 @@ def _show(form: str | None, error: Exception) -> None:
     elif form:
         set_props({"form": form}, {"data": _message(error, flask.g.asked)})
     else:
-        set_props("banner-message", {"data": {"text": str(error), "fault": False}})
+        set_props("banner-message", {"data": {"text": for_page(error.message), "fault": False}})
 
 
 def _message(error: InputError | None, asked: float) -> dict[str, Any]:
     """By `asked`, the browser ignores a slow answer to an earlier request."""
-    return {"field": error and error.field, "text": for_page(str(error or "")), "asked": asked}
+    text = for_page(error.message) if error else ""
+    return {"field": error and error.field, "text": text, "asked": asked}

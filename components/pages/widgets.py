@@ -5,6 +5,8 @@ from typing import Any
 
 from dash import dcc, html
 
+from .wording import for_page
+
 GRAPH_CONFIG: Any = {
     "displaylogo": False,
     "showSendToCloud": False,
@@ -57,7 +59,7 @@ def notice(*children: Any, kind: str = "info", **props: Any) -> html.Div:
 
 
 def notes(sentences: Iterable[str], kind: str = "info") -> html.Div | None:
-    items = [html.Li(sentence) for sentence in sentences]
+    items = [html.Li(for_page(sentence)) for sentence in sentences]
     return notice(html.Ul(items), kind=kind) if items else None
 
 

@@ -15,6 +15,7 @@ from .actions import action_button, delete_recording_button, delete_run_button
 from .callbacks import callback
 from .paging import page_of, pager
 from .progress import state_badge
+from .wording import for_page
 
 _ROWS_A_PAGE = 25
 
@@ -101,7 +102,7 @@ def _outcome(run: Run) -> str:
         return f"{run.progress.fraction:.0%} done"
     if run.place:
         return f"Number {run.place} in the queue"
-    return run.answer or run.error
+    return run.answer or for_page(run.error)
 
 
 def _ago(moment: float) -> Any:

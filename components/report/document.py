@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from subpop_core import Recording, __version__
 from subpop_core.analyses import analysis_of, winner
+from subpop_core.base.advice import for_terminal
 from subpop_core.validation.neuron_table import neuron_rows
 from subpop_core.validation.results import Validation
 
@@ -37,6 +38,7 @@ def report_html(
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     # Plotly's encoder escapes "<", so that no label can end the script that holds a figure.
     environment.filters["plotly_json"] = to_json_plotly
+    environment.filters["for_terminal"] = for_terminal
     template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         name=name,

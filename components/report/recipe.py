@@ -8,6 +8,7 @@ from typing import Any
 
 from subpop_core import Recording
 from subpop_core.analyses import analysis_of, winner
+from subpop_core.base.advice import arguments
 from subpop_core.readers.options import ReadOptions
 from subpop_core.validation.settings import ValidationSettings
 
@@ -99,12 +100,7 @@ def _source(origin: dict[str, Any], recording: Recording) -> _Source:
 def _command(result: Any, source: _Source) -> list[str]:
     words = ["subpop", analysis_of(result).command, *source.arguments]
     for name, value in _changed(result.settings).items():
-        flag = name.replace("_", "-")
-        words += (
-            [f"--{'' if value else 'no-'}{flag}"]
-            if isinstance(value, bool)
-            else [f"--{flag}", str(value)]
-        )
+        words += arguments(name, value)
     return words
 
 
@@ -134,11 +130,11 @@ class _Name:
 
 
 def _call(function: str, /, *values: Any, **keywords: Any) -> str:
-    arguments = [*map(repr, values), *(f"{name}={value!r}" for name, value in keywords.items())]
-    line = f"{function}({', '.join(arguments)})"
+    given = [*map(repr, values), *(f"{name}={value!r}" for name, value in keywords.items())]
+    line = f"{function}({', '.join(given)})"
     if len(line) <= _LONGEST_LINE:
         return line
-    return "\n".join([f"{function}(", *(f"    {argument}," for argument in arguments), ")"])
+    return "\n".join([f"{function}(", *(f"    {argument}," for argument in given), ")"])
 
 
 def _quoted(word: str) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 
 from subpop_core import Recording, Validation, __version__
 from subpop_core.analyses import analysis_of, winner
+from subpop_core.base.advice import for_terminal
 
 
 def result_record(
@@ -50,6 +51,8 @@ def _plain(value: Any) -> Any:
         value = asdict(value)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, str):
+        return for_terminal(value)
     if isinstance(value, dict):
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):

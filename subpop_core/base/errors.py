@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from .advice import advice_in
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the way out.
@@ -12,8 +14,11 @@ class InputError(ValueError):
 
     def __init__(self, message: str, field: str | None = None, choices: Sequence[str] = ()) -> None:
         super().__init__(message)
-        self.field = field
-        self.choices = tuple(choices)
+        self.message = message  # unlike str(error), this keeps the advice in it
+        advice = advice_in(message)
+        first = next((one for one in advice if one.among), advice[0] if advice else None)
+        self.field = field or (first.option if first else None)
+        self.choices = tuple(choices) or (first.among if first else ())
 
 
 class Cancelled(Exception):

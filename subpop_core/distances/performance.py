@@ -1,9 +1,8 @@
 """Discrimination performance: the distance between stimuli less the distance within them."""
 
-import shlex
-
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.arrays import FloatArray, IntArray
 from ..base.errors import InputError
 from ..base.wording import listed
@@ -17,22 +16,21 @@ def require_comparable_stimuli(recording: Recording) -> None:
     if len(counts) < 2:
         raise InputError(
             f"{need}, but the only stimulus here is {recording.stimuli[0]!r}. "
-            "If another column holds the stimuli, choose it (--stimulus COLUMN).",
+            "If another column holds the stimuli, " + Advice("stimulus", blank="COLUMN"),
             "stimuli",
         )
     if lonely := [repr(stimulus) for stimulus, count in counts.items() if count < 2]:
         rest = [stimulus for stimulus, count in counts.items() if count >= 2]
         raise InputError(
-            f"{need}, but there is one trial of {listed(lonely)}. {_way_to_keep(rest)}", "stimuli"
+            f"{need}, but there is one trial of {listed(lonely)}. " + _way_to_keep(rest), "stimuli"
         )
 
 
 def _way_to_keep(stimuli: list[str]) -> str:
     if len(stimuli) < 2:
-        return "Add repetitions: two stimuli would not remain if you left those out (--stimuli)."
-    kept = ",".join(s.replace(",", r"\,") for s in stimuli) if len(stimuli) <= 30 else "A,B"
-    words = [f"--stimuli={kept}"] if kept.startswith("-") else ["--stimuli", kept]
-    return f"Leave that out by keeping the other stimuli ({shlex.join(words)})."
+        return "Add repetitions: two stimuli would not remain if you left those out."
+    kept = tuple(stimuli) if len(stimuli) <= 30 else None
+    return "Leave that out when reading: " + Advice("stimuli", kept, blank="LABELS")
 
 
 def performance_weights(trial_stimuli: IntArray) -> FloatArray:

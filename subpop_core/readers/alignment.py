@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.arrays import BoolArray, FloatArray, IntArray
 from ..base.errors import InputError
 from ..base.wording import counted
@@ -16,8 +17,9 @@ from .inquiry import Inquiry
 from .sources import Continuous, Spans, Trials, common_span
 
 _UNIT_HINT = (
-    "If the spikes are milliseconds, pass --time-unit ms; if sample numbers, "
-    "pass --sampling-rate HZ."
+    "If the spikes are milliseconds, "
+    + Advice("time_unit", "ms", then="; if sample numbers, ")
+    + Advice("sampling_rate", blank="HZ")
 )
 
 
@@ -116,11 +118,10 @@ def _check_unit(spikes: Continuous, trials: Trials, extent: Window, inquiry: Inq
     if len(trials.onsets) > 2 and extent[1] > max(5000, 500 * latest):
         raise InputError(
             f"The spikes in {spikes.source} run to {extent[1]:g}, and the onsets only to "
-            f"{latest:g} s. {_UNIT_HINT} If they are seconds, pass --time-unit s.",
-            "time_unit",
+            f"{latest:g} s. " + _UNIT_HINT + " If they are seconds, " + Advice("time_unit", "s")
         )
     if (hours := (extent[1] - extent[0]) / 3600) > 8:
-        inquiry.note(f"In seconds, the recording lasts {hours:,.0f} hours. {_UNIT_HINT}")
+        inquiry.note(f"In seconds, the recording lasts {hours:,.0f} hours. " + _UNIT_HINT)
 
 
 def _within_recording(
@@ -216,13 +217,13 @@ def _nothing_inside(spikes: Continuous, trials: Trials, window: Window) -> str:
     early, late = trials.onsets.min(), trials.onsets.max()
     hint = "Check that both are on the same clock, and the window."
     if late > 50 * last:
-        hint = "If the onsets are milliseconds, pass --event-unit ms."
+        hint = "If the onsets are milliseconds, " + Advice("event_unit", "ms")
     elif last > 50 * (late + window[1]):
         hint = _UNIT_HINT
     elif last > 1000 and spikes.per_second == 1:
-        hint += " If both are milliseconds, pass --time-unit ms."
+        hint += " If both are milliseconds, " + Advice("time_unit", "ms")
     return (
         f"No spike falls inside the window {spoken_window(window)} of any trial: the spikes in "
         f"{spikes.source} run from {first:g} to {last:g} s, and the onsets from {early:g} to "
-        f"{late:g} s. {hint}"
+        f"{late:g} s. " + hint
     )

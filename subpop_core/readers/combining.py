@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.errors import InputError
 from ..base.wording import listed
 from . import limits
@@ -20,9 +21,8 @@ def combined(parts: dict[str, Source], inquiry: Inquiry) -> Source:
     if continuous and aligned:
         raise InputError(
             f"Cannot combine {listed(part.source for part in aligned.values())}, cut into trials, "
-            f"with {listed(part.source for part in continuous.values())}, on one clock. If one "
-            "lists the trials, pass --events FILE; else give them one at a time.",
-            "events",
+            f"with {listed(part.source for part in continuous.values())}, on one clock. Give them "
+            "one at a time. If one lists the trials, " + Advice("events", blank="FILE")
         )
     return _side_by_side(continuous, inquiry) if continuous else _merged(aligned, inquiry)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.arrays import BoolArray
 from ..base.errors import InputError
 from ..base.wording import named_neurons
@@ -70,7 +71,7 @@ def covered(
     if not keep_neurons.all():
         inquiry.note(
             f"Left out {named_neurons(kept(neurons, ~keep_neurons))}: {reason} in every trial, "
-            "which is not silence. To drop trials instead, pass --unobserved trials."
+            "which is not silence. To drop trials instead, " + Advice("unobserved", "trials")
         )
     both = np.ix_(keep_neurons, keep_trials)
     observed = min(window[0], first[both].max()), max(window[1], last[both].min())

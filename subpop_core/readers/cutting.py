@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..base.advice import Advice, Message
 from ..base.arrays import BoolArray
 from ..base.errors import InputError
 from ..base.wording import counted, listed, named_neurons
@@ -18,7 +19,6 @@ from .columns import Column
 from .conditions import check_all_applied, satisfying
 from .coverage import covered
 from .inquiry import Choice, Inquiry
-from .options import flag
 from .sources import Aligned, Continuous, Trials, kept
 
 Paired = tuple[Continuous, Trials] | Aligned
@@ -41,7 +41,11 @@ def cut(paired: Paired, inquiry: Inquiry) -> Recording:
     for labels in (loose.neurons, loose.trial_stimuli):
         _note_lookalikes(labels, inquiry)
     for option in inquiry.options.given().keys() - {*inquiry.choices, "window", "where"}:
-        inquiry.note(f"{flag(option)} does not apply to these files, and was ignored.")
+        inquiry.note(
+            Message(
+                Advice(option, bare=True, then=" does not apply to these files, and was ignored.")
+            )
+        )
     return assemble(replace(loose, notes=inquiry.notes), window)
 
 
@@ -102,7 +106,8 @@ def _observed(spikes: Aligned, inquiry: Inquiry) -> tuple[Aligned, Window | None
             )
         if start >= stop:
             raise InputError(
-                f"The trials of {spikes.source} share no time. Pass --window START STOP.", "window"
+                f"The trials of {spikes.source} share no time. "
+                + Advice("window", blank="START STOP")
             )
         window = (start, stop)
         inquiry.note(
@@ -127,7 +132,7 @@ def _check_unit(spikes: Aligned, window: Window | None, inquiry: Inquiry) -> Non
     if window is None:
         inquiry.note(
             f"Trials of {times.max():,.0f} s are long. If the times are milliseconds, "
-            "pass --time-unit ms."
+            + Advice("time_unit", "ms")
         )
         return
     inside = np.count_nonzero((times >= window[0]) & (times <= window[1]))
@@ -136,6 +141,5 @@ def _check_unit(spikes: Aligned, window: Window | None, inquiry: Inquiry) -> Non
         raise InputError(
             f"Only {inside:,} of {counted(len(times), 'spike')} fall inside the window "
             f"{spoken_window(window)}: times in {spikes.source} run from {times.min():g} to "
-            f"{times.max():g}.{hint} If they are seconds, pass --time-unit s.",
-            "time_unit",
+            f"{times.max():g}." + hint + " If they are seconds, " + Advice("time_unit", "s")
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.arrays import BoolArray, FloatArray
 from ..base.errors import InputError
 from ..base.wording import counted, listed
@@ -201,8 +202,7 @@ def _check_one_clock(
     if before and np.std(onsets[early]) < np.std(starts[early]) / 2:
         raise InputError(
             f"The times in {listed(picked)} lie before their trials' {start}, so they seem to "
-            f"count from it. Pass --align {'+'.join([str(start), *picked])}.",
-            "align",
+            "count from it. " + Advice("align", "+".join([str(start), *picked]))
         )
     for times, name in ((starts, start), (onsets, " + ".join(picked))):
         known = times[np.isfinite(times)]

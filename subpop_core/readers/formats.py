@@ -6,6 +6,7 @@ Each reader is imported when it is needed: some of their libraries take seconds 
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..base.advice import Advice
 from ..base.errors import InputError
 from ..base.wording import listed
 from . import names
@@ -52,8 +53,7 @@ def read_files(paths: Sequence[Path], inquiry: Inquiry, *, confined: bool) -> So
         several = listed(file.name for group in by_kind.values() for file in group)
         raise InputError(
             f"These are several recordings: {several}. Give one at a time. If one of them lists "
-            "the trials, pass --events FILE.",
-            "events",
+            "the trials, " + Advice("events", blank="FILE")
         )
     if tables:
         inquiry.note(f"Not used: {listed(table.name for table in tables.values())}.")

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.arrays import FloatArray
 from ..base.errors import InputError
-from ..base.wording import listed
-from .options import CHOICES, PER_SECOND, ReadOptions, flag
+from .options import CHOICES, PER_SECOND, ReadOptions
 from .sources import Events
 
 NONE = "none"
@@ -84,8 +84,7 @@ class Inquiry:
                 self.offer("time_unit")
                 raise InputError(
                     f"{source} says that its times are in {stated}, not {unit}. Correct its "
-                    f"header, or pass --time-unit {stated}.",
-                    "time_unit",
+                    "header, or " + Advice("time_unit", stated)
                 )
             if unit == stated:
                 self.offer("time_unit")
@@ -94,8 +93,7 @@ class Inquiry:
         if stated == "samples" and rate is None:
             raise InputError(
                 f"The times in {source} are sample numbers, and it gives no sampling rate. "
-                "Pass --sampling-rate HZ.",
-                "sampling_rate",
+                + Advice("sampling_rate", blank="HZ")
             )
         if rate is not None:
             return rate
@@ -125,9 +123,9 @@ class Inquiry:
         given = getattr(self.options, option)
         wanted = default if given is None else given
         self.choices[option] = Choice(None, among)
-        way_out = f"Pass {flag(option)} with one of: {listed(among, 24)}."
+        way_out = Advice(option, among=among)
         if wanted is None:
-            raise InputError(f"{question} {way_out}", option, among)
+            raise InputError(question + " " + way_out)
         if whole := matching(wanted, among):
             picked = [whole]
         elif joiner and wanted.lower() == NONE:
@@ -140,7 +138,7 @@ class Inquiry:
             ]
             if "" in picked:
                 unknown = parts[picked.index("")]
-                raise InputError(f"There is no {unknown!r} to choose. {way_out}", option, among)
+                raise InputError(f"There is no {unknown!r} to choose. " + way_out)
         self.choices[option] = Choice("+".join(picked) or NONE, among)
         return picked
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.arrays import FloatArray
 from ..base.errors import InputError
 from ..base.wording import counted
@@ -57,9 +58,8 @@ def cut_by_table(
     if zeros is None and on_one_clock and _is_surely_one_clock(rows, last, columns, inquiry):
         raise InputError(
             f"The times in {columns.source} grow from trial to trial, up to {last.max():g}: they "
-            "are on one clock, not from each trial's onset. Pass --events FILE with the onsets, "
-            "or add a column of onsets.",
-            "events",
+            "are on one clock, not from each trial's onset. Add a column of onsets, or "
+            + Advice("events", blank="FILE")
         )
     times = rows.times if zeros is None else rows.times - zeros[trials.codes]
     trial_stimuli, trial_labels = trials.labels(stimulus), trials.labels(trial)
@@ -187,12 +187,12 @@ def _with_silent_trials(
     if inquiry.choices["missing_trials"].value == "skip":
         inquiry.note(
             f"The numbering leaves out {counted(missing, 'trial')}. If those were recorded but "
-            "had no spike, pass --missing-trials silent."
+            "had no spike, " + Advice("missing_trials", "silent")
         )
         return None
     limits.TRIALS.check(len(span) * len(trials), "the table")
     inquiry.note(
         f"{missing:,} of {counted(missing + len(labels), 'trial')} have no row, and are kept as "
-        "silent trials. If they were not recorded, pass --missing-trials skip."
+        "silent trials. If they were not recorded, " + Advice("missing_trials", "skip")
     )
     return [(stimulus, str(trial)) for stimulus in numbers.labels for trial in span]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.arrays import BoolArray, FloatArray
 from ..base.errors import InputError
 from ..base.wording import counted
@@ -63,8 +64,7 @@ def bin_width(source: str, inquiry: Inquiry) -> float:
     if inquiry.options.bin_width is None:
         raise InputError(
             f"{source} is a binned raster of zeros and ones or small counts, and the bin width is "
-            "needed to turn it into times. Pass --bin-width SECONDS.",
-            "bin_width",
+            "needed to turn it into times. " + Advice("bin_width", blank="SECONDS")
         )
     inquiry.note("Each spike of the binned raster is placed at the centre of its bin.")
     return inquiry.options.bin_width

@@ -9,6 +9,7 @@ import numpy as np
 import pynwb
 from hdmf.common import DynamicTableRegion, VectorIndex
 
+from ..base.advice import Advice
 from ..base.arrays import FloatArray
 from ..base.errors import InputError
 from ..recording.window import Window, checked_window
@@ -85,10 +86,8 @@ def _continuous(units: Any, tables: dict[str, Any], source: str, inquiry: Inquir
     labels = joined([columns[name] for name in naming], len(units))
     if len(set(labels)) < len(labels):
         raise InputError(
-            f"Several units of {source} have the same {'+'.join(naming)}. Pass --neuron-column "
-            f"COLUMN with one, or a sum of several, of: {', '.join(columns)}.",
-            "neuron_column",
-            list(columns),
+            f"Several units of {source} have the same {'+'.join(naming)}. "
+            + Advice("neuron_column", among=tuple(columns), then=". A+B combines two.")
         )
     trains = _ragged(units["spike_times"], source)
     coarse = max(trains, key=lambda train: np.nanmax(train, initial=0))

@@ -2,50 +2,63 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
+from ..base.advice import arguments
 from ..base.checks import check_choice, check_number
 from ..base.errors import InputError
 from ..recording.window import Window, checked_window
 
 PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6}
 
-CHOICES = {
-    "time_unit": tuple(PER_SECOND),
-    "event_unit": (*PER_SECOND, "samples"),
-    "missing_trials": ("silent", "skip"),
-    "unobserved": ("neurons", "trials"),
-}
+Text = str | None
+Labels = tuple[str, ...] | None
+_TWO = "where the header does not tell; A+B combines two"
+
+
+def _option(label: str, blank: str, hint: str) -> Any:
+    """`blank` stands for the value in a usage line, or lists all values, as in a|b."""
+    return field(default=None, metadata={"label": label, "blank": blank, "hint": hint})
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     """What the user said about the files. None leaves a choice to the reader.
 
-    docs/formats.md explains each option.
+    Each field is also a keyword of `read`, a flag and a control. docs/formats.md explains them.
     """
 
-    window: Window | None = None
-    time_unit: str | None = None
-    sampling_rate: float | None = None
-    bin_width: float | None = None
-    events: str | None = None
-    table: str | None = None
-    align: str | None = None
-    stimulus: str | None = None
-    where: tuple[str, ...] = ()
-    variable: str | None = None
-    neurons: tuple[str, ...] | None = None
-    stimuli: tuple[str, ...] | None = None
-    neuron_column: str | None = None
-    trial_column: str | None = None
-    time_column: str | None = None
-    layout: str | None = None
-    event_unit: str | None = None
-    missing_trials: str | None = None
-    unobserved: str | None = None
-    encoding: str | None = None
+    window: Window | None = _option("Window", "START STOP", "seconds from the alignment")
+    time_unit: Text = _option("Time unit", "s|ms|us", "where the file states none (default: s)")
+    sampling_rate: float | None = _option(
+        "Sampling rate (Hz)", "HZ", "spike times are sample numbers"
+    )
+    bin_width: float | None = _option("Bin width (s)", "SECONDS", "of a matrix of spike counts")
+    events: Text = _option("Events file", "FILE", "one row a trial: its onset and stimulus")
+    table: Text = _option("Table or sheet", "NAME", "the interval table, sheet or struct to use")
+    align: Text = _option("Align to", "COLUMN[+COLUMN]", "the column or channel that gives time 0")
+    stimulus: Text = _option("Stimulus", "COLUMN", "that names the stimulus; A+B combines two")
+    where: tuple[str, ...] = _option(
+        "Further conditions", "COLUMN=VALUE", "keep matching trials or neurons; also !=, <, >"
+    )
+    variable: Text = _option("Spikes from", "NAME", "the variable that holds the spikes")
+    neurons: Labels = _option("Leave out neurons", "A,B", "keep only these neurons")
+    stimuli: Labels = _option("Leave out stimuli", "A,B", "keep only these stimuli")
+    neuron_column: Text = _option("Neuron column", "COLUMN", _TWO)
+    trial_column: Text = _option("Trial column", "COLUMN", _TWO)
+    time_column: Text = _option("Time column", "COLUMN", "where the header does not tell")
+    layout: Text = _option(
+        "Order of the trains", "ORDER", "slowest first, as in neuron=2,stimulus=4,repetition"
+    )
+    event_unit: Text = _option("Unit of the onsets", "s|ms|us|samples", "of the onsets")
+    missing_trials: Text = _option(
+        "Trial numbers without a row", "silent|skip", "what a trial number without any row means"
+    )
+    unobserved: Text = _option(
+        "Where unobserved, leave out", "neurons|trials", "what to leave out where not recorded"
+    )
+    encoding: Text = _option("Text encoding", "NAME", "such as cp1252 (default: detected)")
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():
@@ -54,27 +67,19 @@ class ReadOptions:
 
     def given(self) -> dict[str, Any]:
         """The options that are set, as keywords for `read`."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = dict(vars(self))
         if not values["where"]:
             del values["where"]
         return {name: value for name, value in values.items() if value is not None}
 
     def arguments(self) -> list[str]:
         """The options that are set, as command-line arguments."""
-        words: list[str] = []
-        for name, value in self.given().items():
-            if name == "window":
-                words += ["--window", *(f"{edge:.15f}".rstrip("0").rstrip(".") for edge in value)]
-                continue
-            if name in ("neurons", "stimuli"):
-                value = ",".join(label.replace(",", r"\,") for label in value)
-            for text in value if name == "where" else [str(value)]:
-                words += [f"{flag(name)}={text}"] if text.startswith("-") else [flag(name), text]
-        return words
+        return [word for name, value in self.given().items() for word in arguments(name, value)]
 
 
-def flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
+LABELS = {one.name: one.metadata["label"] for one in fields(ReadOptions)}
+_BLANKS = {one.name: one.metadata["blank"] for one in fields(ReadOptions)}
+CHOICES = {name: tuple(blank.split("|")) for name, blank in _BLANKS.items() if "|" in blank}
 
 
 def _checked(name: str, value: Any) -> Any:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.errors import InputError
 from ..base.wording import counted, listed
 from . import names
@@ -173,7 +174,7 @@ def _chosen_triggers(
         return []
     else:
         hint = f", probably {listed(likely)}" if likely else ""
-        question = f"{_no_trials(spikes)} Or say which of its channels is the trigger{hint}."
+        question = _no_trials(spikes) + f" Or say which of its channels is the trigger{hint}."
         among = list(channels)
     return [inquiry.choose("align", among, None, question)]
 
@@ -207,8 +208,7 @@ def _trigger_events(
             raise InputError(
                 f"{_markers(markers, wanted)} for {counted(len(times), 'trigger')} in "
                 f"{listed(triggers)}. Subpop does not guess which belong together. Remove the "
-                "extra rows, or pass --where row!=N for each.",
-                "where",
+                "extra rows, or for each " + Advice("where", "row!=N")
             )
         columns = {name: column.take(wanted) for name, column in columns.items()}
     inquiry.note(
@@ -230,9 +230,9 @@ def _markers(markers: Events, wanted: np.ndarray) -> str:
 def _own_table(spikes: Continuous, inquiry: Inquiry) -> Events:
     usable = [name for name, table in spikes.tables.items() if len(table) > (name != "trials")]
     if not usable and not (inquiry.options.table and spikes.tables):
-        hint = " If a column names the trials, pass --trial-column COLUMN."
+        hint = " If a column names the trials, " + Advice("trial_column", blank="COLUMN")
         columns = inquiry.choices.get("trial_column", Choice(None)).among
-        raise InputError(_no_trials(spikes) + hint * (len(columns) > 1), "events")
+        raise InputError(_no_trials(spikes) + (hint if len(columns) > 1 else ""), "events")
     default = "trials" if "trials" in usable else usable[0] if len(usable) == 1 else None
     question = f"Which table of {spikes.source} lists the trials?"
     return spikes.tables[inquiry.choose("table", spikes.tables, default, question)]
@@ -241,7 +241,6 @@ def _own_table(spikes: Continuous, inquiry: Inquiry) -> Events:
 def _no_trials(spikes: Continuous) -> str:
     likely = _likely_triggers(spikes)
     neurons = spikes.keeping(np.array([name not in likely for name in spikes.neurons], dtype=bool))
-    return (
-        f"Found {neurons.sizes()} on one clock in {spikes.source}, but no trials. "
-        "Pass --events FILE with one row a trial and the columns onset and stimulus."
+    return f"Found {neurons.sizes()} on one clock in {spikes.source}, but no trials. " + Advice(
+        "events", blank="FILE", then=" with one row a trial and the columns onset and stimulus."
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.errors import InputError
 from ..base.wording import counted, listed, named_neurons
 from . import limits
@@ -102,8 +103,7 @@ def _sampling_rate(parameters: File | None, source: str, inquiry: Inquiry) -> fl
         lacking = "a params.py without a plain sample_rate" if parameters else "no params.py"
         raise InputError(
             f"There is {lacking} in {source}, so the sampling rate is unknown. "
-            "Pass --sampling-rate HZ.",
-            "sampling_rate",
+            + Advice("sampling_rate", blank="HZ")
         )
     return rate
 
@@ -142,7 +142,7 @@ def _without_noise(spikes: Continuous, group: Column, inquiry: Inquiry) -> Conti
     noise = np.array([label.lower() == "noise" and name not in asked_for for name, label in labels])
     if noise.all():
         raise InputError(
-            "Every cluster is labelled noise. To keep them, pass --where group=noise.", "where"
+            "Every cluster is labelled noise. To keep them, " + Advice("where", "group=noise")
         )
     if noise.any():
         inquiry.note(f"Left out as noise clusters: {named_neurons(kept(spikes.neurons, noise))}.")

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
+from ..base.advice import Advice
 from ..base.errors import InputError
 from .files import File, scratch_file
 from .inquiry import Inquiry
@@ -18,6 +19,7 @@ _MARKS = (
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _CHUNK = 2**22
+_NAME_IT = Advice("encoding", blank="NAME")
 _SCIENCE_SIGNS = "°µ±×²³–—‘’“”…·€½¼‰§\u00a0"
 
 
@@ -84,8 +86,7 @@ def _detected(file: File, inquiry: Inquiry) -> str:
         inquiry.offer("encoding")
         raise InputError(
             f"{file.name} mixes UTF-8 with another encoding, so equal labels would differ. Save "
-            "it again as UTF-8, or pass --encoding NAME.",
-            "encoding",
+            "it again as UTF-8, or " + _NAME_IT
         )
     western = [name for name in ("cp1252", "mac_roman") if _reads_as_western(evidence, name)]
     if western:
@@ -97,7 +98,7 @@ def _detected(file: File, inquiry: Inquiry) -> str:
     example = next(iter(cells)).decode(encoding, errors="replace")[:40]
     inquiry.note(
         f"{file.name} is not UTF-8 and was read as {encoding}. If {example!r} looks wrong, "
-        "pass --encoding NAME."
+        + _NAME_IT
     )
     return encoding
 
@@ -125,7 +126,6 @@ def _converted(file: File, encoding: str, old_mac: bool, inquiry: Inquiry) -> Pa
     except UnicodeError:
         inquiry.offer("encoding")
         raise InputError(
-            f"{file.name} is not valid {encoding} text. Save it as UTF-8, or pass --encoding NAME.",
-            "encoding",
+            f"{file.name} is not valid {encoding} text. Save it as UTF-8, or " + _NAME_IT
         ) from None
     return copy

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.arrays import FloatArray
 from ..base.errors import InputError
 from ..base.wording import counted, listed
@@ -28,6 +29,7 @@ _WORDS = {
 }
 _DEFAULT_LAYOUTS = {1: "repetition", 2: "neuron,repetition", 3: "neuron,stimulus,repetition"}
 _EXAMPLE = "such as neuron=2,stimulus=4,repetition, slowest first"
+_GIVE_LAYOUT = Advice("layout", blank="ORDER", then=f", {_EXAMPLE}.")
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def laid_out(found: Trains, inquiry: Inquiry) -> Source:
         inquiry.note(
             f"The {counted(len(found.trains), 'train')} of {found.source} were read as "
             f"{counted(neurons, 'neuron')} × {counted(len(labels), 'trial')}{named}. "
-            f"If they are ordered otherwise, pass --layout ORDER, {_EXAMPLE}."
+            "If they are ordered otherwise, " + _GIVE_LAYOUT
         )
     return Aligned(
         times=np.concatenate(found.trains),
@@ -161,9 +163,7 @@ def _sizes(layout: str, found: Trains) -> dict[str, int]:
     count = len(found.trains)
     if not layout:
         raise InputError(
-            f"{found.source} has the shape {' × '.join(map(str, found.shape))}. Pass --layout "
-            f"ORDER, {_EXAMPLE}.",
-            "layout",
+            f"{found.source} has the shape {' × '.join(map(str, found.shape))}. " + _GIVE_LAYOUT
         )
     terms = {role: size for role, size in _terms(layout) if role != "time"}
     if len(terms) == len(found.shape) and not any(terms.values()):

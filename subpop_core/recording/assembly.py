@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base.advice import Advice
 from ..base.arrays import BoolArray, FloatArray, IntArray
 from ..base.errors import InputError
 from ..base.wording import counted, named_neurons
@@ -76,7 +77,8 @@ def cleaned(spikes: LooseSpikes, window: Sequence[float] | None) -> CleanTrains:
         few = spikes.outside is None and inside < 0.05 * outside
         hint = unit_hint(times, window) if few else ""
         notes.append(
-            f"Dropped {counted(outside, 'spike')} outside the window {spoken_window(window)}.{hint}"
+            f"Dropped {counted(outside, 'spike')} outside the window {spoken_window(window)}."
+            + hint
         )
 
     surround = _surround_window(times, window, spikes.observed)
@@ -205,8 +207,8 @@ def _count_inside(times: FloatArray, window: Window) -> int:
 def _data_window(times: FloatArray, source: str) -> Window:
     if not len(times):
         raise InputError(
-            f"There are no spikes in {source} to take a window from. Pass --window START STOP.",
-            "window",
+            f"There are no spikes in {source} to take a window from. "
+            + Advice("window", blank="START STOP")
         )
     return rounded_outward(float(times.min()), float(times.max()))
 
@@ -243,5 +245,5 @@ def _empty_window_message(times: FloatArray, window: Window, source: str) -> str
 def unit_hint(times: FloatArray, window: Window) -> str:
     for unit, name, per_second in (("ms", "milliseconds", 1e3), ("us", "microseconds", 1e6)):
         if _count_inside(times / per_second, window) >= 0.25 * len(times):
-            return f" If they are {name}, pass --time-unit {unit}."
+            return f" If they are {name}, " + Advice("time_unit", unit)
     return ""

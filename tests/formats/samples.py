@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import subpop_core as subpop
+from subpop_core.base.advice import for_terminal
 
 STIMULI = ["tone", "light", "tone", "light"]
 ONSETS = [10.0, 20.0, 30.0, 40.0]
@@ -57,7 +58,7 @@ def assert_is_the_experiment(recording, neurons=("1", "2")):
 
 
 def report(recording):
-    return " ".join(recording.notes)
+    return " ".join(map(for_terminal, recording.notes))
 
 
 def refusal(*inputs, **options):

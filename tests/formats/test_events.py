@@ -67,7 +67,7 @@ def test_onsets_without_a_unit_take_the_one_that_fits(saved, spikes, row, option
 def test_onsets_on_another_scale_are_refused_with_the_way_out(saved):
     spikes = saved(table("unit,time", "{n},{clock}"))
     events = saved(events_text("onset,stimulus", "{ms},{s}"), "events.csv")
-    assert "--event-unit ms" in str(refusal(spikes, events=events, window=(0, 1)))
+    assert 'event_unit="ms"' in str(refusal(spikes, events=events, window=(0, 1)))
     assert_is_the_experiment(subpop.read(spikes, events=events, window=(0, 1), event_unit="ms"))
 
 

@@ -45,7 +45,7 @@ def test_each_line_is_a_train_and_padding_is_not_spikes(saved, text, trains):
 
 def test_whole_milliseconds_are_trains_too(saved):
     path = saved("200 600\n300 700\n")
-    assert "--time-unit ms" in str(refusal(path, window=(0, 1)))
+    assert 'time_unit="ms"' in str(refusal(path, window=(0, 1)))
     assert trains_of(subpop.read(path, time_unit="ms")) == [[[0.2, 0.6], [0.3, 0.7]]]
 
 

@@ -45,7 +45,7 @@ def test_alignment_on_a_sum_and_a_trial_without_its_time(path):
     recording = subpop.read(path, align="start_time+cue", stimulus="kind", window=(0, 1))
     assert trains_of(recording) == [[*trains[:2], trains[3]] for trains in TRAINS]
     assert "Dropped 1 trial (no. 2 of tone): no start_time + cue" in report(recording)
-    assert "--align start_time+cue" in str(refusal(path, align="cue", stimulus="kind"))
+    assert 'align="start_time+cue"' in str(refusal(path, align="cue", stimulus="kind"))
 
 
 def test_trials_that_all_start_at_zero_are_refused(path):

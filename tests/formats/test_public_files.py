@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import subpop_core as subpop
+from subpop_core.base.advice import for_terminal
 from tests.formats.samples import refusal, trains_of
 
 WHOLE = {"events": {"onset": [0.0]}, "window": (0, 5000)}
@@ -68,7 +69,7 @@ def test_the_tables_have_their_expected_counts(public_data):
     ],
 )
 def test_messages(public_data, name, words):
-    assert words in str(refusal(public_data / name))
+    assert words in for_terminal(refusal(public_data / name).message)
 
 
 def test_69_markers_for_68_triggers(public_data):

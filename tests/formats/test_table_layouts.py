@@ -59,11 +59,11 @@ def test_trains_are_cleaned_with_a_count(saved, times, note):
 
 def test_milliseconds_are_never_taken_for_seconds(saved):
     path = saved(HEADER + "1,a,1,200\n1,a,1,600\n1,a,2,300\n1,a,2,700\n")
-    assert "--time-unit ms" in str(refusal(path, window=(0, 1)))
+    assert 'time_unit="ms"' in str(refusal(path, window=(0, 1)))
     assert "--time-unit ms" in report(subpop.read(path))
     assert trains_of(read(path, time_unit="ms")) == [[[0.2, 0.6], [0.3, 0.7]]]
     stray = saved(HEADER + "".join(f"1,a,1,{time}\n" for time in range(0, 1000, 10)))
-    assert "--time-unit ms" in str(refusal(stray, window=(0, 1)))
+    assert 'time_unit="ms"' in str(refusal(stray, window=(0, 1)))
     assert read(stray, time_unit="s").n_spikes == 1
 
 
@@ -323,7 +323,7 @@ def test_ragged_columns_between_spaces_are_not_shifted(saved, events):
 
 def test_milliseconds_on_one_clock_are_not_saved_by_a_stray_spike(saved, events):
     path = saved(table("unit,time", "{n},{clock}") + "1,40000\n")
-    assert "--time-unit ms" in str(refusal(path, events, window=(0, 1)))
+    assert 'time_unit="ms"' in str(refusal(path, events, window=(0, 1)))
     assert_is_the_experiment(read(path, events, time_unit="s"))
 
 

@@ -19,7 +19,6 @@ from subpop_core.readers.options import ReadOptions
 from subpop_core.readers.sources import Aligned, common_span
 
 from ...server.context import my_work
-from ..wording import for_page
 from .origin import Origin, stored_origin
 
 _MOST_KEPT = 2
@@ -69,7 +68,7 @@ def attempt(origin: Origin, options: ReadOptions, left_out: LeftOut | None = Non
     try:
         if left_out is not None:
             inquiry.options = _without(left_out, paired, inquiry)
-        return Attempt(inquiry, paths, _for_page(cut(paired, inquiry)))
+        return Attempt(inquiry, paths, cut(paired, inquiry))
     except InputError as error:
         return Attempt(inquiry, paths, _in_default_window(paired, opened, inquiry.options), error)
 
@@ -94,7 +93,7 @@ def _open(paths: list[Path], options: ReadOptions) -> tuple[Paired | InputError,
                 entry.result = open_files(paths, inquiry, confined=True), inquiry
             except InputError as error:
                 # A fresh error, since this one's traceback holds on to everything that was read.
-                entry.result = InputError(str(error), error.field, error.choices), inquiry
+                entry.result = InputError(error.message, error.field, error.choices), inquiry
         return entry.result
 
 
@@ -114,7 +113,7 @@ def _stored(recording_id: str, options: ReadOptions) -> tuple[Paired, Inquiry]:
     )
     earlier = ReadOptions(**stored_origin(recording_id).get("options", {}))
     inquiry = Inquiry(options, found="The files are gone; these are the spikes stored from them")
-    inquiry.notes = [f"At the first import: {note}" for note in recording.notes]
+    inquiry.notes = ["At the first import: " + note for note in recording.notes]
     inquiry.choices = {name: Choice(None) for name in earlier.given()}
     inquiry.filtered = {condition.column for condition in conditions(Inquiry(earlier))}
     return spikes, inquiry
@@ -134,7 +133,3 @@ def _in_default_window(paired: Paired, opened: Inquiry, options: ReadOptions) ->
         return cut(paired, opened.fork(replace(options, window=None)))
     except InputError:
         return None
-
-
-def _for_page(recording: Recording) -> Recording:
-    return replace(recording, notes=tuple(map(for_page, recording.notes)))

@@ -11,10 +11,9 @@ from dash import Input, Output, dcc, html, no_update
 
 from subpop_core.readers.columns import natural_key
 from subpop_core.readers.inquiry import NONE, Choice, matching
-from subpop_core.readers.options import CHOICES, ReadOptions
+from subpop_core.readers.options import CHOICES, LABELS, ReadOptions
 
 from .. import fields, widgets
-from ..wording import LABELS
 from .attempt import Attempt, LeftOut
 
 Values = dict[str, Any]

@@ -6,9 +6,10 @@ from dash import html
 
 from subpop_core import Recording
 from subpop_core.base.wording import listed
+from subpop_core.readers.options import LABELS
 
 from .. import widgets
-from ..wording import LABELS, for_page
+from ..wording import for_page
 from .attempt import Attempt
 
 _MOST_CHARACTERS = 40
@@ -16,22 +17,21 @@ _MOST_CHARACTERS = 40
 
 def summary(outcome: Attempt) -> list[Any]:
     recording, error = outcome.recording, outcome.error
-    if error is None and recording is not None:
-        return [_counts(recording), _unfit(recording)]
-    field = (error and error.field) or ""
+    if error is None:
+        return [_counts(recording), _unfit(recording)] if recording else []
+    field = error.field or ""
     choice = outcome.inquiry.choices.get(field)
     is_question = choice and choice.among and getattr(outcome.inquiry.options, field) is None
     if is_question and field != "events":
         return [widgets.notice(f"The files leave one thing open. Choose under “{LABELS[field]}”.")]
-    return [
-        widgets.notice(for_page(str(error)), kind="warning" if field else "error", role="alert")
-    ]
+    text = for_page(error.message, importing=True)
+    return [widgets.notice(text, kind="warning" if field else "error", role="alert")]
 
 
 def report(outcome: Attempt) -> Any:
     if outcome.error or not outcome.recording:
         return None
-    notes = widgets.notes(outcome.recording.notes)
+    notes = widgets.notes(for_page(note, importing=True) for note in outcome.recording.notes)
     nothing = html.P("Nothing was dropped, merged or assumed.", className="muted")
     return widgets.card("Import report", notes or nothing, note="It stays with the recording.")
 

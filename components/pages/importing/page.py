@@ -8,6 +8,7 @@ from dash import Input, Output, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from subpop_core import InputError
+from subpop_core.base.advice import Message
 from subpop_core.figures.psth import window_preview
 from subpop_core.readers.options import ReadOptions
 
@@ -197,7 +198,8 @@ def store(clicks: int | None, values: Values, stored: dict[str, Any], filled: Va
     origin = _origin(stored)
     outcome = attempt(origin, *controls.read(dict(values), filled))
     if outcome.error or outcome.recording is None:
-        raise InputError(for_page(str(outcome.error)), getattr(outcome.error, "field", None))
+        said = _message(outcome.error, 0)
+        raise InputError(said["text"], said["field"])
     events = outcome.inquiry.choices.get("events")
     name = origin.name(outcome.paths, events and events.value, outcome.recording.window)
     record = origin.record(outcome.paths, outcome.inquiry.options)
@@ -230,5 +232,7 @@ def _beside_a_control(outcome: Attempt, hidden: Values) -> InputError | None:
 
 
 def _message(error: InputError | None, asked: float) -> dict[str, Any]:
-    text = for_page(str(error or "")).partition(" Choose under “")[0]  # it stands right there
-    return {"field": error and error.field, "text": text, "asked": asked}
+    parts = getattr(error.message, "parts", [error.message]) if error else []
+    # The choices stand right there, in the control.
+    text = for_page(Message(*(p for p in parts if not getattr(p, "among", ()))), importing=True)
+    return {"field": error and error.field, "text": text.strip(), "asked": asked}

@@ -12,6 +12,7 @@ from .. import links, widgets
 from ..actions import action_button, delete_run_button, rename_menu
 from ..callbacks import callback
 from ..progress import poll_again, poll_inputs, poller, run_progress
+from ..wording import for_page
 from .downloads import download_menu
 from .result import result_cards
 
@@ -64,7 +65,7 @@ def _waiting(run: Run) -> Any:
 
 def _stopped(run: Run) -> Any:
     cancelled = run.state == "cancelled"
-    text = run.error or "This run was cancelled before it had an answer."
+    text = for_page(run.error) or "This run was cancelled before it had an answer."
     return widgets.card(
         None,
         widgets.notice(text, kind="warning" if cancelled else "error", id="run-stopped"),

@@ -13,7 +13,6 @@ from ...workspace.snapshots import Run
 from .. import widgets
 from ..actions import action_button
 from ..validation.section import validation_section, verdict_line
-from ..wording import for_page
 from .exhibits import exhibit_cards
 from .reproduce import reproduce_card
 
@@ -41,7 +40,7 @@ def _answer(run: Run, recording: Recording, result: Any) -> Any:
         None,
         html.Div([html.Div(sentences), widgets.stats(*numbers.items())], className="answer-head"),
         verdict_line(),
-        widgets.notes(map(for_page, filter(None, [run.error, *result.notes])), "warning"),
+        widgets.notes(filter(None, [run.error, *result.notes]), "warning"),
         widgets.row(again) if run.state != "done" else None,
         everyone if len(neurons) > _NAMED_IN_ANSWER else None,
         report if recording.notes else None,

@@ -14,6 +14,7 @@ from ...server.context import my_work
 from ...workspace.snapshots import Run
 from .. import widgets
 from ..progress import about
+from ..wording import for_page
 
 # A check starts by itself if it takes no longer than this, with sliding windows if they fit too.
 _QUICK_SECONDS = {"sliding": 2.0, "validate": 6.0}
@@ -65,6 +66,6 @@ class Checks:
         try:
             seconds = my_work().estimate(self.run.recording_id, self.settings(request))
         except InputError as refusal:
-            return [html.Span(str(refusal), className="muted")]
+            return [html.Span(for_page(refusal.message), className="muted")]
         button = widgets.button(label, {"check": request, "place": place}, kind)
         return [button, html.Span(f"Takes {about(seconds)}.", className="muted")]

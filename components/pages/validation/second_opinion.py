@@ -10,6 +10,7 @@ from ...server.context import my_work
 from .. import widgets
 from ..actions import action_button
 from ..run.shown import load
+from ..wording import for_page
 from .checks import Checks
 
 
@@ -20,7 +21,7 @@ def second_opinion(checks: Checks, opinion: SecondOpinion) -> list[Any]:
         return [widgets.row(cancel if check.owned else None)]
     if not (check and check.has_result):
         offer = checks.offer(opinion.offer, "second-opinion", "section")
-        return [widgets.row(*offer, check and check.error and html.Span(check.error))]
+        return [widgets.row(*offer, check and check.error and html.Span(for_page(check.error)))]
     (recording, own), other = load(checks.run.id), my_work().result(check.id)
     title = opinion.row(other)[0]
     return [

@@ -14,6 +14,7 @@ from ..actions import action_button
 from ..callbacks import callback
 from ..progress import poll_again, poll_inputs, poller, run_progress
 from ..run.shown import RUN_ID
+from ..wording import for_page
 from .checks import Checks
 from .findings import findings, summary
 from .second_opinion import second_opinion
@@ -131,7 +132,7 @@ def _status(checks: Checks, validation: Validation | None) -> list[Any]:
         further = _running("Trying sliding windows…", latest)
     elif validation.cross_validation and not validation.sliding:
         further = checks.offer("Try sliding windows", "sliding", "section")
-        further.append(latest and latest.error and html.Span(latest.error))
+        further.append(latest and latest.error and html.Span(for_page(latest.error)))
     return [*summary(checks.run, validation), widgets.row(*further)]
 
 
@@ -141,7 +142,7 @@ def _pending(checks: Checks, place: str) -> Any:
         return widgets.row(*_running("Validating this answer…", latest))
     why = "This answer has not been validated, and could be chance."
     if latest:
-        why += f" {latest.error or 'The validation was cancelled.'}"
+        why += f" {for_page(latest.error) or 'The validation was cancelled.'}"
     return widgets.row(html.Span(why), *checks.offer("Validate", "validate", place, "primary"))
 
 

@@ -93,7 +93,7 @@ def _attempt(
     except Cancelled:
         return watchdog.stopped_state, {"error": watchdog.error}
     except InputError as refusal:
-        return "failed", {"error": str(refusal)}
+        return "failed", {"error": refusal.message}
     except MemoryError:
         return "failed", {"error": out_of_memory(workspace.limits)}
     except Exception as error:

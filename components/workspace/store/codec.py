@@ -15,6 +15,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from subpop_core import InputError
+from subpop_core.base.advice import Message
 
 from .files import read_bytes, replacing
 from .stored_types import stored_name, stored_types
@@ -71,6 +72,8 @@ def encode(value: object, arrays: dict[str, Any]) -> Any:
         value = value.item()
     if isinstance(value, float) and not math.isfinite(value):
         return {"float": str(value)}
+    if isinstance(value, Message):
+        return {"message": encode(value.parts, arrays)}
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, PurePath):
@@ -97,6 +100,8 @@ def decode(data: Any, arrays: Mapping[str, Any]) -> Any:
             return tuple(decode(item, arrays) for item in data)
         case {"float": text}:
             return float(text)
+        case {"message": parts}:
+            return Message(*decode(parts, arrays))
         case {"list": items}:
             return list(decode(items, arrays))
         case {"dict": pairs}:

@@ -7,6 +7,7 @@ files still open.
 from functools import cache
 
 from subpop_core.analyses import all_analyses
+from subpop_core.base.advice import Advice
 from subpop_core.recording import GroundTruth, Recording
 
 from .records import RecordingRecord, RunRecord, UploadRecord
@@ -20,6 +21,7 @@ def stored_types() -> dict[str, type]:
         "run-record": RunRecord,
         "upload-record": UploadRecord,
         "recording": Recording,
+        "advice": Advice,
         "ground-truth": GroundTruth,
     }
     for analysis in all_analyses():

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ...base.advice import Advice
 from ...base.arrays import BoolArray, FloatArray, IntArray
 from ...base.errors import InputError
+from ...base.options import options_of
 from ...base.wording import counted, listed
 from ...decoding.design import Design
 from ...decoding.shuffles import TIE, least_permutation_p_value, share_at_least
@@ -168,13 +170,16 @@ def require_room(recording: Recording) -> None:
     if recording.n_trials > _MOST_TRIALS:
         raise InputError(
             f"Comparing every two of {recording.n_trials:,} trials needs too much memory; the "
-            f"most is {_MOST_TRIALS:,}. Keep fewer stimuli (--stimuli).",
+            f"most is {_MOST_TRIALS:,}. Keep fewer stimuli when reading: "
+            + Advice("stimuli", blank="LABELS"),
             "stimuli",
         )
     if max(recording.n_neurons, 100) * pairs > _MOST_NEURON_PAIRS:
         raise InputError(
             f"Testing {counted(recording.n_neurons, 'neuron')} on {pairs:,} stimulus pairs needs "
-            "too much memory. Keep fewer stimuli or neurons (--stimuli, --neurons).",
+            "too much memory. Keep fewer stimuli or neurons when reading: "
+            + Advice("stimuli", blank="LABELS", then=", or ")
+            + Advice("neurons", blank="LABELS"),
             "stimuli",
         )
 
@@ -187,9 +192,14 @@ def _require_testable(recording: Recording, settings: LabeledLineSettings) -> No
     if settings.test == "rank-sum" and least_p_value(most, second) > settings.level:
         raise InputError(
             f"With {counted(most, 'repetition')} of a stimulus the rank-sum test cannot reach "
-            f"{settings.level:g}, whatever the neurons do. Use the permutation test "
-            "(--test permutation), raise the level (--alpha) or record more repetitions.",
-            "test",
+            f"{settings.level:g}, whatever the neurons do. "
+            + Advice("test", "permutation", then=", raise ")
+            + Advice(
+                "alpha",
+                bare=True,
+                label=options_of(type(settings))["alpha"].label,
+                then=" or record more repetitions.",
+            )
         )
 
 
@@ -239,6 +249,6 @@ def _shuffle_notes(on_shuffles: list[Lines]) -> list[str]:
     )
     return [
         f"The paper's rank-sum test is not calibrated. On {len(counts)} shuffles of the stimulus "
-        f"labels, where there is nothing to find, it selected {found}. The permutation test "
-        "(--test permutation) keeps false alarms to 5%."
+        f"labels, where there is nothing to find, it selected {found}. To keep false alarms to "
+        "5%, " + Advice("test", "permutation")
     ]
