@@ -8,6 +8,7 @@ import pytest
 
 import subpop_core as subpop
 from subpop_core.execution.control import Control
+from subpop_core.readers.options import ReadOptions
 from subpop_core.searches.summed import comparison
 from subpop_core.searches.summed.comparison import best_of
 from subpop_core.searches.summed.settings import ComparisonSettings
@@ -16,6 +17,7 @@ from subpop_dashboard.cli import run_analysis
 from subpop_dashboard.cli.main import main
 from subpop_dashboard.report.methods import methods_paragraph
 from subpop_dashboard.report.recipe import recipe
+from subpop_dashboard.workspace.store.origins import FromFiles, Simulated
 
 
 @pytest.fixture(autouse=True)
@@ -121,7 +123,7 @@ def test_the_recipe_of_a_simulation_repeats_it(search, settings, capsys):
     }
     recording = subpop.simulate("cars-and-ships", seed=9, **changes)
     result = search(recording, **settings)
-    origin = {"preset": "cars-and-ships", "seed": 9, "changes": changes}
+    origin = Simulated("cars-and-ships", 9, changes)
     (record,), variables = followed(recipe(origin, recording, result), capsys)
     assert_repeats(record, variables["result"], recording, result)
 
@@ -132,7 +134,7 @@ def test_the_recipe_of_a_file_repeats_its_import_and_its_validation(table, capsy
     recording = subpop.read("-my day's spikes.csv", **options)
     result = subpop.summed_population(recording, "bottom-up", seed=4)
     check = subpop.validate(recording, result, seed=4)
-    origin = {"files": ["-my day's spikes.csv"], "options": options}
+    origin = FromFiles(("-my day's spikes.csv",), ReadOptions(**options))
     (record,), variables = followed(recipe(origin, recording, result, check.settings), capsys)
     assert_repeats(record, variables["result"], recording, result)
     assert record["validation"]["verdict"] == variables["check"].verdict == check.verdict

@@ -10,6 +10,7 @@ from subpop_core.figures.rasters import NEURONS_SHOWN, STIMULI_SHOWN
 from ..kinds.catalog import view_of
 from ..server.context import my_work
 from ..workspace.snapshots import RecordingInfo
+from ..workspace.store.origins import FromFiles
 from . import links, widgets
 from .actions import delete_recording_button, rename_menu
 from .callbacks import callback
@@ -70,7 +71,7 @@ def _tools(info: RecordingInfo) -> list[Any]:
     tools.append(widgets.menu("Download", save_buttons(info.id)))
     if not info.owned:
         return tools
-    if isinstance(info.origin, dict) and "files" in info.origin:
+    if isinstance(info.origin, FromFiles):
         change = links.page("/import", recording=info.id)
         tools.insert(0, widgets.link_button("Change window or selection", change))
     return [*tools, rename_menu(info), delete_recording_button(info)]

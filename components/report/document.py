@@ -17,6 +17,7 @@ from subpop_core.validation.results import Validation
 
 from ..kinds.catalog import view_of
 from ..kinds.view import Exhibit
+from ..workspace.store.origins import Origin
 from .methods import CITATION, methods_paragraph, setting_rows
 from .recipe import recipe
 from .validation import headline_numbers, shown_cell
@@ -25,12 +26,12 @@ from .validation_exhibits import exhibits
 
 def report_html(
     name: str,
-    origin: Any,
+    origin: Origin | None,
     recording: Recording,
     result: Any,
     validation: Validation | None,
 ) -> str:
-    """`name` names the recording, and `origin` says where it came from, as for `recipe`."""
+    """`name` names the recording."""
     analysis, best = analysis_of(result), winner(result)
     settings = setting_rows(recording, result)
     if validation:

@@ -12,6 +12,8 @@ from subpop_core.base.advice import arguments
 from subpop_core.readers.options import ReadOptions
 from subpop_core.validation.settings import ValidationSettings
 
+from ..workspace.store.origins import FromFiles, Origin, Simulated
+
 _ALWAYS_NAMED = ("algorithm", "test", "seed")
 _LONGEST_LINE = 88
 _BARE = re.compile(r"[\w%+=:./-]+", re.ASCII)
@@ -38,13 +40,12 @@ class _Source:
 
 
 def recipe(
-    origin: Any,
+    origin: Origin | None,
     recording: Recording,
     result: Any,
     validation: ValidationSettings | None = None,
 ) -> Recipe:
-    """`origin` holds the arguments of `simulate`, or the "files" and "options" that were read."""
-    source = _source(origin if isinstance(origin, dict) else {}, recording)
+    source = _source(origin, recording)
     searches = analysis_of(result).searches(result) or (result,)
     best = winner(result) or result
     notes = [source.note]
@@ -74,18 +75,18 @@ def recipe(
     return Recipe(shell, "\n".join(lines), tuple(filter(None, notes)))
 
 
-def _source(origin: dict[str, Any], recording: Recording) -> _Source:
+def _source(origin: Origin | None, recording: Recording) -> _Source:
     whole = ReadOptions(window=recording.window)
-    if "preset" in origin:
-        preset, seed, changes = origin["preset"], origin["seed"], origin["changes"]
+    if isinstance(origin, Simulated):
+        preset, seed, changes = origin.preset, origin.seed, origin.changes
         command = ["subpop", "simulate", preset, "--seed", str(seed)]
         for name, value in changes.items():
             command += ["--set", f"{name}={json.dumps(value, separators=(',', ':'))}"]
         file = f"{preset}-{seed}.csv"
         call = _call("recording = subpop.simulate", preset, seed=seed, **changes)
         return _Source([[*command, "-o", file]], [file, *whole.arguments()], call)
-    if "files" in origin:
-        files, options = list(origin["files"]), ReadOptions(**origin["options"])
+    if isinstance(origin, FromFiles):
+        files, options = list(origin.files), origin.options
         note = "Run either in the folder that holds your files."
     else:
         files, options = ["recording.csv"], whole

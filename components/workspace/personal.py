@@ -24,6 +24,7 @@ from .snapshots import RecordingInfo, Run, run_view
 from .store import codec, storing
 from .store.files import is_locked
 from .store.items import ItemFolder, Record
+from .store.origins import Origin
 from .store.records import EVERYBODY, RecordingRecord, RunRecord, UploadRecord, new_id
 from .store.workspace import Workspace, writing
 
@@ -43,7 +44,7 @@ class PersonalWorkspace:
 
     # Recordings
 
-    def add_recording(self, recording: Recording, name: str, origin: Any = None) -> str:
+    def add_recording(self, recording: Recording, name: str, origin: Origin | None = None) -> str:
         name = _tidy(name) or "Recording"
         record = RecordingRecord(new_id(), self._owner, name, time.time(), origin=origin)
         with writing():

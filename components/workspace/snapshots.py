@@ -6,6 +6,7 @@ from typing import Any
 
 from subpop_core.execution.control import Progress
 
+from .store.origins import Origin
 from .store.records import ACTIVE, RunRecord, State
 
 
@@ -15,7 +16,7 @@ class RecordingInfo:
     name: str
     created: float
     summary: str
-    origin: Any
+    origin: Origin | None
     owned: bool
     size: int
 

@@ -10,6 +10,7 @@ from typing import Annotated
 
 import numpy as np
 
+from ..base.advice import Advice
 from ..base.arrays import IntArray
 from ..base.checks import check_choice
 from ..base.errors import InputError
@@ -119,6 +120,6 @@ class Design:
             note += (
                 f" They are too few to reach {level:g}, whatever the neurons do: one shuffle in "
                 f"{1 / least:.0f} is the true grouping. If the trials were not given in this "
-                "order, shuffle single trials (--shuffle trials)."
+                "order, " + Advice("shuffle", "trials")
             )
         return [note]

@@ -5,8 +5,10 @@ import zipfile
 
 import pytest
 
+from subpop_core.readers.options import ReadOptions
 from subpop_dashboard.workspace.personal import PersonalWorkspace
 from subpop_dashboard.workspace.store.codec import FORMAT
+from subpop_dashboard.workspace.store.origins import FromFiles, Simulated, typed
 from subpop_dashboard.workspace.store.records import EVERYBODY, LOCAL
 from subpop_dashboard.workspace.store.workspace import Workspace
 from tests.visitor import LocalVisitor
@@ -70,3 +72,11 @@ def test_its_queue_goes_on(tmp_path, expected):
     [queued] = (run for run in my_work.runs() if run.state == "queued")
     visitor.open(f"/runs/{queued.id}").wait()
     assert my_work.result(queued.id).neurons == ("1", "2", "3")
+
+
+@first_sample
+def test_origins_stored_as_dictionaries_get_their_types(tmp_path, expected):
+    origins = [info.origin for info in PersonalWorkspace(Workspace(tmp_path), LOCAL).recordings()]
+    assert Simulated("seven-neurons", 1, {"rate": 8, "stimuli": 3}) in origins
+    old = {"files": ["a.csv"], "options": {"window": (0, 1)}, "upload": "u", "picked": ["b"]}
+    assert typed(old) == FromFiles(("a.csv",), ReadOptions(window=(0, 1)), "u", ("b",))

@@ -10,6 +10,7 @@ from subpop_core.searches.summed.settings import ComparisonSettings, SummedPopul
 from subpop_dashboard.workspace.personal import PersonalWorkspace
 from subpop_dashboard.workspace.queue.run_queue import RunQueue
 from subpop_dashboard.workspace.store.limits import Limits, available_memory
+from subpop_dashboard.workspace.store.origins import Simulated
 from subpop_dashboard.workspace.store.workspace import Workspace
 
 TOP_DOWN = SummedPopulationSettings("top-down")
@@ -35,7 +36,7 @@ def test_a_run_gives_the_librarys_answer_also_after_reopening(workspace, recordi
     assert run.answer.startswith("Neurons 1, 2 and 3")
     assert my_work.result(finished).performance == expected.performance
     assert my_work.recording(run.recording_id).checksum() == recording.checksum()
-    assert my_work.recording_info(run.recording_id).origin == {"preset": "seven-neurons"}
+    assert my_work.recording_info(run.recording_id).origin == Simulated("seven-neurons")
 
 
 def test_lists_hold_only_ones_own_work_newest_first(ada, ben, stored, finished):

@@ -19,7 +19,7 @@ from subpop_core.readers.options import ReadOptions
 from subpop_core.readers.sources import Aligned, common_span
 
 from ...server.context import my_work
-from .origin import Origin, stored_origin
+from .given_files import GivenFiles, stored_origin
 
 _MOST_KEPT = 2
 
@@ -50,18 +50,18 @@ _kept: dict[object, _Opened] = {}
 _keeping = threading.Lock()
 
 
-def attempt(origin: Origin, options: ReadOptions, left_out: LeftOut | None = None) -> Attempt:
+def attempt(given: GivenFiles, options: ReadOptions, left_out: LeftOut | None = None) -> Attempt:
     """`left_out`, if given, takes the place of the options' neurons and stimuli."""
     paths: list[Path] = []
     try:
-        paths = origin.paths()
+        paths = given.paths()
     except InputError as error:
-        if not origin.recording:
+        if not given.recording:
             return Attempt(Inquiry(options), paths, error=error)
-    if paths or not origin.recording:
+    if paths or not given.recording:
         paired, opened = _open(paths, replace(options, window=None, neurons=None, stimuli=None))
     else:
-        paired, opened = _stored(origin.recording, options)
+        paired, opened = _stored(given.recording, options)
     inquiry = opened.fork(options)
     if isinstance(paired, InputError):
         return Attempt(inquiry, paths, error=paired)
@@ -111,7 +111,7 @@ def _stored(recording_id: str, options: ReadOptions) -> tuple[Paired, Inquiry]:
         source="the stored recording",
         spans=common_span(wide.window, wide.n_trials),
     )
-    earlier = ReadOptions(**stored_origin(recording_id).get("options", {}))
+    earlier = stored_origin(recording_id).options
     inquiry = Inquiry(options, found="The files are gone; these are the spikes stored from them")
     inquiry.notes = ["At the first import: " + note for note in recording.notes]
     inquiry.choices = {name: Choice(None) for name in earlier.given()}

@@ -14,7 +14,7 @@ from ...server.context import data_folder, server_settings
 from ...workspace.store.limits import spoken_size
 from .. import links, widgets
 from ..callbacks import callback
-from .origin import Origin
+from .given_files import GivenFiles
 
 _MOST_ENTRIES = 300
 _FORMATS = (
@@ -57,7 +57,7 @@ def upload_status() -> html.Div:
     return html.Div(id="import-upload", className="progress")
 
 
-def first_cards(origin: Origin, folder: str) -> list[Any]:
+def first_cards(given: GivenFiles, folder: str) -> list[Any]:
     largest = server_settings().limits.upload_limit
     limit = (
         f"{spoken_size(int(min(FILE_SIZE.most, largest)))} a file ({spoken_size(largest)} for NWB)"
@@ -84,7 +84,7 @@ def first_cards(origin: Origin, folder: str) -> list[Any]:
         widgets.row(widgets.button("Download a template", "import-template")),
         dcc.Download(id="import-template-file"),
     )
-    browsing = data_browser(origin, folder)
+    browsing = data_browser(given, folder)
     return [
         widgets.columns(
             widgets.stack(
@@ -95,17 +95,17 @@ def first_cards(origin: Origin, folder: str) -> list[Any]:
     ]
 
 
-def data_browser(origin: Origin, folder: str) -> html.Div | None:
+def data_browser(given: GivenFiles, folder: str) -> html.Div | None:
     """Plain links: a folder opens, and a file joins those already picked."""
     if (data := data_folder()) is None:
         return None
 
     def showing(path: str) -> str:
-        return links.page("/import", **origin.query(), folder=path)
+        return links.page("/import", **given.query(), folder=path)
 
     def picking(path: str) -> str:
-        picked = tuple(dict.fromkeys((*origin.picked, path)))
-        return links.page("/import", **replace(origin, picked=picked).query(), near=folder or None)
+        picked = tuple(dict.fromkeys((*given.picked, path)))
+        return links.page("/import", **replace(given, picked=picked).query(), near=folder or None)
 
     entries = data.entries(folder)
     rows: list[tuple[Any, str]] = [

@@ -10,7 +10,6 @@ from dash.exceptions import PreventUpdate
 from subpop_core import InputError
 from subpop_core.base.advice import Message
 from subpop_core.figures.psth import window_preview
-from subpop_core.readers.options import ReadOptions
 
 from ...server.context import my_work
 from .. import fields, links, widgets
@@ -19,26 +18,26 @@ from ..wording import for_page
 from . import choosing, controls, findings
 from .attempt import Attempt, attempt, forget_files
 from .controls import FORM, Values
-from .origin import Origin, discard_upload, stored_origin
+from .given_files import GivenFiles, discard_upload, stored_origin
 
 _ALL_NEURONS = "All neurons, pooled"
 
 
 def layout(query: dict[str, str]) -> Any:
     """`upload`, `picked` or `recording` name the files, and `folder` is open in the data folder."""
-    origin = Origin.from_query(query)
-    stores = [dcc.Store(id="import-origin", data=asdict(origin)), dcc.Store(id="import-arrived")]
-    if origin == Origin():
+    given = GivenFiles.from_query(query)
+    stores = [dcc.Store(id="import-origin", data=asdict(given)), dcc.Store(id="import-arrived")]
+    if given == GivenFiles():
         return widgets.page(
             "Upload your spikes",
-            *choosing.first_cards(origin, query.get("folder", "")),
+            *choosing.first_cards(given, query.get("folder", "")),
             *stores,
             lead="Give the files as they are. You see what was found before anything is stored.",
         )
     return widgets.page(
-        "Change the window or selection" if origin.recording else "Check the import",
+        "Change the window or selection" if given.recording else "Check the import",
         widgets.columns(
-            widgets.stack(_files_card(origin, query), _form_card(origin, query)),
+            widgets.stack(_files_card(given, query), _form_card(given, query)),
             _preview(),
             kind="sidebar",
         ),
@@ -46,16 +45,16 @@ def layout(query: dict[str, str]) -> Any:
         dcc.Store(id="import-filled", data={}),
         dcc.Store(id="import-choices"),
         lead="This makes a new recording; the present one and its runs stay as they are."
-        if origin.recording
+        if given.recording
         else None,
     )
 
 
-def _files_card(origin: Origin, query: dict[str, str]) -> Any:
+def _files_card(given: GivenFiles, query: dict[str, str]) -> Any:
     found = html.Div(id="import-files")
-    if origin.recording:
+    if given.recording:
         return widgets.card(None, found)
-    browsing = choosing.data_browser(origin, query.get("folder", query.get("near", "")))
+    browsing = choosing.data_browser(given, query.get("folder", query.get("near", "")))
     return widgets.card(
         None,
         found,
@@ -71,12 +70,12 @@ def _files_card(origin: Origin, query: dict[str, str]) -> Any:
     )
 
 
-def _form_card(origin: Origin, query: dict[str, str]) -> Any:
+def _form_card(given: GivenFiles, query: dict[str, str]) -> Any:
     values = controls.from_address(query.get("choices", ""))
-    if origin.recording and not values:
-        options = ReadOptions(**stored_origin(origin.recording).get("options", {}))
-        options = replace(options, window=my_work().recording(origin.recording).window)
-        values = controls.values_of(options, attempt(origin, options))
+    if given.recording and not values:
+        options = stored_origin(given.recording).options
+        options = replace(options, window=my_work().recording(given.recording).window)
+        values = controls.values_of(options, attempt(given, options))
     return widgets.card(
         None,
         *controls.form(values),
@@ -119,14 +118,14 @@ def _preview() -> Any:
 )
 def take_files(arrived: dict[str, Any], stored: dict[str, Any]) -> Any:
     """New files start afresh. Added ones keep the form as it is."""
-    earlier = _origin(stored)
+    earlier = _given(stored)
     if not arrived["adds"]:
         discard_upload(earlier.upload)
         go_to(links.page("/import", upload=arrived["upload"]))
         return no_update
-    origin = replace(earlier, upload=arrived["upload"])
-    remember(links.page("/import", **origin.query()))
-    return asdict(origin) | {"at": arrived["at"]}
+    given = replace(earlier, upload=arrived["upload"])
+    remember(links.page("/import", **given.query()))
+    return asdict(given) | {"at": arrived["at"]}
 
 
 @callback(
@@ -156,7 +155,7 @@ def preview(values: Values, shown: str | None, stored: dict[str, Any], filled: V
     values = dict(values)
     choices = controls.for_address(values, filled)
     try:
-        outcome = attempt(_origin(stored), *controls.read(values, filled))
+        outcome = attempt(_given(stored), *controls.read(values, filled))
     except InputError as error:  # a half-typed number: keep the rest of the page
         kept = ("filled", "files", "summary", "report", "rows", "figure", "no_figure", "neurons")
         changed = {"form": controls.unchanged(), "error": _message(error, asked), "blocked": True}
@@ -195,15 +194,15 @@ def preview(values: Values, shown: str | None, stored: dict[str, Any], filled: V
 def store(clicks: int | None, values: Values, stored: dict[str, Any], filled: Values) -> None:
     if not clicks:
         raise PreventUpdate
-    origin = _origin(stored)
-    outcome = attempt(origin, *controls.read(dict(values), filled))
+    given = _given(stored)
+    outcome = attempt(given, *controls.read(dict(values), filled))
     if outcome.error or outcome.recording is None:
         said = _message(outcome.error, 0)
         raise InputError(said["text"], said["field"])
     events = outcome.inquiry.choices.get("events")
-    name = origin.name(outcome.paths, events and events.value, outcome.recording.window)
-    record = origin.record(outcome.paths, outcome.inquiry.options)
-    go_to(links.recording(my_work().add_recording(outcome.recording, name, record)))
+    name = given.name(outcome.paths, events and events.value, outcome.recording.window)
+    origin = given.origin(outcome.paths, outcome.inquiry.options)
+    go_to(links.recording(my_work().add_recording(outcome.recording, name, origin)))
     forget_files()
 
 
@@ -219,8 +218,8 @@ clientside(
 )
 
 
-def _origin(stored: dict[str, Any]) -> Origin:
-    return Origin(stored["upload"], tuple(stored["picked"]), stored["recording"])
+def _given(stored: dict[str, Any]) -> GivenFiles:
+    return GivenFiles(stored["upload"], tuple(stored["picked"]), stored["recording"])
 
 
 def _beside_a_control(outcome: Attempt, hidden: Values) -> InputError | None:

@@ -10,6 +10,7 @@ from subpop_core.simulation.presets import PRESETS
 from subpop_core.simulation.settings import SimulationSettings
 
 from ...server.context import my_work
+from ...workspace.store.origins import Simulated
 
 # A simulation runs inside the request, so it has to end within seconds.
 _MOST_TRAINS, _MOST_SPIKES = 200_000, 5_000_000
@@ -33,14 +34,11 @@ def simulated(settings: SimulationSettings, seed: int) -> Recording:
 
 
 def store_simulation(preset: str, seed: int, settings: SimulationSettings | None = None) -> str:
-    """Add the recording to one's work, unless it is there already, and return its id.
-
-    Its origin holds the arguments of `simulate`: "preset", "seed" and "changes".
-    """
+    """Add the recording to one's work, unless it is there already, and return its id."""
     settings = settings or PRESETS[preset].settings
     usual = parameters_of(PRESETS[preset].settings)
     changes = {name: v for name, v in parameters_of(settings).items() if v != usual[name]}
-    origin = {"preset": preset, "seed": seed, "changes": changes}
+    origin = Simulated(preset, seed, changes)
     for info in my_work().recordings():
         if info.origin == origin:
             return info.id

@@ -4,6 +4,8 @@ import secrets
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from .origins import Origin, typed
+
 State = Literal["queued", "running", "done", "cancelled", "failed", "interrupted"]
 ACTIVE = ("queued", "running")
 
@@ -24,14 +26,17 @@ class RecordingRecord:
     name: str
     created: float
     summary: str = ""
-    origin: Any = None
+    origin: Origin | None = None
     size: int = 0
     source: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "origin", typed(self.origin))
 
     @property
     def upload(self) -> str | None:
         """The upload that it was read from, which is kept so that it can be read anew."""
-        return self.origin.get("upload") if isinstance(self.origin, dict) else None
+        return getattr(self.origin, "upload", None)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,10 @@ from functools import cache
 
 from subpop_core.analyses import all_analyses
 from subpop_core.base.advice import Advice
+from subpop_core.readers.options import ReadOptions
 from subpop_core.recording import GroundTruth, Recording
 
+from .origins import FromFiles, Simulated
 from .records import RecordingRecord, RunRecord, UploadRecord
 
 
@@ -21,6 +23,9 @@ def stored_types() -> dict[str, type]:
         "run-record": RunRecord,
         "upload-record": UploadRecord,
         "recording": Recording,
+        "simulated": Simulated,
+        "from-files": FromFiles,
+        "read-options": ReadOptions,
         "advice": Advice,
         "ground-truth": GroundTruth,
     }

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 from subpop_core import InputError
 from subpop_core.readers.options import ReadOptions
 from subpop_core.recording.window import Window, spoken_window
 
 from ...server.context import data_folder, my_work
+from ...workspace.store.origins import FromFiles
 
 
 @dataclass(frozen=True)
-class Origin:
+class GivenFiles:
     """`picked` are paths in the data folder. `recording` is one to import anew."""
 
     upload: str | None = None
@@ -20,10 +20,10 @@ class Origin:
     recording: str | None = None
 
     @classmethod
-    def from_query(cls, query: dict[str, str]) -> "Origin":
+    def from_query(cls, query: dict[str, str]) -> "GivenFiles":
         if recording_id := query.get("recording"):
             stored = stored_origin(recording_id)
-            return cls(stored.get("upload"), tuple(stored.get("picked", ())), recording_id)
+            return cls(stored.upload, stored.picked, recording_id)
         picked = tuple(filter(None, query.get("picked", "").split("\n")))
         return cls(query.get("upload") or None, picked)
 
@@ -51,24 +51,19 @@ class Origin:
             return "Phy folder"
         return PurePosixPath(spikes[0].name.removesuffix(".gz")).stem
 
-    def record(self, paths: list[Path], options: ReadOptions) -> dict[str, Any]:
-        """What is stored with the recording: enough to read it again, here or in a script."""
-        earlier = stored_origin(self.recording) if self.recording else {}
-        return {
-            "files": [path.name for path in paths] or earlier.get("files", []),
-            "options": options.given(),
-            "upload": self.upload,
-            "picked": list(self.picked),
-        }
+    def origin(self, paths: list[Path], options: ReadOptions) -> FromFiles:
+        earlier = stored_origin(self.recording).files if self.recording else ()
+        files = tuple(path.name for path in paths) or earlier
+        return FromFiles(files, options, self.upload, self.picked)
 
 
-def stored_origin(recording_id: str) -> dict[str, Any]:
+def stored_origin(recording_id: str) -> FromFiles:
     origin = my_work().recording_info(recording_id).origin
-    return origin if isinstance(origin, dict) and "files" in origin else {}
+    return origin if isinstance(origin, FromFiles) else FromFiles(())
 
 
 def discard_upload(upload_id: str | None) -> None:
     """Unless a recording needs it for a change of window."""
-    origins = (info.origin for info in my_work().recordings())
-    if upload_id and not any(isinstance(o, dict) and o.get("upload") == upload_id for o in origins):
+    needed = (getattr(info.origin, "upload", None) for info in my_work().recordings())
+    if upload_id and upload_id not in needed:
         my_work().delete_upload(upload_id)
