@@ -1,1 +1,1 @@
-"""One module per format, then one shared step that aligns, crops and reports."""
+"""From files to a Recording: formats/ open them, shapes/ find the trains, trials/ cut them."""

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..recording import Recording
-from .cutting import Paired, cut
-from .formats import events_at, read_files
-from .inquiry import Inquiry
-from .objects import events_of_object, source_of_object
+from .formats.objects import events_of_object, source_of_object
+from .inputs import events_at, read_files
 from .options import ReadOptions
-from .pairing import with_stimuli, with_trials
+from .reading import Reading
 from .sources import Continuous, Source
+from .trials.cutting import Paired, cut
+from .trials.pairing import with_stimuli, with_trials
 
 
 def read(
@@ -68,43 +68,43 @@ def read(
     in_memory = (
         None if events is None or _is_path(events) else events_of_object(given.pop("events"))
     )
-    inquiry = Inquiry(ReadOptions(**given), events=in_memory)
+    reading = Reading(ReadOptions(**given), events=in_memory)
     paths = [source] if _is_path(source) else source
     if isinstance(paths, Iterator | set):
         paths = source = sorted(paths) if isinstance(paths, set) else list(paths)
     if isinstance(paths, list | tuple) and all(map(_is_path, paths)):
         return cut(
-            open_files([Path(path).expanduser() for path in (*paths, *more)], inquiry), inquiry
+            open_files([Path(path).expanduser() for path in (*paths, *more)], reading), reading
         )
-    with _scratch(inquiry):
+    with _scratch(reading):
         if events is not None and in_memory is None:
-            inquiry.events = events_at(Path(events), inquiry)
-            inquiry.offer("events")
-        return cut(_paired(source_of_object(source, inquiry), inquiry), inquiry)
+            reading.events = events_at(Path(events), reading)
+            reading.offer("events")
+        return cut(_paired(source_of_object(source, reading), reading), reading)
 
 
-def open_files(paths: Sequence[Path], inquiry: Inquiry, *, confined: bool = False) -> Paired:
+def open_files(paths: Sequence[Path], reading: Reading, *, confined: bool = False) -> Paired:
     """The slow step. Its result does not depend on the window or on what is left out."""
-    with _scratch(inquiry):
-        return _paired(read_files(paths, inquiry, confined=confined), inquiry)
+    with _scratch(reading):
+        return _paired(read_files(paths, reading, confined=confined), reading)
 
 
-def _paired(source: Source, inquiry: Inquiry) -> Paired:
+def _paired(source: Source, reading: Reading) -> Paired:
     if isinstance(source, Continuous):
         sizes = source.sizes("channel" if source.are_channels else "neuron")
-        inquiry.found += f": {sizes} on one clock"
-        return with_trials(source, inquiry)
-    inquiry.found += ": spikes cut into trials"
-    return source if inquiry.events is None else with_stimuli(source, inquiry.events, inquiry)
+        reading.found += f": {sizes} on one clock"
+        return with_trials(source, reading)
+    reading.found += ": spikes cut into trials"
+    return source if reading.events is None else with_stimuli(source, reading.events, reading)
 
 
 @contextmanager
-def _scratch(inquiry: Inquiry) -> Iterator[None]:
+def _scratch(reading: Reading) -> Iterator[None]:
     with (
         tempfile.TemporaryDirectory(prefix="subpop-", ignore_cleanup_errors=True) as folder,
         np.errstate(all="ignore"),  # files hold NaN and infinities, which are counted later
     ):
-        inquiry.scratch = Path(folder)
+        reading.scratch = Path(folder)
         yield
 
 

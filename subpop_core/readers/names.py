@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+from ..base.errors import InputError
+
 # For each role, groups of equally good names, the best group first.
 _SYNONYMS = {
     "neuron": (
@@ -42,6 +44,7 @@ _SYNONYMS = {
     ),
     "duration": ("trialduration triallength", "duration dur length"),
 }
+LABEL_ROLES = {"neuron", "site", "stimulus", "trial", "block"}
 _RANKS: dict[str, dict[str, int]] = {}
 for _role, _groups in _SYNONYMS.items():
     for _rank, _group in enumerate(_groups):
@@ -84,6 +87,15 @@ def unit_in(name: str) -> str | None:
     """The time unit that a name such as time_ms or "Onset (s)" states; "other" if unsupported."""
     units = [_UNITS[word] for word in _words(name) if word in _UNITS]
     return units[-1] if units else None
+
+
+def stated_unit(column: str, source: str) -> str | None:
+    if (unit := unit_in(column)) == "other":
+        raise InputError(
+            f"The column {column} of {source} is in a unit that Subpop does not read. "
+            "Convert it to s, ms or us."
+        )
+    return unit
 
 
 def is_unit(cell: str) -> bool:

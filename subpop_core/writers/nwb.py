@@ -14,7 +14,7 @@ from pynwb.epoch import TimeIntervals
 from pynwb.misc import Units
 
 from ..base.errors import InputError
-from ..readers.nwb import LABEL, SAVED_TIMES, WINDOW
+from ..readers.formats.nwb import LABEL, SAVED_TIMES, WINDOW
 from ..recording import Recording
 from ..version import __version__
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from subpop_core import InputError, Recording
 from subpop_core.readers.api import open_files
-from subpop_core.readers.conditions import conditions
-from subpop_core.readers.cutting import Paired, cut, labels_of
-from subpop_core.readers.inquiry import Choice, Inquiry
 from subpop_core.readers.options import ReadOptions
+from subpop_core.readers.reading import Choice, Reading
 from subpop_core.readers.sources import Aligned, common_span
+from subpop_core.readers.trials.conditions import conditions
+from subpop_core.readers.trials.cutting import Paired, cut, labels_of
 
 from ...server.context import my_work
 from .given_files import GivenFiles, stored_origin
@@ -34,7 +34,7 @@ class LeftOut:
 class Attempt:
     """With an `error`, there may still be a `recording`: in the default window, to look at."""
 
-    inquiry: Inquiry
+    reading: Reading
     paths: list[Path]
     recording: Recording | None = None
     error: InputError | None = None
@@ -43,7 +43,7 @@ class Attempt:
 @dataclass
 class _Opened:
     lock: threading.Lock = field(default_factory=threading.Lock)
-    result: tuple[Paired | InputError, Inquiry] | None = None
+    result: tuple[Paired | InputError, Reading] | None = None
 
 
 _kept: dict[object, _Opened] = {}
@@ -57,20 +57,20 @@ def attempt(given: GivenFiles, options: ReadOptions, left_out: LeftOut | None = 
         paths = given.paths()
     except InputError as error:
         if not given.recording:
-            return Attempt(Inquiry(options), paths, error=error)
+            return Attempt(Reading(options), paths, error=error)
     if paths or not given.recording:
         paired, opened = _open(paths, replace(options, window=None, neurons=None, stimuli=None))
     else:
         paired, opened = _stored(given.recording, options)
-    inquiry = opened.fork(options)
+    reading = opened.fork(options)
     if isinstance(paired, InputError):
-        return Attempt(inquiry, paths, error=paired)
+        return Attempt(reading, paths, error=paired)
     try:
         if left_out is not None:
-            inquiry.options = _without(left_out, paired, inquiry)
-        return Attempt(inquiry, paths, cut(paired, inquiry))
+            reading.options = _without(left_out, paired, reading)
+        return Attempt(reading, paths, cut(paired, reading))
     except InputError as error:
-        return Attempt(inquiry, paths, _in_default_window(paired, opened, inquiry.options), error)
+        return Attempt(reading, paths, _in_default_window(paired, opened, reading.options), error)
 
 
 def forget_files() -> None:
@@ -78,7 +78,7 @@ def forget_files() -> None:
         _kept.clear()
 
 
-def _open(paths: list[Path], options: ReadOptions) -> tuple[Paired | InputError, Inquiry]:
+def _open(paths: list[Path], options: ReadOptions) -> tuple[Paired | InputError, Reading]:
     files = [file for path in paths for file in (path, *path.glob("*"))]
     stamps = tuple((file, file.lstat().st_mtime_ns, file.lstat().st_size) for file in files)
     key = (stamps, options)
@@ -88,16 +88,16 @@ def _open(paths: list[Path], options: ReadOptions) -> tuple[Paired | InputError,
             del _kept[next(iter(_kept))]
     with entry.lock:
         if entry.result is None:
-            inquiry = Inquiry(options)
+            reading = Reading(options)
             try:
-                entry.result = open_files(paths, inquiry, confined=True), inquiry
+                entry.result = open_files(paths, reading, confined=True), reading
             except InputError as error:
                 # A fresh error, since this one's traceback holds on to everything that was read.
-                entry.result = InputError(error.message, error.field, error.choices), inquiry
+                entry.result = InputError(error.message, error.field, error.choices), reading
         return entry.result
 
 
-def _stored(recording_id: str, options: ReadOptions) -> tuple[Paired, Inquiry]:
+def _stored(recording_id: str, options: ReadOptions) -> tuple[Paired, Reading]:
     """Without the files, the spikes kept around the window still allow some change."""
     recording = my_work().recording(recording_id)
     wide = recording.surround or recording
@@ -112,23 +112,23 @@ def _stored(recording_id: str, options: ReadOptions) -> tuple[Paired, Inquiry]:
         spans=common_span(wide.window, wide.n_trials),
     )
     earlier = stored_origin(recording_id).options
-    inquiry = Inquiry(options, found="The files are gone; these are the spikes stored from them")
-    inquiry.notes = ["At the first import: " + note for note in recording.notes]
-    inquiry.choices = {name: Choice(None) for name in earlier.given()}
-    inquiry.filtered = {condition.column for condition in conditions(Inquiry(earlier))}
-    return spikes, inquiry
+    reading = Reading(options, found="The files are gone; these are the spikes stored from them")
+    reading.notes = ["At the first import: " + note for note in recording.notes]
+    reading.choices = {name: Choice(None) for name in earlier.given()}
+    reading.filtered = {condition.column for condition in conditions(Reading(earlier))}
+    return spikes, reading
 
 
-def _without(left_out: LeftOut, paired: Paired, inquiry: Inquiry) -> ReadOptions:
+def _without(left_out: LeftOut, paired: Paired, reading: Reading) -> ReadOptions:
     kept = {}
     for name, labels in zip(("neurons", "stimuli"), labels_of(paired), strict=True):
-        inquiry.choices[name] = Choice(None, labels)
+        reading.choices[name] = Choice(None, labels)
         unwanted = set(getattr(left_out, name)) & set(labels)
         kept[name] = tuple(label for label in labels if label not in unwanted) if unwanted else None
-    return replace(inquiry.options, neurons=kept["neurons"], stimuli=kept["stimuli"])
+    return replace(reading.options, neurons=kept["neurons"], stimuli=kept["stimuli"])
 
 
-def _in_default_window(paired: Paired, opened: Inquiry, options: ReadOptions) -> Recording | None:
+def _in_default_window(paired: Paired, opened: Reading, options: ReadOptions) -> Recording | None:
     try:
         return cut(paired, opened.fork(replace(options, window=None)))
     except InputError:

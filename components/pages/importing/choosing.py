@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import Input, Output, dcc, html
 
-from subpop_core.readers.files import PHY_FILES, WANTED_SUFFIXES
+from subpop_core.readers.formats.catalog import ENDINGS
 from subpop_core.readers.limits import FILE_SIZE
 from subpop_core.writers.table import TEMPLATE
 
@@ -46,7 +46,7 @@ def drop_zone(title: str, *, adds: bool = False, compact: bool = False) -> html.
         **widgets.data(
             route=links.page("/upload"),
             adds="yes" if adds else "",
-            wanted=" ".join((*WANTED_SUFFIXES, *PHY_FILES)),
+            wanted=" ".join(ENDINGS),
             limit=f"{FILE_SIZE.most:.0f}",
         ),
     )

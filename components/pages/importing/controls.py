@@ -10,8 +10,8 @@ from typing import Any
 from dash import Input, Output, dcc, html, no_update
 
 from subpop_core.readers.columns import natural_key
-from subpop_core.readers.inquiry import NONE, Choice, matching
 from subpop_core.readers.options import CHOICES, LABELS, ReadOptions
+from subpop_core.readers.reading import NONE, Choice, matching
 
 from .. import fields, widgets
 from .attempt import Attempt, LeftOut
@@ -100,11 +100,11 @@ def values_of(options: ReadOptions, earlier: Attempt) -> Values:
         "where": "; ".join(condition for condition in options.where if condition not in offered),
     }
     for name in _OPTIONS:
-        choice = earlier.inquiry.choices.get(name, Choice(None))
+        choice = earlier.reading.choices.get(name, Choice(None))
         if (given := getattr(options, name)) is not None:
             values |= _split(name, given, choice.among)
     for name in _LISTS[1:]:
-        if (kept := getattr(options, name)) and (labels := earlier.inquiry.choices.get(name)):
+        if (kept := getattr(options, name)) and (labels := earlier.reading.choices.get(name)):
             values[name] = sorted(set(labels.among) - set(kept), key=natural_key)
     return values | dict(zip(_EDGES, options.window or (), strict=False))
 
@@ -142,8 +142,8 @@ def from_address(text: str) -> Values:
 
 def shown(outcome: Attempt, values: Values, filled: Values) -> tuple[dict[str, Values], Values]:
     """The form's outputs after an attempt, and what is now filled in."""
-    inquiry = outcome.inquiry
-    choices, given = inquiry.choices, inquiry.options.given()
+    reading = outcome.reading
+    choices, given = reading.choices, reading.options.given()
     inferred: Values = {}
     menus: Values = {}
     hidden: Values = {}
@@ -190,7 +190,7 @@ def unchanged() -> dict[str, Values]:
 
 
 def _filters(outcome: Attempt) -> list[str]:
-    return [f"{name}={one}" for name, some in outcome.inquiry.filters.items() for one in some]
+    return [f"{name}={one}" for name, some in outcome.reading.filters.items() for one in some]
 
 
 def _parts(name: str) -> tuple[str, ...]:

@@ -20,8 +20,8 @@ def summary(outcome: Attempt) -> list[Any]:
     if error is None:
         return [_counts(recording), _unfit(recording)] if recording else []
     field = error.field or ""
-    choice = outcome.inquiry.choices.get(field)
-    is_question = choice and choice.among and getattr(outcome.inquiry.options, field) is None
+    choice = outcome.reading.choices.get(field)
+    is_question = choice and choice.among and getattr(outcome.reading.options, field) is None
     if is_question and field != "events":
         return [widgets.notice(f"The files leave one thing open. Choose under “{LABELS[field]}”.")]
     text = for_page(error.message, importing=True)
@@ -42,14 +42,14 @@ def first_rows(outcome: Attempt) -> Any:
             html.H3(name),
             widgets.table(_short(header), map(_short, rows), f"First rows of {name}"),
         )
-        for name, (header, *rows) in list(outcome.inquiry.excerpts.items())[:3]
+        for name, (header, *rows) in list(outcome.reading.excerpts.items())[:3]
     ]
     return widgets.card("First rows, as read", *tables) if tables else None
 
 
 def files_line(outcome: Attempt) -> list[Any]:
     names = listed((path.name for path in outcome.paths), 6) if outcome.paths else ""
-    return [html.P(html.Strong(names)), html.P(outcome.inquiry.found, className="muted")]
+    return [html.P(html.Strong(names)), html.P(outcome.reading.found, className="muted")]
 
 
 def _counts(recording: Recording) -> Any:

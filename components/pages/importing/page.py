@@ -101,9 +101,9 @@ def _preview() -> Any:
         note="The window is unshaded. Drag across the figure to set it.",
         tools=[shown],
     )
-    reading = html.P("Reading the files…", role="status")
+    waiting = html.P("Reading the files…", role="status")
     return widgets.stack(
-        widgets.card(None, widgets.stack(reading, id="import-summary")),
+        widgets.card(None, widgets.stack(waiting, id="import-summary")),
         html.Div(figure, id="import-figure-box", hidden=True),
         html.Div(id="import-report"),
         html.Div(id="import-rows"),
@@ -199,9 +199,9 @@ def store(clicks: int | None, values: Values, stored: dict[str, Any], filled: Va
     if outcome.error or outcome.recording is None:
         said = _message(outcome.error, 0)
         raise InputError(said["text"], said["field"])
-    events = outcome.inquiry.choices.get("events")
+    events = outcome.reading.choices.get("events")
     name = given.name(outcome.paths, events and events.value, outcome.recording.window)
-    origin = given.origin(outcome.paths, outcome.inquiry.options)
+    origin = given.origin(outcome.paths, outcome.reading.options)
     go_to(links.recording(my_work().add_recording(outcome.recording, name, origin)))
     forget_files()
 

@@ -30,10 +30,9 @@ Origin = Simulated | FromFiles
 
 def typed(origin: Origin | dict[str, Any] | None) -> Origin | None:
     """The first release stored dictionaries with the same keys."""
-    match origin:
-        case {"preset": _}:
-            return Simulated(**origin)
-        case {"files": files, "options": options}:
-            picked = tuple(origin.get("picked", ()))
-            return FromFiles(tuple(files), ReadOptions(**options), origin.get("upload"), picked)
-    return None if isinstance(origin, dict) else origin
+    if not isinstance(origin, dict):
+        return origin
+    if "files" in origin:
+        files, picked = tuple(origin["files"]), tuple(origin.get("picked", ()))
+        return FromFiles(files, ReadOptions(**origin["options"]), origin.get("upload"), picked)
+    return Simulated(**origin) if "preset" in origin else None

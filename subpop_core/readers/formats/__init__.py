@@ -1,0 +1,1 @@
+"""One module or folder a format. catalog.py lists them."""

@@ -1,0 +1,155 @@
+"""MATLAB 5 and 7.3 files as one kind of tree.
+
+A node is a numeric array, a string, a dictionary (a struct), an object array of nodes (a cell or
+struct array), or None for what cannot be decoded. Arrays keep MATLAB's shape.
+"""
+
+import io
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ... import limits
+from ...files import File, unreadable_as
+from .damage import checked, unpacked_size
+
+_DEEPEST = 12
+
+
+def load_variables(file: File) -> dict[str, Any]:
+    with unreadable_as(file.name, "MATLAB file"), warnings.catch_warnings(action="ignore"):
+        if file.head(516)[512:] == b"\x89HDF":
+            return _version_7_3(file)
+        return dict(_version_5(file))
+
+
+def _version_5(file: File) -> Iterator[tuple[str, Any]]:
+    from scipy.io import matlab
+
+    parts: Iterable[bytes]
+    if 0 in file.head(4):  # version 4, which has neither compression nor cells
+        parts = [file.path.read_bytes()]
+    else:
+        with file.path.open("rb") as stream:
+            # The nameless variable holds the insides of objects: undecodable, and often huge.
+            packed = [part.getbuffer() for name, part in matlab.varmats_from_mat(stream) if name]
+        limits.UNPACKED_SIZE.check(sum(map(unpacked_size, packed)), file.name)
+        parts = map(checked, packed)
+    for part in map(io.BytesIO, parts):
+        for name, value in matlab.loadmat(part, spmatrix=False).items():
+            if isinstance(value, matlab.MatlabOpaque):
+                yield _opaque_name(value), None
+            elif not name.startswith("__"):
+                yield name, _from_scipy(value, file.name, 0)
+
+
+def _opaque_name(value: Any) -> str:
+    name, _, kind = (bytes(text).decode(errors="replace") for text in tuple(value[0])[:3])
+    return f"{name} (a {kind})"
+
+
+def _from_scipy(value: Any, source: str, depth: int) -> Any:
+    if hasattr(value, "toarray"):
+        return _dense(value, source)
+    if type(value) is not np.ndarray or depth > _DEEPEST:
+        return None
+    if value.dtype.kind == "U":
+        texts = [str(text).rstrip() for text in value.ravel()]
+        return "".join(texts) if len(texts) < 2 else _objects(texts, (len(texts), 1))
+    if fields := value.dtype.names:
+        structs = [
+            {name: _from_scipy(one[name], source, depth + 1) for name in fields}
+            for one in value.ravel()
+        ]
+        return structs[0] if len(structs) == 1 else _objects(structs, value.shape)
+    if value.dtype == object:
+        return _objects([_from_scipy(one, source, depth + 1) for one in value.ravel()], value.shape)
+    return value if value.dtype.kind in "biuf" else None
+
+
+def _dense(sparse: Any, source: str) -> np.ndarray:
+    sparse = sparse.tocsc()
+    sparse.check_format(full_check=True)
+    if np.isin(sparse.data, (0, 1)).all():
+        sparse = sparse.astype(np.uint8)
+    limits.UNPACKED_SIZE.check(np.prod(sparse.shape, dtype=float) * sparse.dtype.itemsize, source)
+    return sparse.toarray()
+
+
+def _objects(nodes: list[Any], shape: tuple[int, ...]) -> np.ndarray:
+    return np.fromiter(nodes, dtype=object, count=len(nodes)).reshape(shape)
+
+
+def _version_7_3(file: File) -> dict[str, Any]:
+    from ..hdf5 import sealed
+
+    with sealed(file, lambda name: True) as root:
+        tree = _Hdf5Tree(root, file.name)
+        return {name: tree.node(root[name], 0) for name in root if not name.startswith("#")}
+
+
+class _Hdf5Tree:
+    """HDF5 stores MATLAB's axes in reverse, and cells as references."""
+
+    def __init__(self, root: Any, source: str) -> None:
+        self.root, self.source, self.size = root, source, 0
+        self.within: set[Any] = set()
+
+    def node(self, item: Any, depth: int) -> Any:
+        if item.id in self.within:
+            raise ValueError(f"{item.name} contains itself")
+        self.within.add(item.id)
+        node = self._decoded(item, depth)
+        self.within.remove(item.id)
+        return node
+
+    def _decoded(self, item: Any, depth: int) -> Any:
+        kind = item.attrs.get("MATLAB_class", b"")
+        kind = kind.decode() if isinstance(kind, bytes) else kind
+        if depth > _DEEPEST or item.attrs.get("MATLAB_object_decode"):
+            return None
+        if not hasattr(item, "dtype"):
+            return self._group(item, depth)
+        if item.attrs.get("MATLAB_empty"):
+            return "" if kind == "char" else np.empty((0, 0))
+        values = self._values(item).T
+        if values.dtype == object:
+            nodes = [self.node(self.root[reference], depth + 1) for reference in values.ravel()]
+            return _objects(nodes, values.shape)
+        if kind == "char":
+            texts = [row.astype("<u2").tobytes().decode("utf-16-le", "replace") for row in values]
+            return (
+                texts[0]
+                if len(texts) == 1
+                else _objects([t.rstrip() for t in texts], (len(texts), 1))
+            )
+        return values if values.dtype.kind in "biuf" else None
+
+    def _values(self, dataset: Any) -> np.ndarray:
+        self.size += dataset.nbytes + 1024  # so that endless references to one cell reach the limit
+        limits.UNPACKED_SIZE.check(self.size, self.source)
+        return np.atleast_2d(dataset[()])
+
+    def _group(self, group: Any, depth: int) -> Any:
+        if "MATLAB_sparse" in group.attrs:
+            from scipy.sparse import csc_array
+
+            data, rows, starts = (
+                self._values(group[name]).ravel() if name in group else np.empty(0, dtype=int)
+                for name in ("data", "ir", "jc")
+            )
+            shape = (int(group.attrs["MATLAB_sparse"]), len(starts) - 1)
+            return _dense(
+                csc_array((data, rows.astype(int), starts.astype(int)), shape), self.source
+            )
+        fields = {name: self.node(item, depth + 1) for name, item in group.items()}
+        # In a struct array, each field is a classless array of references, one per struct.
+        if not fields or any("MATLAB_class" in item.attrs for item in group.values()):
+            return fields
+        shape = next(iter(fields.values())).shape
+        structs = [
+            {name: cells[index] for name, cells in fields.items()} for index in np.ndindex(shape)
+        ]
+        return _objects(structs, shape)

@@ -1,0 +1,1 @@
+"""Text, sheets and other tables."""

@@ -1,0 +1,125 @@
+"""Text with one train a line, as PySpike and SPIKY write it, or with a matrix of trains."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....base.arrays import FloatArray
+from ....base.errors import InputError
+from ....base.spreadsheet import unguarded
+from ....base.wording import counted
+from ... import limits
+from ...cells import is_fraction, is_missing, is_number, number
+from ...columns import Column
+from ...names import stated_unit
+from ...reading import Reading
+from ...shapes.matrices import bin_width, is_binned, padding_of, spikes_in_bins, trains_of_matrix
+from ...shapes.roles import Guess, Rows
+from ...shapes.rows import source_of_rows
+from ...shapes.trains import Trains, laid_out
+from ...sources import Source
+from .dialect import Row, filled
+from .sheet import Table
+
+
+def read_lines(table: Table, reading: Reading, skipped: int = 0) -> Source:
+    """The first `skipped` columns only number the rows."""
+    rows, widths = [], set()
+    for line, row in table.rows():
+        if len(row) == 1 and len(row[0]) > 15 and not row[0].strip("01"):
+            row = list(row[0])  # a raster written without separators
+        rows.append(_numbers_in(filled(row[skipped:]), line, table))
+        if rows[-1].size:
+            widths.add(len(row))
+    longest = max(map(len, rows), default=0)
+    if longest > 1 and len(widths) == 1:
+        limits.UNPACKED_SIZE.check(len(rows) * longest * 8, table.name)
+        matrix = np.full((len(rows), longest), np.nan)
+        for padded, train in zip(matrix, rows, strict=True):
+            padded[: len(train)] = train
+        if is_binned(matrix):  # where a blank line is no train: that would be a line of zeros
+            matrix = matrix[~np.isnan(matrix).all(axis=1)]
+        return laid_out(trains_of_matrix(matrix, table.name, reading), reading)
+    per_second = reading.per_second(None, table.name)
+    trains = [row / per_second for row in rows]
+    return laid_out(Trains(table.name, trains, (len(trains),), per_second), reading)
+
+
+def read_labelled_lines(table: Table, labels: int, guess: Guess, reading: Reading) -> Source:
+    """Each row starts with this many labels, and goes on with the spikes of one train."""
+    cells: list[Row] = []
+    trains = []
+    for line, row in table.rows():
+        if any(row) and row != table.heading.names:
+            cells.append((row + [""] * labels)[:labels])
+            trains.append(_numbers_in(filled(row[labels:]), line, table))
+    matrix = np.array(trains) if len({len(train) for train in trains}) == 1 else None
+    if matrix is not None and is_binned(matrix):
+        width, per_second = bin_width(table.name, reading), 1.0
+        trains = [spikes_in_bins(row, width) for row in matrix]
+    else:
+        first_time = table.names[labels] if table.has_header else ""
+        per_second = reading.per_second(stated_unit(first_time, table.name), table.name)
+        if matrix is not None:
+            trains = [row[~pad] for row, pad in zip(matrix, padding_of(matrix), strict=True)]
+    columns = {
+        name: Column.of(unguarded(row[index]) for row in cells)
+        for index, name in enumerate(table.names[:labels])
+        if name in table.data_names
+    }
+    return source_of_rows(_as_rows(trains, columns), guess, table.name, per_second, reading)
+
+
+def _as_rows(trains: Sequence[FloatArray], columns: dict[str, Column]) -> Rows:
+    """The long table of these labelled trains; one without spikes gets a row with no time."""
+    cells = [train if len(train) else np.array([np.nan]) for train in trains]
+    owners = np.repeat(np.arange(len(trains)), [len(train) for train in cells])
+    times = np.concatenate(cells)
+    return Rows({name: one.take(owners) for name, one in columns.items()}, times, ~np.isnan(times))
+
+
+def leading_labels(table: Table) -> int:
+    """How many first columns of a table without a header hold words, or whole numbers only."""
+    rows = [filled(row) for row in table.sample]
+    if len(rows) < 2:
+        return 0
+    for index, name in enumerate(table.names[:4]):
+        cells = table.cells(name)
+        words = len(cells) == len(rows) and not any(map(is_number, cells))
+        whole = len(cells) == len(rows) > 2 and not table.has_fractions(name)
+        if not (words or whole):
+            rest = [cell for row in rows[:50] for cell in row[index:50]]
+            worded = not all(map(table.is_numeric, table.names[:index]))
+            numbered = sum(map(is_fraction, rest)) > 0.7 * len(rest)
+            at_edge = index == 1 and set(table.cells(table.names[0])) == {"0"}
+            return index if worded or (numbered and not at_edge) else 0
+    return next(
+        (
+            i + 1
+            for i in (2, 1, 0)
+            if i < len(table.names) - 1 and not table.is_numeric(table.names[i])
+        ),
+        0,
+    )
+
+
+def _numbers_in(cells: Row, line: int, table: Table) -> FloatArray:
+    try:
+        return np.array(cells, dtype=float)
+    except ValueError:
+        cells = [cell.strip("[]") for cell in cells]
+    values = [number(cell) for cell in cells]
+    pairs = zip(cells, values, strict=True)
+    words = [cell for cell, value in pairs if value is None and not is_missing(cell)]
+    if words and len(table.sample) == 1 and len(cells) > 2 * len(words):
+        raise InputError(
+            f"{table.name} is one line of {counted(len(cells), 'field')}, names and then numbers: "
+            "it seems to have lost its line breaks, and with them which time is whose. "
+            "Export it again."
+        )
+    if words:
+        raise InputError(
+            f"Line {line:,} of {table.name} has {words[0][:40]!r} among its spike times. Correct "
+            "it, or give the table a header such as neuron,stimulus,trial,time."
+        )
+    return np.array(values, dtype=float)

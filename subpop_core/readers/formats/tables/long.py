@@ -1,0 +1,70 @@
+"""A table with one row a spike."""
+
+import re
+from dataclasses import replace
+
+from ....base.errors import InputError
+from ....base.wording import counted
+from ... import names
+from ...columns import Column
+from ...names import stated_unit
+from ...reading import Reading, matching
+from ...shapes.roles import Guess, Rows
+from ...shapes.rows import source_of_rows
+from ...sources import Source
+from ...trials.conditions import conditions
+from .loading import load_rows
+from .sheet import Table
+
+_MOST_SPARE_COLUMNS = 12
+
+
+def read_long(table: Table, guess: Guess, reading: Reading) -> Source:
+    time = reading.choose(
+        "time_column",
+        table.names,
+        guess.time,
+        f"Which column of {table.name} holds the spike times?",
+    )
+    rows = load_rows(table, _label_columns(table, time, guess, reading), time, reading)
+    if not len(rows):
+        raise InputError(f"{table.name} has a header but no rows. Export it again with its data.")
+    if skipped := table.rows_commented_out():
+        reading.note(f"Skipped {counted(skipped, 'row')} that begin with # as comments.")
+    if not table.has_header:
+        rows = replace(rows, columns={name: _short(one) for name, one in rows.columns.items()})
+    stated = stated_unit(time, table.name) or _unit_column(rows)
+    per_second = reading.per_second(stated, table.name)
+    return source_of_rows(rows, guess, table.name, per_second, reading, list(table.comments()))
+
+
+def _label_columns(table: Table, time: str, guess: Guess, reading: Reading) -> list[str]:
+    """The columns worth loading: those named by anyone, and a few that may hold labels."""
+    options = reading.options
+    spoken = [options.neuron_column, options.stimulus, options.trial_column, options.align]
+    spoken += [*guess.neuron, *guess.stimulus, *guess.trial]
+    spoken += [condition.column for condition in conditions(reading)]
+    parts = [part for text in spoken if text for part in (text, *text.split("+"))]
+    named = {matching(part, table.names) for part in parts}
+    known = [name for name in table.data_names if names.roles_in([name]) - {"time"}]
+    spare = [name for name in table.data_names if table.could_be_labels(name)]
+    wanted = {*named, *known, *spare[:_MOST_SPARE_COLUMNS]} - {time}
+    return [name for name in table.names if name in wanted]
+
+
+def _short(column: Column) -> Column:
+    """numpy.savetxt spells the label 1 as 1.000000000000000000e+00."""
+    if not all(re.fullmatch(r"-?\d\.\d{6,}e[-+]\d+", label) for label in column.distinct()):
+        return column
+    short = Column.of(float(label) if label else None for label in column.labels)
+    return Column(short.codes[column.codes], short.labels)
+
+
+def _unit_column(rows: Rows) -> str | None:
+    """Take out a column such as `unit` if it says "ms" on every row."""
+    for name, column in rows.columns.items():
+        values = column.distinct()
+        if "unit" in name.lower() and len(values) == 1 and names.is_unit(values[0]):
+            del rows.columns[name]
+            return stated_unit(values[0], "the table")
+    return None

@@ -1,0 +1,97 @@
+"""A table with one column a unit, each as long as its train."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ....base.arrays import FloatArray
+from ....base.errors import InputError
+from ... import names
+from ...columns import Column
+from ...names import stated_unit
+from ...reading import Reading
+from ...shapes.matrices import bin_width, is_binned, padding_of, spikes_in_bins
+from ...shapes.roles import Guess, Rows
+from ...shapes.rows import source_of_rows
+from ...shapes.trains import Trains, laid_out
+from ...sources import Source
+from .dialect import SPACES
+from .loading import load_matrix, load_rows
+from .sheet import Table
+
+_TRIAL_NAME = re.compile(r"(trial|rep(etition)?|sweep)[\W_]*\d+.*", re.IGNORECASE)
+
+
+def read_wide(
+    table: Table, units: list[str], labels: Sequence[str], clock: str | None, reading: Reading
+) -> Source:
+    """`labels` are the columns, if any, that name each row's stimulus and trial.
+
+    With a `clock` column, the other cells count the spikes at that time.
+    """
+    rows = load_rows(table, labels, clock, reading, keep_blank=True) if labels or clock else None
+    matrix = load_matrix(table, units, reading)
+    if table.separator == SPACES and (np.diff(matrix) < 0).any() and _is_ragged(table):
+        raise InputError(
+            f"The columns of {table.name} differ in length, and spaces do not show which cells "
+            "are empty. Export it with tabs or commas, or fill the empty cells with NaN."
+        )
+    stated = stated_unit(clock, table.name) if clock else _stated_in_all(units)
+    if rows is not None and clock:
+        per_second = reading.per_second(stated, table.name)
+        times = np.where(matrix > 0, rows.times, np.nan)
+        reading.note(
+            f"Each cell above 0 in {table.name} was read as a spike at that row's {clock}."
+        )
+    elif is_binned(matrix) and not labels:
+        width = bin_width(table.name, reading)
+        matrix = matrix[:, ~np.isnan(matrix).all(axis=0)]
+        return _of_columns([spikes_in_bins(row, width) for row in matrix], units, table, 1, reading)
+    else:
+        per_second = reading.per_second(stated, table.name)
+        times = matrix if labels else np.where(padding_of(matrix), np.nan, matrix)
+    units = [_without_unit(name) for name in units] if stated and not clock else units
+    if rows is None or not labels:
+        trains = [row[~np.isnan(row)] / per_second for row in times]
+        return _of_columns(trains, units, table, per_second, reading)
+    return source_of_rows(_melted(times, units, rows), Guess(), table.name, per_second, reading)
+
+
+def _is_ragged(table: Table) -> bool:
+    return len({len(row) for _, row in table.rows() if row}) > 1
+
+
+def _of_columns(
+    trains: Sequence[FloatArray],
+    units: list[str],
+    table: Table,
+    per_second: float,
+    reading: Reading,
+) -> Source:
+    found = Trains(table.name, trains, (len(trains),), per_second)
+    are_trials = all(_TRIAL_NAME.fullmatch(name) for name in units)
+    return laid_out(found if are_trials else replace(found, names=units), reading)
+
+
+def _melted(times: FloatArray, units: Sequence[str], rows: Rows) -> Rows:
+    if names.best_for("neuron", rows.columns):
+        raise InputError("The table has both a neuron column and a column per unit. Keep one.")
+    wanted = ~np.all([column.blank() for column in rows.columns.values()], axis=0)
+    wanted |= ~np.isnan(times).all(axis=0)
+    owners = np.tile(np.flatnonzero(wanted), len(units))
+    columns = {name: column.take(owners) for name, column in rows.columns.items()}
+    neuron = Column(np.repeat(np.arange(len(units)), wanted.sum()), units)
+    flat = times[:, wanted].ravel()
+    return Rows({"neuron": neuron, **columns}, flat, ~np.isnan(flat))
+
+
+def _stated_in_all(units: Sequence[str]) -> str | None:
+    """A lone name such as unit_12_s is a label; a unit counts if every column states it."""
+    stated = {names.unit_in(name) for name in units}
+    return stated.pop() if len(stated) == 1 and stated != {"other"} else None
+
+
+def _without_unit(name: str) -> str:
+    return re.sub(r"[\s_]*[(\[]?[^\W\d_]+[)\]]?$", "", name) or name

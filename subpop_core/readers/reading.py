@@ -1,0 +1,149 @@
+"""One attempt to read: the user's options, and what the readers decided or must ask."""
+
+from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..base.advice import Advice
+from ..base.arrays import FloatArray
+from ..base.errors import InputError
+from .options import CHOICES, PER_SECOND, ReadOptions
+from .sources import Events
+
+NONE = "none"
+_EXCERPT_ROWS, _EXCERPT_COLUMNS = 5, 16
+
+
+@dataclass(frozen=True)
+class Choice:
+    """An option that matters for these files: its value in force, and what else it could be."""
+
+    value: str | float | None
+    among: tuple[str, ...] = ()
+
+
+@dataclass
+class Reading:
+    """Readers record here as they go, so a refusal still leaves a form for the dashboard to show.
+
+    `filters` holds the values of each column that `where` could test, and `filtered` the columns
+    whose conditions have been applied.
+    """
+
+    options: ReadOptions
+    scratch: Path = Path()
+    events: Events | None = None
+    found: str = ""
+    notes: list[str] = field(default_factory=list)
+    choices: dict[str, Choice] = field(default_factory=dict)
+    filters: dict[str, Sequence[str]] = field(default_factory=dict)
+    filtered: set[str] = field(default_factory=set)
+    excerpts: dict[str, list[list[str]]] = field(default_factory=dict)
+
+    def fork(self, options: ReadOptions) -> "Reading":
+        """A copy that goes on from here with other options, and leaves this one as it is."""
+        copies: dict[str, Any] = {name: copy(value) for name, value in vars(self).items()}
+        return replace(Reading(**copies), options=options)
+
+    def excerpt(self, name: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+        """Keep a table's corner, so that the dashboard can show how it was understood."""
+        corner = [header, *islice(rows, _EXCERPT_ROWS)]
+        self.excerpts[name] = [list(row[:_EXCERPT_COLUMNS]) for row in corner]
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def offer(self, option: str, default: str | float | None = None) -> None:
+        """Record that an option with free or fixed values applies."""
+        value = getattr(self.options, option) or default
+        self.choices[option] = Choice(value, CHOICES.get(option, ()))
+
+    def choose(
+        self, option: str, among: Iterable[str], default: str | None, question: str = ""
+    ) -> str:
+        """The user's pick among the names, else the default, else a refusal that lists them."""
+        return self._pick(option, tuple(among), default, question, None)[0]
+
+    def choose_several(
+        self, option: str, among: Iterable[str], default: str | None, question: str = ""
+    ) -> list[str]:
+        """Like `choose`, but A+B picks both, and "none" picks nothing."""
+        return self._pick(option, tuple(among), default, question, "+")
+
+    def per_second(self, stated: str | None, source: str) -> float:
+        """How many of a file's time units make a second, given the unit that it states, if any."""
+        unit, rate = self.options.time_unit, self.options.sampling_rate
+        if stated in PER_SECOND:
+            if unit not in (None, stated) and self.events is None:
+                self.offer("time_unit")
+                raise InputError(
+                    f"{source} says that its times are in {stated}, not {unit}. Correct its "
+                    "header, or " + Advice("time_unit", stated)
+                )
+            if unit == stated:
+                self.offer("time_unit")
+            return PER_SECOND[stated]
+        self.offer("sampling_rate")
+        if stated == "samples" and rate is None:
+            raise InputError(
+                f"The times in {source} are sample numbers, and it gives no sampling rate. "
+                + Advice("sampling_rate", blank="HZ")
+            )
+        if rate is not None:
+            return rate
+        self.offer("time_unit", "s")
+        return PER_SECOND[unit or "s"]
+
+    def seconds(self, times: np.ndarray, per_second: float = 1.0) -> FloatArray:
+        """Times as float64 seconds, with a note if they were stored too coarsely."""
+        if times.dtype.kind == "f" and times.dtype.itemsize < 8 and np.isfinite(times).any():
+            step = float(np.spacing(np.abs(times[np.isfinite(times)]).max())) / per_second
+            if step > 1e-4 and not any("float32" in note for note in self.notes):
+                self.note(
+                    "Times are stored in single precision (float32): late in the recording their "
+                    f"resolution is as coarse as {step * 1e3:.2g} ms."
+                )
+        converted = np.asarray(times, dtype=float).ravel()
+        return converted if per_second == 1 else converted / per_second
+
+    def _pick(
+        self,
+        option: str,
+        among: tuple[str, ...],
+        default: str | None,
+        question: str,
+        joiner: str | None,
+    ) -> list[str]:
+        given = getattr(self.options, option)
+        wanted = default if given is None else given
+        self.choices[option] = Choice(None, among)
+        way_out = Advice(option, among=among)
+        if wanted is None:
+            raise InputError(question + " " + way_out)
+        if whole := matching(wanted, among):
+            picked = [whole]
+        elif joiner and wanted.lower() == NONE:
+            picked = []
+        else:
+            parts = wanted.split(joiner) if joiner else [wanted]
+            # A MATLAB field may come with its struct's name.
+            picked = [
+                matching(p, among) or matching(p.rpartition(".")[2], among) or "" for p in parts
+            ]
+            if "" in picked:
+                unknown = parts[picked.index("")]
+                raise InputError(f"There is no {unknown!r} to choose. " + way_out)
+        self.choices[option] = Choice("+".join(picked) or NONE, among)
+        return picked
+
+
+def matching(wanted: str, names: Iterable[str]) -> str | None:
+    """The name as the file spells it; letter case counts only where it tells two names apart."""
+    alike = [name for name in names if name.casefold() == wanted.strip().casefold()]
+    return wanted if wanted in alike else next(iter(alike), None)

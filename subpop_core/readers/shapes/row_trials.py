@@ -1,0 +1,198 @@
+"""The trials of a long table that names them itself."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.advice import Advice
+from ...base.arrays import FloatArray
+from ...base.errors import InputError
+from ...base.wording import counted
+from ...recording.window import checked_window
+from .. import limits, names
+from ..cells import number
+from ..columns import Column, Groups
+from ..options import PER_SECOND
+from ..reading import NONE, Reading
+from ..sources import Aligned, Spans, common_span
+from ..trials.conditions import satisfying
+from ..trials.events import has_onsets
+from .roles import Rows
+
+
+@dataclass(frozen=True)
+class TrialColumns:
+    stimulus: Sequence[str]
+    trial: Sequence[str]
+    source: str
+    per_second: float
+    comments: Sequence[str]
+
+
+def cut_by_table(
+    rows: Rows, neurons: Groups, labels: Sequence[str], columns: TrialColumns, reading: Reading
+) -> Aligned | None:
+    """None if the times are on one clock, to be cut at the onsets of the events table."""
+    stimulus = [rows.columns[name] for name in columns.stimulus]
+    trial = [rows.columns[name] for name in columns.trial]
+    trials = Groups.by(stimulus + trial, len(rows))
+    limits.check_counts(len(neurons), len(trials), columns.source)
+    first, last = _extremes(rows.times, trials)
+    on_one_clock = _follow_each_other(first, last)
+    if reading.events is not None and has_onsets(reading.events) and on_one_clock:
+        return None
+    grouped = {name: column.per_group(trials) for name, column in rows.columns.items()}
+    facts = {name: column for name, column in grouped.items() if column}
+    wanted = satisfying(facts, len(trials), "trial", reading)
+    others = {name: column for name, column in rows.columns.items() if name not in facts}
+    spikes = rows.has_time & satisfying(others, len(rows), "spike", reading)
+    aligning = (reading.options.align or "").casefold().split("+")
+    of_trials = {
+        name: column.numbers()
+        for name, column in facts.items()
+        if names.is_timing(name) or name.casefold() in aligning
+    }
+    zeros = _zeros(of_trials, on_one_clock, columns, reading)
+    if zeros is None and on_one_clock and _is_surely_one_clock(rows, last, columns, reading):
+        raise InputError(
+            f"The times in {columns.source} grow from trial to trial, up to {last.max():g}: they "
+            "are on one clock, not from each trial's onset. Add a column of onsets, or "
+            + Advice("events", blank="FILE")
+        )
+    times = rows.times if zeros is None else rows.times - zeros[trials.codes]
+    trial_stimuli, trial_labels = trials.labels(stimulus), trials.labels(trial)
+    if not trial:
+        reading.note(f"{columns.source} has no trial column, so each stimulus has one trial.")
+    spans = _saved_span(columns, len(trials)) or _ends(of_trials, last, zeros, columns)
+    codes = trials.codes
+    if len(trial) == 1 and spans is None and rows.has_time.all() and not reading.events:
+        single = len(neurons) == 1 and reading.choices["neuron_column"].value == NONE
+        sparse = bool(single and wanted.all() and np.bincount(codes).min() <= 2)
+        if filled := _with_silent_trials(trial_stimuli, trial_labels, sparse, reading):
+            position = {key: index for index, key in enumerate(filled)}
+            keys = zip(trial_stimuli, trial_labels, strict=True)
+            places = np.array([position[key] for key in keys])
+            codes, wanted = places[codes], ~np.isin(np.arange(len(filled)), places[~wanted])
+            trial_stimuli, trial_labels = [key[0] for key in filled], [key[1] for key in filled]
+    trains = neurons.codes.astype(np.int64)
+    trains *= len(trial_stimuli)
+    trains += codes
+    if not spikes.all():
+        times, trains = times[spikes], trains[spikes]
+    return Aligned(
+        times=reading.seconds(times, columns.per_second),
+        trains=trains,
+        neurons=labels,
+        trial_stimuli=trial_stimuli,
+        trial_labels=trial_labels,
+        source=columns.source,
+        spans=spans,
+        unnamed=() if stimulus else ("stimulus",),
+    ).keeping(np.ones(len(neurons), dtype=bool), wanted)
+
+
+def _extremes(times: FloatArray, trials: Groups) -> tuple[FloatArray, FloatArray]:
+    first, last = np.full(len(trials), np.inf), np.full(len(trials), -np.inf)
+    np.fmin.at(first, trials.codes, times)
+    np.fmax.at(last, trials.codes, times)
+    return first, last
+
+
+def _follow_each_other(first: FloatArray, last: FloatArray) -> bool:
+    order = np.argsort(first)[: np.count_nonzero(np.isfinite(first))]
+    return len(order) > 1 and bool(np.mean(first[order][1:] > last[order][:-1]) > 0.9)
+
+
+def _is_surely_one_clock(
+    rows: Rows, last: FloatArray, columns: TrialColumns, reading: Reading
+) -> bool:
+    """A few sparse trials follow each other by chance; a window over them all is deliberate."""
+    window, end = reading.options.window, last.max() / columns.per_second
+    busy = np.isfinite(last).sum() >= 4 and np.count_nonzero(rows.has_time) >= 3 * len(last)
+    deliberate = (window and window[1] >= end) or _saved_span(columns, 1)
+    return bool(busy and end > 5 and not deliberate)
+
+
+def _zeros(
+    of_trials: dict[str, FloatArray],
+    on_one_clock: bool,
+    columns: TrialColumns,
+    reading: Reading,
+) -> FloatArray | None:
+    """Each trial's alignment, in the unit of the spikes, if the table has a column for it."""
+    if reading.events is not None or not (of_trials or reading.options.align):
+        return None
+    onset = names.only_for("onset", of_trials) if on_one_clock else None
+    picked = reading.choose_several("align", of_trials, onset or NONE)
+    if not picked:
+        return None
+    reading.note(f"Times are measured from {' + '.join(picked)}.")
+    return np.sum([_in_spike_unit(of_trials, name, columns) for name in picked], axis=0)
+
+
+def _in_spike_unit(
+    of_trials: dict[str, FloatArray], name: str, columns: TrialColumns
+) -> FloatArray:
+    per_second = PER_SECOND.get(names.unit_in(name) or "", columns.per_second)
+    return of_trials[name] * (columns.per_second / per_second)
+
+
+def _saved_span(columns: TrialColumns, trials: int) -> Spans | None:
+    for comment in columns.comments:
+        if saved := re.fullmatch(r"# window: (\S+) (\S+)\s*", comment):
+            start, stop = number(saved[1]), number(saved[2])
+            if start is not None and stop is not None:
+                return common_span(checked_window((start, stop)), trials)
+    return None
+
+
+def _ends(
+    of_trials: dict[str, FloatArray],
+    last: FloatArray,
+    zeros: FloatArray | None,
+    columns: TrialColumns,
+) -> Spans | None:
+    """A stop or a duration ends the recording of its trial only if no spike comes after it."""
+    for name in (*names.best_for("stop", of_trials), *names.best_for("duration", of_trials)):
+        ends = _in_spike_unit(of_trials, name, columns)
+        if zeros is not None and "duration" in names.roles_in([name]):
+            ends = ends + zeros
+        if (last <= ends).all():
+            lengths = (ends if zeros is None else ends - zeros) / columns.per_second
+            return np.full((1, len(ends)), -np.inf), lengths[None]
+    return None
+
+
+def _with_silent_trials(
+    stimuli: Sequence[str], labels: Sequence[str], sparse: bool, reading: Reading
+) -> list[tuple[str, str]] | None:
+    """Every (stimulus, trial), if gaps in the numbering are trials without a spike.
+
+    By default they are for one neuron that often fires only a spike or two. In a population, a
+    trial without any spike is far less likely than one that was rejected.
+    """
+    if not all(re.fullmatch(r"0|[1-9]\d{0,5}", label) for label in labels):
+        return None
+    numbers = Column.of(stimuli)
+    trials = Groups.by([numbers], len(stimuli)).split(np.array(labels, dtype=int))
+    restarts = len(trials) == 1 or len(set(labels)) <= 0.75 * len(labels)
+    has_gaps = any(np.ptp(own) + 1 > len(own) for own in trials)
+    if not (restarts and (has_gaps or reading.options.missing_trials)):
+        return None
+    span = range(min(own.min() for own in trials), max(own.max() for own in trials) + 1)
+    missing = len(span) * len(trials) - len(labels)
+    reading.offer("missing_trials", "silent" if sparse and missing < len(labels) else "skip")
+    if reading.choices["missing_trials"].value == "skip":
+        reading.note(
+            f"The numbering leaves out {counted(missing, 'trial')}. If those were recorded but "
+            "had no spike, " + Advice("missing_trials", "silent")
+        )
+        return None
+    limits.TRIALS.check(len(span) * len(trials), "the table")
+    reading.note(
+        f"{missing:,} of {counted(missing + len(labels), 'trial')} have no row, and are kept as "
+        "silent trials. If they were not recorded, " + Advice("missing_trials", "skip")
+    )
+    return [(stimulus, str(trial)) for stimulus in numbers.labels for trial in span]

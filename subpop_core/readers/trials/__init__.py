@@ -1,0 +1,1 @@
+"""From spikes and events to trials: pairing, alignment and cutting."""

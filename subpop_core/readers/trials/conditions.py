@@ -1,0 +1,94 @@
+"""The `where` option: conditions on trials, rows or neurons."""
+
+import operator
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import BoolArray
+from ...base.errors import InputError
+from ...base.wording import counted, listed
+from ..cells import number
+from ..columns import Column, natural_key
+from ..reading import Reading, matching
+
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_TRUTHS = {"true": 1.0, "false": 0.0}
+_MOST_OFFERED = 30
+
+
+@dataclass(frozen=True)
+class Condition:
+    column: str
+    sign: str
+    value: str
+
+    def __str__(self) -> str:
+        return f"{self.column}{self.sign}{self.value}"
+
+    def holds(self, column: Column) -> BoolArray:
+        if self.sign in _ORDERS:
+            return _ORDERS[self.sign](column.numbers(), number(self.value) or 0.0)
+        equal = [label == self.value for label in column.labels]
+        if not any(equal):
+            equal = [_loosely(label) == _loosely(self.value) for label in column.labels]
+        return np.array(equal, dtype=bool)[column.codes] ^ (self.sign == "!=")
+
+
+def conditions(reading: Reading) -> list[Condition]:
+    return [_parsed(text) for text in reading.options.where]
+
+
+def satisfying(columns: Mapping[str, Column], rows: int, noun: str, reading: Reading) -> BoolArray:
+    """The rows that meet the conditions on these columns. Several `=` on one column mean "or"."""
+    keep = np.ones(rows, dtype=bool)
+    waiting = [one for one in conditions(reading) if one.column not in reading.filtered]
+    for name, column in columns.items():
+        values = sorted(column.distinct(), key=natural_key) if len(column.labels) < 200 else []
+        reading.filters.setdefault(name, values if 1 < len(values) <= _MOST_OFFERED else [])
+    for name, column in columns.items():
+        if not (own := [one for one in waiting if matching(one.column, columns) == name]):
+            continue
+        reading.filtered |= {one.column for one in own}
+        equal = [one.holds(column) for one in own if one.sign == "="]
+        others = [one.holds(column) for one in own if one.sign != "="]
+        met = np.all([np.any(equal, axis=0), *others] if equal else others, axis=0)
+        spoken = ", ".join(map(str, own))
+        if not (keep & met).any():
+            raise InputError(
+                f"No {noun} is left by {spoken}. The values of {name} are "
+                f"{listed(sorted(column.distinct(), key=natural_key), 20)}.",
+                "where",
+            )
+        reading.note(f"Left out {counted(int((keep & ~met).sum()), noun)} by the filter {spoken}.")
+        keep &= met
+    return keep
+
+
+def check_all_applied(reading: Reading) -> None:
+    for condition in conditions(reading):
+        if condition.column not in reading.filtered:
+            known = list(reading.filters)
+            rest = f"The columns are {listed(known, 40)}." if known else "These files have none."
+            raise InputError(
+                f"There is no column {condition.column!r} to filter by. {rest}", "where", known
+            )
+
+
+def _parsed(text: str) -> Condition:
+    parts = re.fullmatch(r"\s*(.+?)\s*(!=|<=|>=|==|=|<|>)\s*(.*?)\s*", text, flags=re.DOTALL)
+    if not parts or (parts[2] in _ORDERS and number(parts[3]) is None):
+        raise InputError(
+            f"Cannot read the filter {text!r}. Write COLUMN=VALUE, COLUMN!=VALUE, or COLUMN<NUMBER "
+            "with <, <=, > or >=.",
+            "where",
+        )
+    return Condition(parts[1], parts[2].replace("==", "="), parts[3])
+
+
+def _loosely(label: str) -> float | str:
+    """Makes 1, 1.0 and True alike, and ignores letter case."""
+    value = number(label)
+    return _TRUTHS.get(label.casefold(), label.casefold()) if value is None else value

@@ -1,0 +1,230 @@
+"""From an events table to trials: filter its rows, and find each one's onset and stimulus."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.advice import Advice
+from ...base.arrays import BoolArray, FloatArray
+from ...base.errors import InputError
+from ...base.wording import counted, listed
+from .. import limits, names
+from ..cells import are_mostly_numbers, is_missing, is_number
+from ..columns import Column, counting_labels, joined
+from ..options import PER_SECOND
+from ..reading import NONE, Reading
+from ..sources import Continuous, Events, Trials, kept
+from .conditions import satisfying
+
+_ROW = "row"
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """The stimulus and the name of every row, and which rows are wanted."""
+
+    stimuli: list[str]
+    labels: list[str]
+    wanted: BoolArray
+
+
+def has_onsets(events: Events) -> bool:
+    return any(map(names.is_timing, _numeric(events))) or _default_onset(events) is not None
+
+
+def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
+    heads = (column.take(slice(10)).texts() for column in events.columns.values())
+    reading.excerpt(events.name, list(events.columns), zip(*heads, strict=True))
+    question = f"Which column of {events.name} holds the onsets?"
+    if not (numeric := _numeric(events)):
+        raise InputError(
+            f"{events.name} has no column of onset times, only {listed(events.columns)}. Add one, "
+            "or align on a trigger channel of the recording.",
+            "events",
+        )
+    picked = reading.choose_several("align", numeric, _default_onset(events), question)
+    if not picked:
+        raise InputError(f"{question} Spikes on one clock need them.", "align", numeric)
+    unit = _per_second(events, picked[0], spikes, reading)
+
+    def seconds(name: str) -> FloatArray:
+        return events.columns[name].numbers() / PER_SECOND.get(names.unit_in(name) or "", unit)
+
+    onsets = np.sum([seconds(name) for name in picked], axis=0)
+    start = names.only_for("start", numeric) or _default_onset(events)
+    starts = seconds(start) if start else onsets
+    _check_one_clock(events, starts, onsets, start, picked)
+    stops = None
+    if stop := names.only_for("stop", numeric):
+        stops = seconds(stop)
+    elif duration := names.only_for("duration", numeric):
+        stops = starts + seconds(duration)
+    if stops is not None and not (stops > starts)[np.isfinite(onsets)].all():
+        stops = None
+
+    rows = labelled(events, picked, reading)
+    for name in picked:
+        cells = _written(events.columns[name].take(rows.wanted))
+        if words := [cell for cell in cells if not is_number(cell)]:
+            raise InputError(
+                f"The column {name} of {events.name} has {words[0][:40]!r}, which is not a number. "
+                "Correct it, or leave it empty to drop that trial."
+            )
+    if (untimed := rows.wanted & ~np.isfinite(onsets)).any():
+        reading.note(f"{dropped(rows.stimuli, rows.labels, untimed)}: no {' + '.join(picked)}.")
+    if not (wanted := rows.wanted & ~untimed).any():
+        raise InputError(f"No trial of {events.name} has a time in {listed(picked)}.", "align")
+    room = _until_next(onsets)
+    if stops is not None and (stops > onsets)[wanted].all():
+        room = stops - onsets
+    bounds = None if stops is None else (starts, stops)
+    return Trials(onsets, rows.stimuli, rows.labels, room, bounds).keeping(wanted)
+
+
+def labelled(events: Events, onset_columns: Sequence[str], reading: Reading) -> Labelled:
+    count = len(events)
+    wanted = wanted_rows(events, reading)
+    limits.TRIALS.check(wanted.sum(), events.name)
+    among = [name for name in events.columns if name not in onset_columns]
+    likely = names.best_for("stimulus", among) or [
+        name
+        for name in among
+        if 1 < len(events.columns[name].take(wanted).distinct()) <= max(wanted.sum() / 2, 8)
+        and not (names.is_timing(name) or names.roles_in([name]) & {"trial", "block"})
+        and name != "id"
+    ]
+    default = None if len(likely) > 1 else next(iter(likely), NONE)
+    question = f"Which column of {events.name} names the stimulus?"
+    picked = reading.choose_several("stimulus", among, default, question)
+    if picked and reading.options.stimulus is None and not names.best_for("stimulus", picked):
+        reading.note(f"The column {picked[0]} of {events.name} was taken for the stimulus.")
+    if not picked:
+        reading.note(f"Nothing in {events.name} names a stimulus, so all trials share one.")
+    columns = [events.columns[name] for name in picked]
+    stimuli = joined(columns, count)
+    labels = _trial_labels(events, stimuli)
+    blank = wanted & np.all([column.blank() for column in columns], axis=0) & bool(columns)
+    if blank.any():
+        reading.note(f"{dropped([''] * count, labels, blank)}: no {listed(picked)}.")
+    if not (wanted & ~blank).any():
+        raise InputError(f"No trial of {events.name} has a {listed(picked)}.", "stimulus", among)
+    return Labelled(stimuli, labels, wanted & ~blank)
+
+
+def wanted_rows(events: Events, reading: Reading) -> BoolArray:
+    columns = {_ROW: Column.of(np.arange(1, len(events) + 1)), **events.columns}
+    wanted = satisfying(columns, len(events), "trial", reading)
+    reading.filters[_ROW] = []
+    return wanted
+
+
+def dropped(stimuli: Sequence[str], labels: Sequence[str], which: BoolArray) -> str:
+    """ "Dropped 2 trials (4 of tone and 9 of light)"."""
+    pairs = zip(kept(labels, which), kept(stimuli, which), strict=True)
+    named = [f"no. {label} of {stimulus}" if stimulus else label for label, stimulus in pairs]
+    return f"Dropped {counted(len(named), 'trial')} ({listed(named, 8)})"
+
+
+def _written(column: Column) -> list[str]:
+    return [label for label in column.distinct() if not is_missing(label)]
+
+
+def _numeric(events: Events) -> list[str]:
+    """A timing column counts even if it is empty or has a stray word, for a refusal to say so."""
+    return [
+        name
+        for name, column in events.columns.items()
+        if column.is_numeric() or (names.is_timing(name) and are_mostly_numbers(_written(column)))
+    ]
+
+
+def _default_onset(events: Events) -> str | None:
+    numeric = _numeric(events)
+    if events.clock == "seconds" and "start_time" in numeric and "alignment_time" not in numeric:
+        return "start_time"
+    if best := names.best_for("onset", numeric) or names.best_for("time", numeric):
+        return best[0] if len(best) == 1 else None
+    rising = [
+        name
+        for name in numeric
+        if not names.roles_in([name])
+        and ((steps := np.diff(events.columns[name].numbers())) > 0).all()
+        and not (len(steps) and (steps == 1).all())
+    ]
+    if len(rising) > 1 and not any(map(names.mentions_time, rising)):
+        return rising[0] if rising[0] == "1" else None
+    rising = rising if len(rising) == 1 else list(filter(names.mentions_time, rising))
+    return rising[0] if len(rising) == 1 else None
+
+
+def _per_second(events: Events, onset: str, spikes: Continuous, reading: Reading) -> float:
+    """The unit of the onsets: as the user or the header says, else the first that fits."""
+    options = reading.options
+    unit = options.event_unit or names.unit_in(onset)
+    if not unit and events.clock != "unknown":
+        return 1.0 if events.clock == "seconds" else spikes.per_second
+    if unit == "other":
+        raise InputError(f"Convert the column {onset} of {events.name} to s, ms or us.", "align")
+    if options.event_unit or not unit:
+        reading.offer("event_unit")
+    if unit == "samples":
+        is_rate = spikes.per_second not in PER_SECOND.values()
+        return spikes.per_second if is_rate else reading.per_second(unit, events.name)
+    if unit:
+        return PER_SECOND[unit]
+    first = PER_SECOND[options.time_unit or "s"]
+    if options.time_unit and "time_unit" not in reading.choices:
+        reading.offer("time_unit")
+        return first
+    candidates = list(dict.fromkeys([first, 1.0, spikes.per_second]))
+    onsets, extent = events.columns[onset].numbers(), spikes.extent()
+    fitting = [one for one in candidates if extent and _fit(onsets / one, extent)]
+    per_second = next(iter(fitting), spikes.per_second if options.time_unit else first)
+    name = next((name for name, value in PER_SECOND.items() if value == per_second), "samples")
+    reading.offer("event_unit", name)
+    if len(candidates) > 1:
+        reading.note(f"The onsets in {events.name} state no unit, and were read as {name}.")
+    return per_second
+
+
+def _fit(onsets: FloatArray, extent: tuple[float, float]) -> bool:
+    """Whether most onsets fall within the recording, and not all in its first instant."""
+    inside = onsets <= extent[1] * 1.05
+    return inside.mean() > 0.6 and (onsets[inside].max() > extent[1] / 500 or not onsets.any())
+
+
+def _check_one_clock(
+    events: Events, starts: FloatArray, onsets: FloatArray, start: str | None, picked: list[str]
+) -> None:
+    early = onsets < starts
+    before = start and early.sum() > max(2, np.isfinite(onsets).sum() / 2)
+    if before and np.std(onsets[early]) < np.std(starts[early]) / 2:
+        raise InputError(
+            f"The times in {listed(picked)} lie before their trials' {start}, so they seem to "
+            "count from it. " + Advice("align", "+".join([str(start), *picked]))
+        )
+    for times, name in ((starts, start), (onsets, " + ".join(picked))):
+        known = times[np.isfinite(times)]
+        if len(known) > 1 and not np.ptp(known) and (times is onsets or events.clock == "seconds"):
+            raise InputError(
+                f"Every trial of {events.name} has the same {name}, {known[0]:g} s: the times are "
+                "not on one clock, so the spikes cannot be told apart by trial. Export the trials "
+                "and the spikes with times from the start of the recording.",
+                "align",
+            )
+
+
+def _trial_labels(events: Events, stimuli: Sequence[str]) -> list[str]:
+    for name in (names.only_for("trial", events.columns) or "id", "id"):
+        if name in events.columns and not events.columns[name].blank().any():
+            labels = events.columns[name].texts()
+            if len(set(zip(stimuli, labels, strict=True))) == len(labels):
+                return labels
+    return counting_labels(len(stimuli))
+
+
+def _until_next(onsets: FloatArray) -> FloatArray:
+    distinct = np.append(np.unique(onsets[np.isfinite(onsets)]), np.inf)
+    following = np.searchsorted(distinct, np.nan_to_num(onsets), side="right")
+    return distinct[np.minimum(following, len(distinct) - 1)] - onsets

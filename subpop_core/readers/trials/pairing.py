@@ -1,0 +1,246 @@
+"""Pair the spikes with what tells their trials: a table, trigger channels or an events file."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.advice import Advice
+from ...base.errors import InputError
+from ...base.wording import counted, listed
+from .. import names
+from ..columns import Column
+from ..reading import NONE, Choice, Reading, matching
+from ..sources import Aligned, Continuous, Events, Trials
+from .events import dropped, has_onsets, labelled, trials_of, wanted_rows
+
+
+def with_trials(spikes: Continuous, reading: Reading) -> tuple[Continuous, Trials]:
+    """The neurons, without any trigger channel, and their trials."""
+    channels = _channels(spikes)
+    triggers = _chosen_triggers(channels, spikes, reading)
+    if triggers:
+        events = _trigger_events(triggers, channels, spikes, reading)
+        trials = _at_channel(events, "+".join(triggers), channels, spikes, reading)
+    elif not reading.events and (channel := matching(reading.options.align or "", spikes.tables)):
+        trials = _at_channel(spikes.tables[channel], channel, spikes.tables, spikes, reading)
+    else:
+        events = reading.events or _own_table(spikes, reading)
+        try:
+            trials = trials_of(events, spikes, reading)
+        finally:
+            if (choice := reading.choices.get("align")) and reading.events:
+                reading.choices["align"] = replace(choice, among=(*choice.among, *channels))
+    if not spikes.are_channels:
+        return spikes, trials
+    asked_for = reading.options.neurons or ()
+    others = [name for name in _likely_triggers(spikes) if name not in (*triggers, *asked_for)]
+    if others:
+        reading.note(f"Not read as neurons, since their names suggest events: {listed(others)}.")
+    is_neuron = np.array([name not in (*triggers, *others) for name in spikes.neurons])
+    if not is_neuron.any():
+        raise InputError(f"{spikes.source} has no channel of spikes beside the trigger.", "align")
+    return spikes.keeping(is_neuron), trials
+
+
+def _at_channel(
+    events: Events, name: str, among: Iterable[str], spikes: Continuous, reading: Reading
+) -> Trials:
+    """Here `align` has named a whole table, and so does not name a column in it."""
+    options = reading.options
+    reading.options = replace(options, align=None, event_unit=None)
+    try:
+        return trials_of(events, spikes, reading)
+    finally:
+        reading.options = options
+        reading.choices["align"] = Choice(name, tuple(among))
+
+
+def with_stimuli(spikes: Aligned, events: Events, reading: Reading) -> Aligned:
+    """Name the stimuli of trials that are already cut, by trial label or else by position."""
+    labels = list(spikes.labels())
+    key = names.only_for("trial", events.columns)
+    keys = events.columns[key].texts() if key else []
+    rows = labelled(events, [], reading)
+    if (
+        len(set(keys)) == len(keys) > 0
+        and len(set(labels)) == len(labels)
+        and set(labels) & set(keys)
+    ):
+        if unknown := [label for label in labels if label not in set(keys)]:
+            raise InputError(
+                f"{events.name} has no row for the trials {listed(unknown)} of {spikes.source}. "
+                "Add them, or check that both files number the trials alike.",
+                "events",
+            )
+        position = {label: index for index, label in enumerate(keys)}
+        order = np.array([position[label] for label in labels])
+        if silent := len(keys) - len(labels):
+            reading.note(
+                f"{counted(silent, 'trial')} of {events.name} have no spike, and are kept."
+            )
+        labels = keys
+    elif len(events) == len(labels):
+        order = np.arange(len(labels))
+        if all(label.isdecimal() for label in labels) and len(set(labels)) == len(labels):
+            order = np.argsort(np.argsort([int(label) for label in labels]))
+        labels = rows.labels
+    else:
+        raise InputError(
+            f"{events.name} has {counted(len(events), 'row')}, but {spikes.source} has "
+            f"{counted(len(labels), 'trial')}. Give one row a trial, or the same trial column in "
+            "both.",
+            "events",
+        )
+    neurons, trials = np.divmod(spikes.trains, len(order))
+    times, spans, wanted = spikes.times, spikes.spans, rows.wanted
+    if spans:
+        spans = (
+            _placed(spans[0], order, len(labels), -np.inf),
+            _placed(spans[1], order, len(labels), np.inf),
+        )
+    if has_onsets(events) or reading.options.align:
+        numeric = [name for name, column in events.columns.items() if column.is_numeric()]
+        if picked := reading.choose_several("align", numeric, NONE):
+            shifts = np.sum([_shift(events, name, reading) for name in picked], axis=0)
+            if (untimed := wanted & ~np.isfinite(shifts)).any():
+                reading.note(f"{dropped(rows.stimuli, labels, untimed)}: no {listed(picked)}.")
+            times, wanted = times - shifts[order[trials]], wanted & ~untimed
+            spans = spans and (spans[0] - shifts, spans[1] - shifts)
+        else:
+            reading.note(f"{spikes.source} is cut into trials, so the onsets were not needed.")
+    return replace(
+        spikes,
+        times=times,
+        trains=neurons * len(labels) + order[trials],
+        trial_stimuli=rows.stimuli,
+        trial_labels=labels,
+        spans=spans,
+        unnamed=(),
+    ).keeping(np.ones(len(spikes.neurons), dtype=bool), wanted)
+
+
+def _placed(edges: np.ndarray, order: np.ndarray, trials: int, otherwise: float) -> np.ndarray:
+    placed = np.full((len(edges), trials), otherwise)
+    placed[:, order] = edges
+    return placed
+
+
+def _shift(events: Events, name: str, reading: Reading) -> np.ndarray:
+    return events.columns[name].numbers() / reading.per_second(names.unit_in(name), events.name)
+
+
+def _likely_triggers(spikes: Continuous) -> list[str]:
+    likely = list(filter(names.sounds_like_trigger, spikes.neurons)) if spikes.are_channels else []
+    return likely if len(likely) < len(spikes.neurons) else []
+
+
+def _channels(spikes: Continuous) -> dict[str, np.ndarray]:
+    """What could be a trigger, the likely ones first."""
+    if not spikes.are_channels:
+        return {}
+    trains = dict(zip(spikes.neurons, spikes.trains, strict=True))
+    return {name: trains[name] for name in _likely_triggers(spikes)} | trains
+
+
+def _chosen_triggers(
+    channels: dict[str, np.ndarray], spikes: Continuous, reading: Reading
+) -> list[str]:
+    options, events = reading.options, reading.events
+    if events and options.align and matching(options.align.split("+")[0], events.columns):
+        return []
+    if spoken := options.align or options.table:
+        found = [
+            matching(part, channels) or matching(part.partition(".")[0], channels)
+            for part in ([spoken] if matching(spoken, channels) else re.split("[+,]", spoken))
+        ]
+        if all(found):
+            if not options.align:
+                reading.offer("table")
+            return [str(name) for name in found]
+    likely = _likely_triggers(spikes)
+    if events:
+        # Markers beside about as many triggers are probably timed by another computer.
+        rivals = [name for name in likely if _is_rival(channels[name], events)]
+        if (has_onsets(events) and not rivals) or not channels:
+            return []
+        counts = listed([f"{name} has {len(channels[name]):,}" for name in rivals or likely])
+        known = f", and of the triggers in {spikes.source} {counts}" if likely else ""
+        markers = _markers(events, np.ones(len(events), dtype=bool))
+        question = f"{markers}{known}. Which channel or column gives the onsets?"
+        among = [*channels, *filter(names.is_timing, events.columns)]
+    elif spikes.tables or not channels:
+        return []
+    else:
+        hint = f", probably {listed(likely)}" if likely else ""
+        question = _no_trials(spikes) + f" Or say which of its channels is the trigger{hint}."
+        among = list(channels)
+    return [reading.choose("align", among, None, question)]
+
+
+def _is_rival(onsets: np.ndarray, events: Events) -> bool:
+    same = any(
+        len(column) == len(onsets) and np.allclose(column.numbers(), onsets, rtol=0, atol=1e-3)
+        for column in events.columns.values()
+    )
+    return (
+        not same and len(onsets) >= 3 and abs(len(onsets) - len(events)) <= max(2, len(onsets) / 10)
+    )
+
+
+def _trigger_events(
+    triggers: Sequence[str], channels: dict[str, np.ndarray], spikes: Continuous, reading: Reading
+) -> Events:
+    """A table of the triggers, named by their channels or, row by row, by the events file."""
+    reading.choices["align"] = Choice("+".join(triggers), tuple(channels))
+    times = np.concatenate([channels[name] for name in triggers])
+    order = np.argsort(times, kind="stable")
+    onset = Column.of(times[order])
+    markers = reading.events
+    if markers is None:
+        channel = Column.of(np.repeat(triggers, [len(channels[name]) for name in triggers])[order])
+        return Events(listed(triggers), {"onset": onset, "stimulus": channel}, "seconds")
+    columns = {name: one for name, one in markers.columns.items() if not names.is_timing(name)}
+    if len(markers) != len(times):
+        wanted = wanted_rows(markers, reading)
+        if wanted.sum() != len(times):
+            raise InputError(
+                f"{_markers(markers, wanted)} for {counted(len(times), 'trigger')} in "
+                f"{listed(triggers)}. Subpop does not guess which belong together. Remove the "
+                "extra rows, or for each " + Advice("where", "row!=N")
+            )
+        columns = {name: column.take(wanted) for name, column in columns.items()}
+    reading.note(
+        f"The onsets are those of {listed(triggers)}, paired in order with {markers.name}."
+    )
+    return Events(markers.name, {"onset": onset, **columns}, "seconds")
+
+
+def _markers(markers: Events, wanted: np.ndarray) -> str:
+    """Their number, and what it would be without a first marker that never comes again."""
+    hint = ""
+    for name in names.best_for("stimulus", markers.columns):
+        texts = markers.columns[name].take(wanted).texts()
+        if texts.count(texts[0]) == 1 and len(set(texts)) < len(texts) / 2:
+            hint = f" ({len(texts) - 1:,} without {texts[0]})"
+    return f"{markers.name} has {counted(int(wanted.sum()), 'marker')}{hint}"
+
+
+def _own_table(spikes: Continuous, reading: Reading) -> Events:
+    usable = [name for name, table in spikes.tables.items() if len(table) > (name != "trials")]
+    if not usable and not (reading.options.table and spikes.tables):
+        hint = " If a column names the trials, " + Advice("trial_column", blank="COLUMN")
+        columns = reading.choices.get("trial_column", Choice(None)).among
+        raise InputError(_no_trials(spikes) + (hint if len(columns) > 1 else ""), "events")
+    default = "trials" if "trials" in usable else usable[0] if len(usable) == 1 else None
+    question = f"Which table of {spikes.source} lists the trials?"
+    return spikes.tables[reading.choose("table", spikes.tables, default, question)]
+
+
+def _no_trials(spikes: Continuous) -> str:
+    likely = _likely_triggers(spikes)
+    neurons = spikes.keeping(np.array([name not in likely for name in spikes.neurons], dtype=bool))
+    return f"Found {neurons.sizes()} on one clock in {spikes.source}, but no trials. " + Advice(
+        "events", blank="FILE", then=" with one row a trial and the columns onset and stimulus."
+    )
