@@ -92,6 +92,7 @@ class Trials:
     labels: Sequence[str]
     room: FloatArray
     bounds: Spans | None = None
+    columns: Metadata = field(default_factory=dict)
 
     def keeping(self, trials: BoolArray) -> "Trials":
         return Trials(
@@ -100,6 +101,7 @@ class Trials:
             kept(self.labels, trials),
             self.room[trials],
             self.bounds and (self.bounds[0][trials], self.bounds[1][trials]),
+            _kept_metadata(self.columns, trials),
         )
 
 
@@ -129,6 +131,7 @@ class Aligned(LooseSpikes):
             trial_stimuli=kept(self.trial_stimuli, trials),
             trial_labels=kept(self.labels(), trials),
             metadata=_kept_metadata(self.metadata, neurons),
+            trial_columns=_kept_metadata(self.trial_columns, trials),
             spans=(edges[0], edges[1]) if edges else None,
         )
 
@@ -144,5 +147,5 @@ def kept(items: Sequence, wanted: BoolArray) -> list:
     return [item for item, keep in zip(items, wanted, strict=True) if keep]
 
 
-def _kept_metadata(metadata: Metadata, neurons: BoolArray) -> Metadata:
-    return {name: tuple(kept(column, neurons)) for name, column in metadata.items()}
+def _kept_metadata(metadata: Metadata, wanted: BoolArray) -> Metadata:
+    return {name: tuple(kept(column, wanted)) for name, column in metadata.items()}

@@ -37,6 +37,7 @@ class LooseSpikes:
     metadata: Metadata = field(default_factory=dict)
     source: str = "the data"
     outside: int | None = None
+    trial_columns: Metadata = field(default_factory=dict)
 
     def labels(self) -> Sequence[str]:
         """The trials' labels; without any, each stimulus counts its own from 1."""

@@ -51,6 +51,7 @@ class Recording:
     metadata : columns with one value per neuron, such as depth or quality.
     truth : what a simulation built in; None for real data.
     surround : the same trains in a wider window, where the source had spikes there.
+    trial_columns : the source's other columns with one value per trial, such as the response.
     """
 
     neurons: tuple[str, ...]
@@ -64,6 +65,7 @@ class Recording:
     metadata: Metadata = field(default_factory=dict)
     truth: GroundTruth | None = None
     surround: Recording | None = None
+    trial_columns: Metadata = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, dtype in (("trial_stimuli", np.int64), ("times", float), ("offsets", np.int64)):
@@ -215,6 +217,7 @@ class Recording:
             metadata={k: tuple(column[n] for n in neurons) for k, column in self.metadata.items()},
             truth=truth,
             surround=self.surround and self.surround._take(neurons, trials),
+            trial_columns={k: tuple(v[t] for t in trials) for k, v in self.trial_columns.items()},
         )
 
     def _check_labels(self) -> None:
@@ -229,6 +232,8 @@ class Recording:
             raise InputError("Every trial needs one label.")
         if any(len(column) != self.n_neurons for column in self.metadata.values()):
             raise InputError("Every metadata column needs one value per neuron.")
+        if any(len(column) != self.n_trials for column in self.trial_columns.values()):
+            raise InputError("Every trial column needs one value per trial.")
 
     def _check_trains(self) -> None:
         """The kernels index without bounds checks, so they rely on all of this."""
@@ -264,7 +269,9 @@ def assemble(spikes: LooseSpikes, window: Sequence[float] | None) -> Recording:
         offsets=trains.offsets,
     )
     recording = wide if wide.window == trains.window else wide.with_window(*trains.window)
-    return replace(recording, notes=trains.notes, metadata=spikes.metadata)
+    return replace(
+        recording, notes=trains.notes, metadata=spikes.metadata, trial_columns=spikes.trial_columns
+    )
 
 
 def label_positions(

@@ -3,6 +3,7 @@
 import math
 import re
 import uuid
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ from pynwb.epoch import TimeIntervals
 from pynwb.misc import Units
 
 from ..base.errors import InputError
+from ..readers import names
+from ..readers.columns import label_of
 from ..readers.formats.nwb import LABEL, SAVED_TIMES, WINDOW
 from ..recording import Recording
 from ..version import __version__
@@ -60,6 +63,11 @@ def _trials(recording: Recording, onsets: np.ndarray) -> TimeIntervals:
             for name, edge in zip(WINDOW, recording.window, strict=True)
         ),
     ]
+    for name, cells in recording.trial_columns.items():
+        safe = _safe(name)
+        while _is_taken(safe, TimeIntervals, columns) or _would_mislead(safe, columns):
+            safe = f"source_{safe}".removesuffix("_index")
+        columns.append(_kept_column(safe, cells))
     ids = np.arange(recording.n_trials)
     return TimeIntervals(name="trials", description="The trials.", columns=columns, id=ids)
 
@@ -75,18 +83,35 @@ def _units(recording: Recording, onsets: np.ndarray) -> Units:
         values = _column(name, description, times)
         columns += [VectorIndex(name=f"{name}_index", data=stops, target=values), values]
     for name, cells in recording.metadata.items():
-        safe = re.sub(r"[/:\\\0]|^\.*$", "_", name)
-        while hasattr(Units, safe) or safe.endswith("_index") or safe in _taken(columns):
+        safe = _safe(name)
+        while _is_taken(safe, Units, columns):
             safe += "_"
-        is_text = any(isinstance(cell, str) for cell in cells)
-        data = [str(cell or "") for cell in cells] if is_text else np.array(cells, dtype=float)
-        columns.append(_column(safe, "From the source of the recording.", data))
+        columns.append(_kept_column(safe, cells))
     return Units(name="units", description="The neurons.", columns=columns, id=_ids(recording))
 
 
-def _taken(columns: list[VectorData]) -> set[str]:
-    reserved = {"namespace", "neurodata_type", *(spec["name"] for spec in Units.__columns__)}
-    return reserved | {column.name for column in columns}
+def _kept_column(name: str, cells: Sequence[str | float | None]) -> VectorData:
+    is_text = any(isinstance(cell, str) for cell in cells)
+    texts = [label_of(cell).replace("\0", "") for cell in cells]
+    data = texts if is_text else np.array(cells, dtype=float)
+    return _column(name, "From the source of the recording.", data)
+
+
+def _safe(name: str) -> str:
+    return re.sub(r"[/:\\\0]|^\.*$", "_", name)
+
+
+def _is_taken(name: str, table: Any, columns: list[VectorData]) -> bool:
+    taken = {"namespace", "neurodata_type", *(spec["name"] for spec in table.__columns__)}
+    taken |= {column.name for column in columns}
+    return hasattr(table, name) or name.endswith("_index") or name in taken
+
+
+def _would_mislead(name: str, columns: list[VectorData]) -> bool:
+    """Whether a reader could take this column for one of those that define the trials."""
+    among = [name, *(column.name for column in columns)]
+    roles = ("stimulus", "trial", "onset", "start", "stop")
+    return any(name in names.best_for(role, among) for role in roles)
 
 
 def _ids(recording: Recording) -> list[int]:

@@ -108,6 +108,7 @@ def _stored(recording_id: str, options: ReadOptions) -> tuple[Paired, Reading]:
         trial_stimuli=[wide.stimuli[index] for index in wide.trial_stimuli],
         trial_labels=wide.trial_labels,
         metadata=recording.metadata,
+        trial_columns=recording.trial_columns,
         source="the stored recording",
         spans=common_span(wide.window, wide.n_trials),
     )

@@ -19,6 +19,7 @@ from ..reading import NONE, Reading
 from ..sources import Aligned, Spans, common_span
 from ..trials.conditions import satisfying
 from ..trials.events import has_onsets
+from ..trials.trial_columns import other_columns, placed_columns
 from .roles import Rows
 
 
@@ -66,7 +67,7 @@ def cut_by_table(
     if not trial:
         reading.note(f"{columns.source} has no trial column, so each stimulus has one trial.")
     spans = _saved_span(columns, len(trials)) or _ends(of_trials, last, zeros, columns)
-    codes = trials.codes
+    codes, extra = trials.codes, other_columns(facts, columns.stimulus, columns.trial[-1:])
     if len(trial) == 1 and spans is None and rows.has_time.all() and not reading.events:
         single = len(neurons) == 1 and reading.choices["neuron_column"].value == NONE
         sparse = bool(single and wanted.all() and np.bincount(codes).min() <= 2)
@@ -76,6 +77,7 @@ def cut_by_table(
             places = np.array([position[key] for key in keys])
             codes, wanted = places[codes], ~np.isin(np.arange(len(filled)), places[~wanted])
             trial_stimuli, trial_labels = [key[0] for key in filled], [key[1] for key in filled]
+            extra = placed_columns([(extra, places)], len(filled))
     trains = neurons.codes.astype(np.int64)
     trains *= len(trial_stimuli)
     trains += codes
@@ -89,6 +91,7 @@ def cut_by_table(
         trial_labels=trial_labels,
         source=columns.source,
         spans=spans,
+        trial_columns=extra,
         unnamed=() if stimulus else ("stimulus",),
     ).keeping(np.ones(len(neurons), dtype=bool), wanted)
 

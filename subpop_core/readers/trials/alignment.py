@@ -92,6 +92,7 @@ def _cut(spikes: Continuous, trials: Trials, window: Window, wide: Window) -> Lo
         metadata=spikes.metadata,
         source=spikes.source,
         outside=unused,
+        trial_columns=trials.columns,
     )
 
 

@@ -10,6 +10,7 @@ from ...base.wording import listed
 from .. import limits
 from ..reading import Reading
 from ..sources import Aligned, Continuous, Source
+from .trial_columns import placed_columns
 
 
 def combined(parts: dict[str, Source], reading: Reading) -> Source:
@@ -89,4 +90,8 @@ def _merged(parts: dict[str, Aligned], reading: Reading) -> Aligned:
         trial_stimuli=[stimulus for stimulus, _ in trials],
         trial_labels=[label for _, label in trials],
         source="the files",
+        trial_columns=placed_columns(
+            ((p.trial_columns, at) for p, (_, at) in zip(parts.values(), places, strict=True)),
+            len(trials),
+        ),
     )

@@ -9,6 +9,7 @@ from ...base.advice import Advice
 from ...base.arrays import BoolArray, FloatArray
 from ...base.errors import InputError
 from ...base.wording import counted, listed
+from ...recording import Metadata
 from .. import limits, names
 from ..cells import are_mostly_numbers, is_missing, is_number
 from ..columns import Column, counting_labels, joined
@@ -16,6 +17,7 @@ from ..options import PER_SECOND
 from ..reading import NONE, Reading
 from ..sources import Continuous, Events, Trials, kept
 from .conditions import satisfying
+from .trial_columns import other_columns
 
 _ROW = "row"
 
@@ -27,6 +29,7 @@ class Labelled:
     stimuli: list[str]
     labels: list[str]
     wanted: BoolArray
+    columns: Metadata
 
 
 def has_onsets(events: Events) -> bool:
@@ -79,7 +82,7 @@ def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
     if stops is not None and (stops > onsets)[wanted].all():
         room = stops - onsets
     bounds = None if stops is None else (starts, stops)
-    return Trials(onsets, rows.stimuli, rows.labels, room, bounds).keeping(wanted)
+    return Trials(onsets, rows.stimuli, rows.labels, room, bounds, rows.columns).keeping(wanted)
 
 
 def labelled(events: Events, onset_columns: Sequence[str], reading: Reading) -> Labelled:
@@ -109,7 +112,8 @@ def labelled(events: Events, onset_columns: Sequence[str], reading: Reading) -> 
         reading.note(f"{dropped([''] * count, labels, blank)}: no {listed(picked)}.")
     if not (wanted & ~blank).any():
         raise InputError(f"No trial of {events.name} has a {listed(picked)}.", "stimulus", among)
-    return Labelled(stimuli, labels, wanted & ~blank)
+    others = other_columns(events.columns, picked, onset_columns)
+    return Labelled(stimuli, labels, wanted & ~blank, others)
 
 
 def wanted_rows(events: Events, reading: Reading) -> BoolArray:

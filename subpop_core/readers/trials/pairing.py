@@ -14,6 +14,7 @@ from ..columns import Column
 from ..reading import NONE, Choice, Reading, matching
 from ..sources import Aligned, Continuous, Events, Trials
 from .events import dropped, has_onsets, labelled, trials_of, wanted_rows
+from .trial_columns import placed_columns
 
 
 def with_trials(spikes: Continuous, reading: Reading) -> tuple[Continuous, Trials]:
@@ -118,6 +119,7 @@ def with_stimuli(spikes: Aligned, events: Events, reading: Reading) -> Aligned:
         trial_labels=labels,
         spans=spans,
         unnamed=(),
+        trial_columns=placed_columns([(spikes.trial_columns, order)], len(labels)) | rows.columns,
     ).keeping(np.ones(len(spikes.neurons), dtype=bool), wanted)
 
 
