@@ -14,6 +14,8 @@ from .version import __version__
 if TYPE_CHECKING:
     from . import figures
     from .distances.api import DistanceProfile, distance_matrix, distance_profile
+    from .neurons.api import coding_neurons
+    from .neurons.results import CodingResult
     from .readers.api import read
     from .searches.lines.results import LabeledLineResult
     from .searches.lines.search import labeled_line
@@ -29,6 +31,8 @@ _MODULE_OF = {
     "DistanceProfile": ".distances.api",
     "distance_matrix": ".distances.api",
     "distance_profile": ".distances.api",
+    "coding_neurons": ".neurons.api",
+    "CodingResult": ".neurons.results",
     "read": ".readers.api",
     "LabeledLineResult": ".searches.lines.results",
     "labeled_line": ".searches.lines.search",
@@ -42,6 +46,7 @@ _MODULE_OF = {
 
 __all__ = [
     "Cancelled",
+    "CodingResult",
     "DistanceProfile",
     "InputError",
     "LabeledLineResult",
@@ -49,6 +54,7 @@ __all__ = [
     "SummedPopulationResult",
     "Validation",
     "__version__",
+    "coding_neurons",
     "distance_matrix",
     "distance_profile",
     "figures",

@@ -3,6 +3,7 @@
 from typing import Any
 
 from .execution.analysis import Analysis
+from .neurons.api import CODING
 from .searches.catalog import KINDS
 from .searches.summed.comparison import COMPARISON
 from .searches.summed.costs import COSTS
@@ -10,7 +11,7 @@ from .validation.api import VALIDATION
 
 
 def all_analyses() -> list[Analysis[Any, Any]]:
-    return [*KINDS, COMPARISON, COSTS, VALIDATION]
+    return [*KINDS, CODING, COMPARISON, COSTS, VALIDATION]
 
 
 def offered_analyses() -> dict[str, Analysis[Any, Any]]:

@@ -38,7 +38,13 @@ def test_the_readme_lists_every_page():
 
 @pytest.mark.parametrize(
     "name",
-    ["README.md", *(f"docs/{n}.md" for n in ("python", "command-line", "simulation", "search"))],
+    [
+        "README.md",
+        *(
+            f"docs/{n}.md"
+            for n in ("python", "command-line", "simulation", "coding-neurons", "search")
+        ),
+    ],
 )
 def test_examples_run(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

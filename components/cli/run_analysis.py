@@ -20,6 +20,8 @@ from .progress_bar import watched
 from .read_options import read_options, read_recording
 from .report_file import check_report_path, write_report
 
+_ROWS_SHOWN = 30
+
 
 def run_analysis(args: argparse.Namespace) -> None:
     analysis, settings_type = args.analysis, args.analysis.settings_type
@@ -61,9 +63,22 @@ def _print_answer(
     print(args.analysis.answer(recording, result))
     print(args.analysis.basis(recording, result))
     if not args.analysis.selects:
+        _print_table(recording, result)
         return
     print(f"Selected: {', '.join(result.neurons) or 'none'}")
     if validation is None:
         print("Not validated: add --validate to check it.")
         return
     print("", *validation_lines(recording, result.performance, validation), sep="\n")
+
+
+def _print_table(recording: subpop.Recording, result: Any) -> None:
+    from ..kinds.catalog import view_of  # plotly takes long to import
+
+    if (table := view_of(result).table(recording, result)) is None:
+        return
+    rows = [table.header, *table.rows[:_ROWS_SHOWN]]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    print("", *("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows), sep="\n")
+    if len(table.rows) > _ROWS_SHOWN:
+        print(f"And {len(table.rows) - _ROWS_SHOWN:,} more: --json and --report have them all.")

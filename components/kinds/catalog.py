@@ -3,11 +3,12 @@
 from subpop_core import InputError
 from subpop_core.analyses import analysis_of
 
+from .coding import CodingView
 from .lines import LinesView
 from .summed import ComparisonView, SummedView
 from .view import View
 
-VIEWS: list[View] = [SummedView(), ComparisonView(), LinesView()]
+VIEWS: list[View] = [SummedView(), ComparisonView(), LinesView(), CodingView()]
 
 
 def view_of(value: object) -> View:

@@ -67,6 +67,16 @@ class SecondOpinion:
     row: Callable[[Any], list[str]]
 
 
+@dataclass(frozen=True)
+class Table:
+    """Text to read, the most important rows first, since page and terminal show only those."""
+
+    title: str
+    note: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
 class View(ABC):
     """Views that share an exhibit or a picker share its name; all other names differ."""
 
@@ -88,6 +98,10 @@ class View(ABC):
             return {}
         neurons = f"{len(best.neurons):,} of {recording.n_neurons:,}"
         return {"Performance": score(best.performance), "Neurons": neurons}
+
+    def table(self, recording: Recording, result: Any) -> Table | None:
+        """What follows the figures."""
+        return None
 
     def shown_settings(self, result: Any) -> dict[str, object]:
         """Everything that decided the answer."""

@@ -49,6 +49,7 @@ def report_html(
         search=best,
         result_notes=result.notes,
         figures=_drawn(view_of(result).exhibits, recording, result),
+        table=view_of(result).table(recording, result),
         validation=validation,
         numbers=validation and headline_numbers(best.performance, validation),
         exhibits=validation and _drawn(exhibits(validation), recording, validation),

@@ -1,5 +1,6 @@
 """Pure functions from a recording or result to a plotly figure."""
 
+from .coding import coding_effects, coding_responses
 from .exploring import profile, trial_map
 from .labeled_lines import neuron_lines, population_lines
 from .matrices import distances, group_distances
@@ -11,6 +12,8 @@ from .validation_codes import accuracy_by_size, code_comparison
 __all__ = [
     "accuracy_by_size",
     "code_comparison",
+    "coding_effects",
+    "coding_responses",
     "confusion",
     "distances",
     "group_distances",

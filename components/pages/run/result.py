@@ -9,6 +9,7 @@ from subpop_core.analyses import analysis_of, winner
 from subpop_core.base.wording import duration
 
 from ...kinds.catalog import view_of
+from ...kinds.view import Table
 from ...workspace.snapshots import Run
 from .. import widgets
 from ..actions import action_button
@@ -17,12 +18,24 @@ from .exhibits import exhibit_cards
 from .reproduce import reproduce_card
 
 _NAMED_IN_ANSWER = 12
+_ROWS_SHOWN = 100
 
 
 def result_cards(run: Run, recording: Recording, result: Any) -> list[Any]:
     checks = validation_section(run) if winner(result) else dcc.Store(id="validation-shown")
     answer = _answer(run, recording, result)
-    return [answer, *exhibit_cards(recording, result), checks, reproduce_card()]
+    table = _table_card(view_of(result).table(recording, result))
+    return [answer, *exhibit_cards(recording, result), table, checks, reproduce_card()]
+
+
+def _table_card(table: Table | None) -> Any:
+    if table is None:
+        return None
+    note = table.note
+    if len(table.rows) > _ROWS_SHOWN:
+        note += f" These are the first {_ROWS_SHOWN}; “Download” has all {len(table.rows):,}."
+    shown = widgets.table(table.header, table.rows[:_ROWS_SHOWN], table.title)
+    return widgets.card(table.title, shown, note=note, id="run-table")
 
 
 def _answer(run: Run, recording: Recording, result: Any) -> Any:

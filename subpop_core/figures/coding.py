@@ -1,0 +1,113 @@
+"""Which neurons code, how, and what their responses look like."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ..neurons.results import CodingResult, NeuronCoding, strongest_first
+from ..recording import Recording
+from . import spikes, theme
+from .panels import Grid, Panel
+from .psth import peristimulus_rates
+
+RESPONSES_SHOWN, _COLUMNS = 8, 4
+_MOST_CURVES, _MOST_NAMED = 8, 6
+_HOVER = "Neuron %{customdata[0]}: count %{x:.1%}, timing %{y:.1%}<extra></extra>"
+_MARKS = {
+    "rate": ("By rate", theme.OTHER, "circle"),
+    "timing": ("By timing", theme.SELECTED, "diamond"),
+    "rate and timing": ("By both", theme.CODING, "square"),
+    None: ("Not shown to code", theme.NON_CODING, "circle-open"),
+}
+
+
+def coding_effects(recording: Recording, result: CodingResult) -> go.Figure:
+    """How much of each neuron's spike count, and of its timing, the stimulus explains."""
+    named = {row.neuron for row in strongest_first(result)[:_MOST_NAMED] if row.code}
+    traces = [
+        {
+            "name": f"{name} ({len(rows):,})",
+            "x": np.array([row.rate_effect for row in rows]),
+            "y": np.array([row.timing_effect for row in rows]),
+            "customdata": [
+                [theme.plain(row.neuron), recording.neurons.index(row.neuron)] for row in rows
+            ],
+            "text": [theme.plain(row.neuron, 12) if row.neuron in named else "" for row in rows],
+            "mode": "markers+text",
+            "textposition": "top center",
+            "cliponaxis": False,
+            "marker": {"color": colour, "symbol": symbol, "size": 9, "opacity": 0.8},
+            "hovertemplate": _HOVER,
+        }
+        for code, (name, colour, symbol) in _MARKS.items()
+        if (rows := [row for row in result.table if row.code == code])
+    ]
+    most = max(0.1, *(row.effect_size for row in result.table))
+    axis = {"tickformat": ".0%", "showgrid": True, "range": [-0.04 * most, 1.1 * most]}
+    return theme.figure(
+        traces,
+        height=380,
+        showlegend=True,
+        xaxis=axis | {"title": {"text": "Variance of the count explained"}},
+        yaxis=axis | {"title": {"text": "Variance of the timing explained"}},
+    )
+
+
+def coding_responses(
+    recording: Recording, result: CodingResult, neurons: Sequence[str] | None = None
+) -> go.Figure:
+    """Mean rates over time, by stimulus, with the latency. By default of the strongest eight."""
+    rows = strongest_first(result)[:RESPONSES_SHOWN]
+    if neurons is not None:
+        order = {neuron: place for place, neuron in enumerate(neurons)}
+        rows = [result.table[n] for n in recording.neuron_indices(neurons)]
+        rows.sort(key=lambda row: order.get(row.neuron, 0))
+    start, stop = recording.window
+    if result.baseline:
+        start = min(start, max(result.baseline[0], -recording.duration / 4))
+    columns = min(len(rows), _COLUMNS)
+    grid = Grid(-(-len(rows) // columns), columns, 140, row_gap=62, column_gap=0.05, top=60)
+    for place, row in enumerate(rows):
+        last_row = place + columns >= len(rows)
+        x_axis = spikes.time_axis((start, stop), nticks=4, **({} if last_row else {"title": None}))
+        y_axis = {"rangemode": "tozero", "title": {"text": "" if place % columns else "Rate (Hz)"}}
+        panel = grid.panel(place // columns, place % columns, x_axis, y_axis)
+        panel.title(f"<b>{theme.plain(row.neuron, 14)}</b> {row.code or ''}")
+        own = recording.select([row.neuron]).with_window(start, stop)
+        _draw_rates(panel, own, row, in_legend=not place)
+        if row.latency is not None:
+            line = {"color": theme.MUTED, "width": 1.5, "dash": "dot"}
+            at = {"x0": row.latency, "x1": row.latency, "y0": 0, "y1": 1}
+            panel.shape(type="line", yref=f"{panel.y} domain", line=line, **at)
+    return grid.figure(showlegend=True)
+
+
+def _draw_rates(panel: Panel, own: Recording, row: NeuronCoding, in_legend: bool) -> None:
+    """Among many stimuli, the preferred one against the mean of all."""
+    bins = int(np.clip(2 * (own.n_spikes / len(own.stimuli)) ** 0.5, 12, 48))
+    edges = np.linspace(*own.window, bins + 1)
+    rates = peristimulus_rates(own, edges)
+    curves = [
+        (
+            theme.plain(stimulus, 18),
+            theme.stimulus_colour(s),
+            rates[s],
+            stimulus == row.preferred_stimulus,
+        )
+        for s, stimulus in enumerate(own.stimuli)
+    ]
+    if len(curves) > _MOST_CURVES:
+        curves = [("Preferred stimulus", theme.SELECTED, *c[2:]) for c in curves if c[3]]
+        curves.append(("All stimuli", theme.ALL, np.average(rates, 0, own.repetitions), False))
+    for name, colour, rate, preferred in curves:
+        panel.add(
+            name=name,
+            x=(edges[:-1] + edges[1:]) / 2,
+            y=rate,
+            mode="lines",
+            line={"color": colour, "width": 2.4 if preferred else 1.2},
+            legendgroup=name,
+            showlegend=in_legend,
+            hovertemplate="%{y:.1f} Hz at %{x:.3f} s",
+        )

@@ -1,0 +1,81 @@
+"""Does a neuron's rate change at the onset, or at fixed times after it?
+
+A neuron that ignores the trials is as likely to fire more in one stretch of time as in another of
+the same length. So the sign of each such difference is a toss of a coin in each trial, however the
+neuron bursts or drifts.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import FloatArray, IntArray
+from ..recording import Recording
+from ..recording.window import Window
+from .bands import BINS, Singles, binned, coefficients, energies, spikes_of
+from .randomising import NeuronTest
+
+# As shares of the window.
+_SHORTEST_BASELINE = _MOST_TRIMMED = _LONGEST_TICK = 0.1
+_SPIKES_SAMPLED = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Response(NeuronTest):
+    """`recording` holds all the spikes kept. `tick` is the step of a coarse clock, or zero."""
+
+    recording: Recording
+    window: Window
+    baseline: Window | None
+    tick: float
+
+    stream, p_values, ways = "signs", 1, 2
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Response":
+        wide, (start, stop) = recording.surround or recording, recording.window
+        tick = _tick(wide.times, _LONGEST_TICK * recording.duration)
+        # A window that was rounded outward has empty ends, which no neuron should answer for.
+        first, last = (wide.times.min(), wide.times.max()) if wide.n_spikes else (start, stop)
+        spare, first = _MOST_TRIMMED * recording.duration, float(first) + tick / 2
+        stop = float(np.clip(last, stop - spare, stop)) - tick / 2
+        length = min(-first, stop - max(start, 0)) - tick / 2
+        if length >= _SHORTEST_BASELINE * recording.duration:
+            return cls(wide, (max(start, 0), stop), (-length - tick / 2, -tick / 2), tick)
+        return cls(wide, (float(np.clip(first, start + tick / 2, start + spare)), stop), None, tick)
+
+    def spikes(self, neuron: int) -> tuple[FloatArray, IntArray]:
+        """Spread over their tick: some bins would hold more ticks than others, in every trial."""
+        times, trials = spikes_of(self.recording, neuron)
+        blur = np.random.default_rng(len(times)).random(len(times)) - 0.5
+        return times + self.tick * blur, trials
+
+    def rows(self, neuron: int) -> tuple[FloatArray, FloatArray]:
+        """Band 0 sets the baseline against as long a stretch from the window's start."""
+        spikes, trials = self.spikes(neuron), self.recording.n_trials
+        rows = coefficients(binned(*spikes, (trials, BINS), self.window))
+        rows /= np.sqrt(np.maximum(rows[:, :1], 1))
+        rows[:, 0] = 0
+        if self.baseline:
+            early = self.window[0], self.window[0] + self.baseline[1] - self.baseline[0]
+            after, before = (binned(*spikes, (trials, 1), each) for each in (early, self.baseline))
+            rows[:, :1] = (after - before) / np.sqrt(np.maximum(after + before, 1))
+        return rows, energies(rows)
+
+    def draws(self, count: int, rng: np.random.Generator) -> tuple[IntArray, Singles]:
+        signs = 1 - 2 * rng.integers(0, 2, (1 + count, self.recording.n_trials), np.int8)
+        signs[0] = 1
+        return np.array(self.recording.trial_stimuli[None]), signs.astype(np.float32)
+
+    def statistics(self, count: FloatArray, timing: FloatArray) -> list[FloatArray]:
+        return [count + timing]
+
+
+def _tick(times: FloatArray, longest: float) -> float:
+    """The step of the grid on which all these times lie, or zero."""
+    gaps = np.diff(np.sort(times[:: len(times) // _SPIKES_SAMPLED + 1]))
+    gaps = gaps[gaps > 1e-5 * longest]
+    if len(gaps) < 8 or gaps.min() > longest:
+        return 0.0
+    steps = gaps / gaps.min()
+    return float(gaps.min()) if np.abs(steps - steps.round()).max() < 0.1 else 0.0

@@ -1,0 +1,99 @@
+"""What the tests of single neurons found, in words."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ..base.wording import capitalised, counted, listed, named_neurons
+from ..decoding.design import Design
+from ..recording import Recording
+from ..recording.order import comes_in_blocks
+from ..recording.window import spoken_window
+from .randomising import MOST_DRAWS
+from .results import CodingResult, NeuronCoding
+
+_MANNERS = {"rate": "by rate", "timing": "by timing", "rate and timing": "by both"}
+
+
+def answer(recording: Recording, result: CodingResult) -> str:
+    if len(recording.stimuli) < 2:
+        return f"{_share(result.responsive, recording, 'respond')} to the stimulus."
+    sentence = f"{_share(result.discriminative, recording, 'tell')} the stimuli apart"
+    codes = Counter(row.code for row in result.table if row.code)
+    if len(codes) < 2:
+        return f"{sentence}{''.join(f', by {code}' for code in codes)}."
+    ways = (f"{codes[code]:,} {manner}" for code, manner in _MANNERS.items() if codes[code])
+    return f"{sentence}: {listed(ways)}."
+
+
+def basis(recording: Recording, result: CodingResult) -> str:
+    responding = _share(result.responsive, recording, "respond")
+    if result.baseline:
+        shown = round(result.baseline[0], 3), 0.0
+        sentences = [f"{responding} at all, judged against the time from {spoken_window(shown)}."]
+    else:
+        sentences = [f"{responding} at all, judged by firing that is locked to the onset."]
+        if set(result.discriminative) - set(result.responsive):
+            sentences.append("A steady change of rate would show only against time before it.")
+    sentences.append(
+        f"Each neuron was tested by itself, at a false discovery rate of "
+        f"{100 * result.settings.alpha:g}%. One that was not found may code weakly, or only "
+        "with others."
+    )
+    return " ".join([*sentences, _against_truth(recording, result)]).strip()
+
+
+def notes(
+    recording: Recording,
+    design: Design,
+    alpha: float,
+    table: Sequence[NeuronCoding],
+    early: Sequence[str],
+) -> list[str]:
+    """`early` are the discriminative neurons that were so before the onset too."""
+    labels, found = recording.trial_stimuli, sum(row.discriminative for row in table)
+    silent = [row.neuron for row in table if not row.rate]
+    said = design.notes(labels, alpha)
+    if early:
+        said.append(
+            f"Before the onset, the stimuli can already be told apart from {named_neurons(early)}. "
+            "That may be drift, expectation or an earlier cue, rather than a response."
+        )
+    if found and not design.blocked and comes_in_blocks(recording):
+        said.append(
+            "The stimuli come in blocks, but single trials were shuffled. If they are listed as "
+            "they were given, a neuron whose rate drifts seems to tell the stimuli apart."
+        )
+    least = max(design.least_p_value(labels), 1 / MOST_DRAWS)
+    if len(recording.stimuli) < 2:
+        said.append("There is only one stimulus, so there is nothing to tell apart.")
+    elif least > alpha and not design.blocked:
+        said.append(f"With so few trials, even a perfect code could not reach {alpha:g}.")
+    elif not found and alpha >= least > alpha / max(len(table) - len(silent), 1):
+        said.append(
+            f"No p-value can be below {least:.2g} here, so a few coding neurons among "
+            f"{len(table):,} could not be found, however strong."
+        )
+    if silent:
+        said.append(f"There is no spike in the window from {named_neurons(silent)}.")
+    return said
+
+
+def _share(neurons: Sequence[str], recording: Recording, verb: str) -> str:
+    """ "3 of 7 neurons respond"."""
+    if not neurons:
+        return f"No neuron is shown to {verb}"
+    if len(neurons) == 1:
+        return f"{capitalised(named_neurons(neurons))} {verb}s"
+    if len(neurons) == recording.n_neurons:
+        return f"All {len(neurons):,} neurons {verb}"
+    return f"{len(neurons):,} of {counted(recording.n_neurons, 'neuron')} {verb}"
+
+
+def _against_truth(recording: Recording, result: CodingResult) -> str:
+    if not recording.truth:
+        return ""
+    roles = dict(zip(recording.neurons, recording.truth.roles, strict=True))
+    built = [neuron for neuron, role in roles.items() if role != "non-coding"]
+    if list(result.discriminative) == built:
+        return "That is what this simulation built in."
+    return f"This simulation built a code into {named_neurons(built)}."
