@@ -21,8 +21,9 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
         "stimuli": {"type": _labels},
     }
     for option in fields(ReadOptions):
-        usual = {"metavar": option.metadata["blank"], "help": option.metadata["hint"]}
-        group.add_argument(flag(option.name), **usual | special.get(option.name, {}))
+        blank, own = option.metadata["blank"], special.get(option.name, {})
+        usual: dict = {"metavar": blank} if blank else {"action": "store_true"}
+        group.add_argument(flag(option.name), help=option.metadata["hint"], **usual | own)
 
 
 def read_options(args: argparse.Namespace) -> ReadOptions:

@@ -42,6 +42,7 @@ def read(
     missing_trials: str | None = None,
     unobserved: str | None = None,
     encoding: str | None = None,
+    insist: bool = False,
 ) -> Recording:
     """Read a recording. Its `notes` say what was dropped, merged or assumed.
 

@@ -11,6 +11,7 @@ _SYNONYMS = {
     "neuron": (
         "neuron neurone",
         "unit cell cluster spikecluster clu singleunit sortedunit sender gid nid cid uid",
+        "sort sortcode unitcode",
     ),
     "site": (
         "channel chan ch electrode elec tetrode tt probe shank site mouse rat animal subject",
@@ -25,7 +26,7 @@ _SYNONYMS = {
         "trial trl tr",
         "repetition rep repeat sweep presentation stimuluspresentation epoch",
     ),
-    "block": ("block session run day date recording experiment",),
+    "block": ("block segment session run day date recording experiment",),
     "time": (
         "time spiketime spktime spiketimestamp",
         "timestamp spike spk t ts st spiketrain latency relativetime reltime alignedtime",
@@ -61,7 +62,9 @@ _UNITS = {
     }.items()
     for name in names.split()
 }
-_FILLER = {"id", "ids", "no", "nr", "num", "number", "index", "idx", "name", "label", "in", "n"}
+_AMBIGUOUS = {"s", "us", "second", "sample", "tick", "frame", "min"}
+_FILLER = {"id", "ids", "no", "nr", "num", "number", "index", "idx", "name", "in", "n"}
+_FILLER |= {"label", "labels", "indexes", "indices"}
 _TRIGGER = re.compile(
     r"^dig|trig|stim|event|evt|sweep|ttl|marker|onset|strobe|keyboard|^start|^stop|allfile"
 )
@@ -84,8 +87,16 @@ def roles_in(names: Iterable[str]) -> set[str]:
 
 
 def unit_in(name: str) -> str | None:
-    """The time unit that a name such as time_ms or "Onset (s)" states; "other" if unsupported."""
-    units = [_UNITS[word] for word in _words(name) if word in _UNITS]
+    """The time unit that a name such as time_ms or "Onset (s)" states; "other" if unsupported.
+
+    A word with other meanings counts only at the end: not in US_delay or sample_start_time.
+    """
+    words = [word for word in _words(name) if word not in _FILLER]
+    if re.search(r"(?<![A-Za-z(\[])US(?![A-Za-z])", name) and not name.isupper():
+        words = [word for word in words if word != "us"]  # the unconditioned stimulus
+    bracketed = _words(" ".join(re.findall(r"[(\[].*[)\]]", name[:200])))
+    sure = [word for word in words[:-1] if word not in _AMBIGUOUS or word in bracketed]
+    units = [_UNITS[word] for word in (*sure, *words[-1:]) if word in _UNITS]
     return units[-1] if units else None
 
 

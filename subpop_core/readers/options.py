@@ -18,7 +18,7 @@ _TWO = "where the header does not tell; A+B combines two"
 
 
 def _option(label: str, blank: str, hint: str) -> Any:
-    """`blank` stands for the value in a usage line, or lists all values, as in a|b."""
+    """`blank` stands for the value in a usage line, or lists all, as in a|b. A switch has none."""
     return field(default=None, metadata={"label": label, "blank": blank, "hint": hint})
 
 
@@ -59,6 +59,7 @@ class ReadOptions:
         "Where unobserved, leave out", "neurons|trials", "what to leave out where not recorded"
     )
     encoding: Text = _option("Text encoding", "NAME", "such as cp1252 (default: detected)")
+    insist: bool | None = _option("Read it anyway", "", "even if it does not look like spike times")
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():
@@ -79,12 +80,17 @@ class ReadOptions:
 
 LABELS = {one.name: one.metadata["label"] for one in fields(ReadOptions)}
 _BLANKS = {one.name: one.metadata["blank"] for one in fields(ReadOptions)}
+SWITCHES = tuple(name for name, blank in _BLANKS.items() if not blank)
 CHOICES = {name: tuple(blank.split("|")) for name, blank in _BLANKS.items() if "|" in blank}
 
 
 def _checked(name: str, value: Any) -> Any:
     if name == "window":
         return checked_window(value)
+    if name in SWITCHES:
+        if value not in (True, False):
+            raise InputError(f"The option {name} must be True or False; got {value!r}.", name)
+        return bool(value) or None
     if name in CHOICES:
         check_choice(name, value, CHOICES[name])
         return value

@@ -32,13 +32,15 @@ class Reading:
     """Readers record here as they go, so a refusal still leaves a form for the dashboard to show.
 
     `filters` holds the values of each column that `where` could test, and `filtered` the columns
-    whose conditions have been applied.
+    whose conditions have been applied. `guess` names the numbers that a reader took for spike times
+    though nothing said so.
     """
 
     options: ReadOptions
     scratch: Path = Path()
     events: Events | None = None
     found: str = ""
+    guess: str = ""
     notes: list[str] = field(default_factory=list)
     choices: dict[str, Choice] = field(default_factory=dict)
     filters: dict[str, Sequence[str]] = field(default_factory=dict)
@@ -88,6 +90,8 @@ class Reading:
                 )
             if unit == stated:
                 self.offer("time_unit")
+            elif stated != "s":
+                self.note(f"The times were read as {stated}, as the file says.")
             return PER_SECOND[stated]
         self.offer("sampling_rate")
         if stated == "samples" and rate is None:

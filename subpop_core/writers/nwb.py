@@ -17,7 +17,7 @@ from pynwb.misc import Units
 from ..base.errors import InputError
 from ..readers import names
 from ..readers.columns import label_of
-from ..readers.formats.nwb import LABEL, SAVED_TIMES, WINDOW
+from ..readers.formats.nwb.reader import LABEL, SAVED_TIMES, WINDOW
 from ..recording import Recording
 from ..version import __version__
 

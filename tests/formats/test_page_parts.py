@@ -30,6 +30,7 @@ EVERY_OPTION = {
     "missing_trials": "skip",
     "unobserved": "trials",
     "encoding": "cp1252",
+    "insist": True,
 }
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from dash import Input, Output, dcc, html, no_update
 
 from subpop_core.readers.columns import natural_key
-from subpop_core.readers.options import CHOICES, LABELS, ReadOptions
+from subpop_core.readers.options import CHOICES, LABELS, SWITCHES, ReadOptions
 from subpop_core.readers.reading import NONE, Choice, matching
 
 from .. import fields, widgets
@@ -38,12 +38,17 @@ _HINTS = {
 }
 _PAUSE = 0.4  # seconds after a keystroke
 
-INPUTS = {name: Input(f"{FORM}-{name}", "value") for name in (*_MENUS, *_TYPED, *_EDGES, "where")}
+INPUTS = {
+    name: Input(f"{FORM}-{name}", "value")
+    for name in (*_MENUS, *_TYPED, *_EDGES, "where", *SWITCHES)
+}
 OUTPUTS = {
     "values": {name: Output(f"{FORM}-{name}", "value") for name in INPUTS},
     "menus": {name: Output(f"{FORM}-{name}", "options") for name in _MENUS},
     "placeholders": {name: Output(f"{FORM}-{name}", "placeholder") for name in _TYPED},
-    "hidden": {name: Output(f"{FORM}-{name}-box", "hidden") for name in (*_OPTIONS, *_LISTS)},
+    "hidden": {
+        name: Output(f"{FORM}-{name}-box", "hidden") for name in (*_OPTIONS, *_LISTS, *SWITCHES)
+    },
 }
 
 
@@ -73,12 +78,17 @@ def form(values: Values) -> list[Any]:
             control = html.Div([control, second], className="import-pair")
         return box(name, LABELS[name], control)
 
+    def switch(name: str) -> html.Div:
+        tick = dcc.Checklist({"yes": LABELS[name]}, values.get(name, []), id=f"{FORM}-{name}")
+        return html.Div(tick, id=f"{FORM}-{name}-box", hidden=True)
+
     edges = [
         html.Label([html.Span(edge.capitalize(), className="hint"), typed(edge, type="number")])
         for edge in _EDGES
     ]
     window = html.Div(edges, className="import-pair")
     return [
+        *map(switch, SWITCHES),
         *map(option, _MAIN),
         box("filters", "Keep only", menu("filters", multi=True, placeholder="Everything")),
         fields.field(FORM, "window", "Window (s from the alignment)", window),
@@ -103,6 +113,7 @@ def values_of(options: ReadOptions, earlier: Attempt) -> Values:
         choice = earlier.reading.choices.get(name, Choice(None))
         if (given := getattr(options, name)) is not None:
             values |= _split(name, given, choice.among)
+    values |= {name: ["yes"] for name in SWITCHES if getattr(options, name)}
     for name in _LISTS[1:]:
         if (kept := getattr(options, name)) and (labels := earlier.reading.choices.get(name)):
             values[name] = sorted(set(labels.among) - set(kept), key=natural_key)
@@ -120,6 +131,7 @@ def read(values: Values, filled: Values) -> tuple[ReadOptions, LeftOut]:
     if _is_own(_EDGES, values, filled):
         given["window"] = tuple(values[edge] for edge in _EDGES)
     typed = [text.strip() for text in (values["where"] or "").split(";") if text.strip()]
+    given |= {name: bool(values[name]) for name in SWITCHES}
     given["where"] = (*(values["filters"] or ()), *typed)
     return ReadOptions(**given), LeftOut(values["neurons"] or (), values["stimuli"] or ())
 
@@ -128,7 +140,7 @@ def for_address(values: Values, filled: Values) -> str:
     """The user's own choices as text, so that they survive a reload and the Back button."""
     groups = (*map(_parts, _OPTIONS), _EDGES)
     own = [name for group in groups if _is_own(group, values, filled) for name in group]
-    own += [name for name in (*_LISTS, "where") if values[name]]
+    own += [name for name in (*_LISTS, "where", *SWITCHES) if values[name]]
     return json.dumps({name: values[name] for name in own}, separators=(",", ":")) if own else ""
 
 
@@ -171,6 +183,7 @@ def shown(outcome: Attempt, values: Values, filled: Values) -> tuple[dict[str, V
     for name in _LISTS[1:]:
         menus[name] = list(choices.get(name, Choice(None)).among)
     hidden |= {name: len(menus[name]) < 2 and not values[name] for name in _LISTS}
+    hidden |= {name: name not in choices and not values[name] for name in SWITCHES}
 
     current = values | inferred
     outputs: dict[str, Values] = {

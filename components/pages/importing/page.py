@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 from subpop_core import InputError
 from subpop_core.base.advice import Message
 from subpop_core.figures.psth import window_preview
+from subpop_core.readers.options import SWITCHES
 
 from ...server.context import my_work
 from .. import fields, links, widgets
@@ -225,6 +226,8 @@ def _given(stored: dict[str, Any]) -> GivenFiles:
 def _beside_a_control(outcome: Attempt, hidden: Values) -> InputError | None:
     """Any other error is told in place of the summary."""
     field = outcome.error and outcome.error.field
+    if field in SWITCHES:
+        return None
     return (
         outcome.error if field in ("window", "where") or not hidden.get(field or "", True) else None
     )

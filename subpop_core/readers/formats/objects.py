@@ -12,6 +12,7 @@ from ..columns import Column, as_metadata, counting_labels
 from ..names import only_for
 from ..reading import Reading
 from ..sources import Aligned, Continuous, Events, Source
+from ..trials.events import has_onsets
 
 
 def source_of_object(thing: Any, reading: Reading) -> Source:
@@ -136,36 +137,69 @@ def _neo_events(segment: Any) -> dict[str, Events]:
     return {str(one.name or index + 1): events_of_object(one) for index, one in enumerate(lists)}
 
 
-def _of_segments(segments: Sequence[Any], reading: Reading) -> Aligned:
+def _of_segments(segments: Sequence[Any], reading: Reading) -> Source:
     """Each segment is a trial, and an annotation names its stimulus."""
-    counts = {len(segment.spiketrains) for segment in segments}
-    if len(counts) > 1 or counts == {0}:
-        raise InputError("Every Neo segment needs one spike train per neuron, in the same order.")
-    grid = [train for row in zip(*(s.spiketrains for s in segments), strict=True) for train in row]
-    first, last = (
-        np.concatenate([_seconds(getattr(train, edge)) for train in grid]).reshape(
-            -1, len(segments)
-        )
-        for edge in ("t_start", "t_stop")
-    )
-    zeros = np.zeros(len(segments))
-    if (first[0, 1:] >= last[0, :-1] - 1e-9).all() and len(segments) > 1:
-        zeros = first.min(axis=0)
+    neurons, grid = _matched(segments)
+    first, last = np.full((2, len(neurons), len(segments)), [[[np.inf]], [[-np.inf]]])
+    for place, train in grid.items():
+        first[place], last[place] = _seconds(train.t_start)[0], _seconds(train.t_stop)[0]
+    zeros, starts = np.zeros(len(segments)), first.min(axis=0)
+    if len(segments) > 1 and (starts[1:] >= last.max(axis=0)[:-1] - 1e-9).all():
+        events = reading.events
+        if events is not None and has_onsets(events) and len(events) != len(segments):
+            return _with_pauses(neurons, grid, np.stack([first, last], axis=-1))
+        zeros = np.where(np.isfinite(starts), starts, 0.0)
         reading.note("The segments follow each other on one clock, so each counts from its start.")
     shared = [key for key in segments[0].annotations if all(key in s.annotations for s in segments)]
     stimuli = ["1"] * len(segments)
     if reading.events is None and (shared or reading.options.stimulus):
         default = only_for("stimulus", shared) or (shared[0] if len(shared) == 1 else None)
         key = reading.choose("stimulus", shared, default, "Which annotation names the stimulus?")
+        if reading.options.stimulus is None and not only_for("stimulus", shared):
+            reading.note(f"The annotation {key} was taken for the stimulus.")
         stimuli = Column.of(segment.annotations[key] for segment in segments).texts()
-    times = [
-        _seconds(train.times) - zeros[index % len(segments)] for index, train in enumerate(grid)
-    ]
+    times = [_seconds(train.times) - zeros[segment] for (_, segment), train in grid.items()]
+    owners = [neuron * len(segments) + segment for neuron, segment in grid]
     return Aligned(
         times=np.concatenate(times),
-        trains=np.repeat(np.arange(len(grid)), [len(train) for train in times]),
-        neurons=_names(segments[0].spiketrains),
+        trains=np.repeat(owners, [len(train) for train in times]),
+        neurons=neurons,
         trial_stimuli=stimuli,
         source="the Neo segments",
         spans=(first - zeros, last - zeros),
     )
+
+
+def _matched(segments: Sequence[Any]) -> tuple[list[str], dict[tuple[int, int], Any]]:
+    """The neurons, and the trains by (neuron, segment): by name if they recur, else in order."""
+    lists = [list(segment.spiketrains) for segment in segments]
+    keys = [[str(train.name or "") for train in trains] for trains in lists]
+    counts = {len(trains) for trains in lists}
+    neurons = list(dict.fromkeys(key for own in keys for key in own))
+    named = all(len(set(own) - {""}) == len(own) for own in keys)
+    if not (named and len(neurons) < sum(map(len, keys))):
+        if len(counts) > 1 or counts == {0}:
+            raise InputError(
+                "Every Neo segment needs one spike train per neuron: named alike in each segment, "
+                "or all in the same order."
+            )
+        neurons = _names(lists[0])
+        keys = [neurons] * len(lists)
+    rows = {name: row for row, name in enumerate(neurons)}
+    return neurons, {
+        (rows[key], segment): train
+        for segment, (own, trains) in enumerate(zip(keys, lists, strict=True))
+        for key, train in zip(own, trains, strict=True)
+    }
+
+
+def _with_pauses(
+    neurons: list[str], grid: dict[tuple[int, int], Any], spans: FloatArray
+) -> Continuous:
+    """Segments that are stretches of one recording, rather than its trials."""
+    parts: list[list[FloatArray]] = [[] for _ in neurons]
+    for (neuron, _), train in grid.items():
+        parts[neuron].append(_seconds(train.times))
+    observed = [own[own[:, 0] < own[:, 1]] for own in spans]
+    trains = [np.concatenate(own) for own in parts]
+    return Continuous("the Neo segments", neurons, trains, observed=observed)

@@ -7,14 +7,14 @@ import numpy as np
 
 from ...base.advice import Advice
 from ...base.errors import InputError
-from ...base.wording import counted, listed, named_neurons
+from ...base.wording import counted, listed
 from .. import limits
 from ..cells import number
 from ..columns import Column, Groups, as_metadata
 from ..files import File
 from ..reading import Reading
-from ..sources import Continuous, kept
-from ..trials.conditions import conditions
+from ..sources import Continuous
+from ..trials.conditions import without_group
 from .encoding import as_utf8
 from .numpy_files import load_array
 from .tables.loading import load_rows
@@ -65,7 +65,7 @@ def read(files: Sequence[File], reading: Reading) -> Continuous:
         trains = [train[train >= 0] for train in trains]
     columns = _cluster_columns(by_name, ids.labels, reading)
     spikes = Continuous(source, ids.labels, trains, as_metadata(columns), per_second=rate)
-    return _without_noise(spikes, columns["group"], reading)
+    return without_group(spikes, columns["group"].texts(), "noise", reading)
 
 
 def _sampling_rate(parameters: File | None, source: str, reading: Reading) -> float:
@@ -111,19 +111,3 @@ def _cluster_columns(
             for title, values in cells.items()
         },
     }
-
-
-def _without_noise(spikes: Continuous, group: Column, reading: Reading) -> Continuous:
-    reading.filters["group"] = group.distinct() if len(group.distinct()) > 1 else []
-    if any(condition.column.lower() == "group" for condition in conditions(reading)):
-        return spikes
-    asked_for = reading.options.neurons or ()
-    labels = zip(spikes.neurons, group.texts(), strict=True)
-    noise = np.array([label.lower() == "noise" and name not in asked_for for name, label in labels])
-    if noise.all():
-        raise InputError(
-            "Every cluster is labelled noise. To keep them, " + Advice("where", "group=noise")
-        )
-    if noise.any():
-        reading.note(f"Left out as noise clusters: {named_neurons(kept(spikes.neurons, noise))}.")
-    return spikes.keeping(~noise)

@@ -2,17 +2,19 @@
 
 import operator
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...base.advice import Advice
 from ...base.arrays import BoolArray
 from ...base.errors import InputError
-from ...base.wording import counted, listed
+from ...base.wording import counted, listed, named_neurons
 from ..cells import number
 from ..columns import Column, natural_key
 from ..reading import Reading, matching
+from ..sources import Continuous, kept
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _TRUTHS = {"true": 1.0, "false": 0.0}
@@ -65,6 +67,31 @@ def satisfying(columns: Mapping[str, Column], rows: int, noun: str, reading: Rea
         reading.note(f"Left out {counted(int((keep & ~met).sum()), noun)} by the filter {spoken}.")
         keep &= met
     return keep
+
+
+def without_group(
+    spikes: Continuous, groups: Sequence[str], unwanted: str, reading: Reading
+) -> Continuous:
+    """Leave out what a sorter calls noise or unsorted, unless it is asked for by name or group."""
+    marked = np.array([group.lower() == unwanted for group in groups], dtype=bool)
+    if not marked.any():
+        return spikes
+    spikes = replace(spikes, metadata={"group": tuple(groups), **spikes.metadata})
+    reading.filters["group"] = sorted(set(groups)) if not marked.all() else []
+    if any(condition.column.lower() == "group" for condition in conditions(reading)):
+        return spikes
+    if marked.all() and unwanted == "noise":
+        raise InputError(
+            "Every cluster is labelled noise. To keep them, " + Advice("where", "group=noise")
+        )
+    if marked.all():
+        reading.note("No spike is sorted, so each neuron is all the activity on one channel.")
+        return spikes
+    marked &= ~np.isin(spikes.neurons, reading.options.neurons or [])
+    if marked.any():
+        named = named_neurons(kept(spikes.neurons, marked))
+        reading.note(f"Left out as {unwanted} clusters: {named}.")
+    return spikes.keeping(~marked)
 
 
 def check_all_applied(reading: Reading) -> None:

@@ -15,6 +15,7 @@ from ...recording.assembly import LooseSpikes, stimulus_order, unit_hint
 from ...recording.model import assemble
 from ...recording.window import Window, rounded_outward, spoken_window
 from ..columns import Column
+from ..plausibility import check_plausible
 from ..reading import Choice, Reading
 from ..sources import Aligned, Continuous, Trials, kept
 from .alignment import aligned
@@ -40,13 +41,14 @@ def cut(paired: Paired, reading: Reading) -> Recording:
         loose, window = aligned(continuous.keeping(neurons), all_trials.keeping(trials), reading)
     for labels in (loose.neurons, loose.trial_stimuli):
         _note_lookalikes(labels, reading)
-    for option in reading.options.given().keys() - {*reading.choices, "window", "where"}:
+    for option in reading.options.given().keys() - {*reading.choices, "window", "where", "insist"}:
         reading.note(
             Message(
                 Advice(option, bare=True, then=" does not apply to these files, and was ignored.")
             )
         )
-    return assemble(replace(loose, notes=reading.notes), window)
+    recording = assemble(replace(loose, notes=reading.notes), window)
+    return replace(recording, notes=(*check_plausible(loose, recording, reading), *recording.notes))
 
 
 def labels_of(paired: Paired) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -96,7 +98,9 @@ def _observed(spikes: Aligned, reading: Reading) -> tuple[Aligned, Window | None
     if spikes.spans is None:
         return spikes, window
     if window is None:
-        start, stop = float(spikes.spans[0].max()), float(spikes.spans[1].min())
+        seen = spikes.spans[0] < spikes.spans[1]
+        start = float(spikes.spans[0].max(where=seen, initial=-np.inf))
+        stop = float(spikes.spans[1].min(where=seen, initial=np.inf))
         if not np.isfinite(stop - start):
             times = spikes.times[np.isfinite(spikes.times)]
             first, last = rounded_outward(times.min(initial=0.0), times.max(initial=0.0))
@@ -115,16 +119,16 @@ def _observed(spikes: Aligned, reading: Reading) -> tuple[Aligned, Window | None
         )
     trials = (spikes.trial_stimuli, spikes.labels())
     cover = covered(spikes.spans, window, spikes.neurons, trials, reading)
-    finite = np.isfinite(cover.observed).all()
-    observed = (
-        cover.observed if finite else (cover.window[0], min(cover.observed[1], cover.window[1]))
-    )
+    finite = np.isfinite(cover.observed)
+    observed = cover.observed if finite.all() else cover.window if finite.any() else None
     return replace(spikes.keeping(cover.neurons, cover.trials), observed=observed), cover.window
 
 
 def _check_unit(spikes: Aligned, window: Window | None, reading: Reading) -> None:
     """Milliseconds taken for seconds must not pass because a stray spike is inside the window."""
-    if reading.options.time_unit or "time_unit" not in reading.choices or spikes.spans:
+    if reading.options.time_unit or "time_unit" not in reading.choices:
+        return
+    if spikes.spans and np.isfinite(spikes.spans[1]).any():
         return
     times = spikes.times[np.isfinite(spikes.times)]
     if not len(times) or times.max() < _LONG_TRIAL:

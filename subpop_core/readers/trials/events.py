@@ -49,10 +49,14 @@ def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
     picked = reading.choose_several("align", numeric, _default_onset(events), question)
     if not picked:
         raise InputError(f"{question} Spikes on one clock need them.", "align", numeric)
+    if reading.options.align is None and not names.best_for("onset", picked):
+        reading.note(f"The column {picked[0]} of {events.name} was taken for the onsets.")
     unit = _per_second(events, picked[0], spikes, reading)
 
     def seconds(name: str) -> FloatArray:
-        return events.columns[name].numbers() / PER_SECOND.get(names.unit_in(name) or "", unit)
+        return events.columns[name].numbers() / PER_SECOND.get(
+            _named_unit(events, name, reading), unit
+        )
 
     onsets = np.sum([seconds(name) for name in picked], axis=0)
     start = names.only_for("start", numeric) or _default_onset(events)
@@ -162,16 +166,28 @@ def _default_onset(events: Events) -> str | None:
     return rising[0] if len(rising) == 1 else None
 
 
+def _named_unit(events: Events, name: str, reading: Reading) -> str:
+    """The option beats a name. Where the format fixes seconds, only a plain "ms" is believed."""
+    unit = names.unit_in(name)
+    if not unit or reading.options.event_unit or (events.clock == "seconds" and unit != "ms"):
+        return ""
+    if unit not in ("s", "other"):
+        reading.note(
+            f"The column {name} of {events.name} was read as {unit}, by its name. If it is in "
+            "seconds, " + Advice("event_unit", "s")
+        )
+    return unit
+
+
 def _per_second(events: Events, onset: str, spikes: Continuous, reading: Reading) -> float:
     """The unit of the onsets: as the user or the header says, else the first that fits."""
     options = reading.options
-    unit = options.event_unit or names.unit_in(onset)
+    unit = options.event_unit or _named_unit(events, onset, reading)
     if not unit and events.clock != "unknown":
         return 1.0 if events.clock == "seconds" else spikes.per_second
     if unit == "other":
         raise InputError(f"Convert the column {onset} of {events.name} to s, ms or us.", "align")
-    if options.event_unit or not unit:
-        reading.offer("event_unit")
+    reading.offer("event_unit", unit or None)
     if unit == "samples":
         is_rate = spikes.per_second not in PER_SECOND.values()
         return spikes.per_second if is_rate else reading.per_second(unit, events.name)

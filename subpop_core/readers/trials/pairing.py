@@ -37,9 +37,11 @@ def with_trials(spikes: Continuous, reading: Reading) -> tuple[Continuous, Trial
         return spikes, trials
     asked_for = reading.options.neurons or ()
     others = [name for name in _likely_triggers(spikes) if name not in (*triggers, *asked_for)]
+    if copies := [name for name in _waveforms(spikes.neurons) if name not in asked_for]:
+        reading.note(f"Not read as neurons, since they belong to waveforms: {listed(copies)}.")
     if others:
         reading.note(f"Not read as neurons, since their names suggest events: {listed(others)}.")
-    is_neuron = np.array([name not in (*triggers, *others) for name in spikes.neurons])
+    is_neuron = np.array([name not in (*triggers, *others, *copies) for name in spikes.neurons])
     if not is_neuron.any():
         raise InputError(f"{spikes.source} has no channel of spikes beside the trigger.", "align")
     return spikes.keeping(is_neuron), trials
@@ -131,6 +133,12 @@ def _placed(edges: np.ndarray, order: np.ndarray, trials: int, otherwise: float)
 
 def _shift(events: Events, name: str, reading: Reading) -> np.ndarray:
     return events.columns[name].numbers() / reading.per_second(names.unit_in(name), events.name)
+
+
+def _waveforms(channels: Sequence[str]) -> list[str]:
+    """NeuroExplorer keeps sig001a_wf and sig001a_template beside the neuron sig001a."""
+    parts = (re.fullmatch(r"(.+)_(wf|template)(_ts)?", name) for name in channels)
+    return [one[0] for one in parts if one and (one[1] in channels or one[2] == "template")]
 
 
 def _likely_triggers(spikes: Continuous) -> list[str]:

@@ -1,0 +1,1 @@
+"""NWB 2: the units table and the tables of trials. Nothing else is loaded."""
