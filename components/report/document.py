@@ -20,7 +20,7 @@ from ..kinds.view import Exhibit
 from ..workspace.store.origins import Origin
 from .methods import CITATION, methods_paragraph, setting_rows
 from .recipe import recipe
-from .validation import headline_numbers, shown_cell
+from .validation import better_finding, headline_numbers, shown_cell
 from .validation_exhibits import exhibits
 
 
@@ -51,6 +51,7 @@ def report_html(
         figures=_drawn(view_of(result).exhibits, recording, result),
         table=view_of(result).table(recording, result),
         validation=validation,
+        better=validation and better_finding(validation),
         numbers=validation and headline_numbers(best.performance, validation),
         exhibits=validation and _drawn(exhibits(validation), recording, validation),
         neuron_table=validation and _neuron_table(recording, validation),

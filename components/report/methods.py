@@ -8,6 +8,7 @@ from subpop_core.base.wording import counted
 from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
 from subpop_core.recording.window import spoken_window
 from subpop_core.validation.results import Validation
+from subpop_core.validation.timing import spoken_width
 
 from ..kinds.catalog import view_of
 
@@ -46,5 +47,11 @@ def _checks(validation: Validation) -> str:
             f"In {held_out.folds}-fold cross-validation, with the selection repeated in each fold, "
             f"held-out trials were decoded with a balanced accuracy of "
             f"{spoken_accuracy(held_out.accuracy)}; chance is {percent(held_out.chance)}."
+        )
+    if validation.timing:
+        sentences.append(
+            "On the same folds, one read-out of all neurons was given spike counts alone and then "
+            f"bins as fine as {spoken_width(validation.timing.bin_widths[-1])}. "
+            f"{validation.timing.verdict}"
         )
     return " ".join(sentences)

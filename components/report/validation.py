@@ -5,6 +5,7 @@ from subpop_core.base.wording import score
 from subpop_core.decoding.shuffles import LEVEL
 from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
 from subpop_core.recording.window import spoken_window
+from subpop_core.searches.catalog import KINDS
 from subpop_core.validation.results import Validation
 
 
@@ -13,7 +14,7 @@ def headline_numbers(performance: float, validation: Validation) -> list[tuple[s
     numbers = [("p-value", spoken_p(validation.p_value).removeprefix("p = "))]
     if not (folds := validation.cross_validation):
         return numbers
-    accuracy = folds.accuracy
+    accuracy, timing = folds.accuracy, validation.timing
     # Wrong guesses that happen to be consistent also count as information.
     bits = f"{folds.information:.2f} bits" + ("" if accuracy.low > folds.chance else " (uncertain)")
     return [
@@ -21,6 +22,7 @@ def headline_numbers(performance: float, validation: Validation) -> list[tuple[s
         ("Held-out accuracy", percent(accuracy.value)),
         ("95% interval", f"{percent(accuracy.low)} to {percent(accuracy.high)}"),
         ("Chance", percent(folds.chance)),
+        *([("Spike counts of all neurons", percent(timing.counts.value))] if timing else []),
         ("Performance in sample", score(performance)),
         ("Performance held out", score(folds.performance)),
         ("Information", bits),
@@ -44,12 +46,21 @@ def baseline_finding(recording: Recording, validation: Validation) -> str:
     return f"From {spoken_window(baseline.window)} the stimuli {outcome}: {evidence}."
 
 
+def better_finding(validation: Validation) -> list[str]:
+    """The sentence that another code does better, if one does."""
+    better = validation.codes and validation.codes.better
+    return [better.verdict] if better else []
+
+
 def validation_lines(recording: Recording, performance: float, validation: Validation) -> list[str]:
     """For the terminal."""
     lines = [validation.verdict, validation.significance.explanation]
     lines += [f"  {name}: {value}" for name, value in headline_numbers(performance, validation)]
     if validation.codes:
-        lines += [validation.codes.verdict, validation.codes.size_verdict]
+        lines += [*_side_by_side(validation), validation.codes.verdict]
+        lines += [*better_finding(validation), validation.codes.size_verdict]
+    if validation.timing:
+        lines.append(validation.timing.verdict)
     if validation.baseline:
         lines.append(baseline_finding(recording, validation))
     return lines + [
@@ -57,3 +68,16 @@ def validation_lines(recording: Recording, performance: float, validation: Valid
         for control in validation.sliding
         if control.accuracy
     ]
+
+
+def _side_by_side(validation: Validation) -> list[str]:
+    codes = validation.codes.by_code if validation.codes else {}
+    rows = [("Held-out accuracy", "Selected", "All neurons")]
+    rows += [
+        (f"  {kind.title}", percent(code.selected.value), percent(code.everything.value))
+        for kind in KINDS
+        if (code := codes.get(kind.code))
+    ]
+    if validation.timing:
+        rows.append(("  Spike counts", "", percent(validation.timing.counts.value)))
+    return [f"{name:<22}{selected:>9}{everything:>13}" for name, selected, everything in rows]

@@ -20,6 +20,14 @@ def exhibits(validation: Validation) -> list[Exhibit]:
         for kind in KINDS
         if kind.code in codes.by_code
     )
+    timing = Exhibit(
+        "timing",
+        "Rate or timing?",
+        "All neurons on the same folds, with 95% intervals. Each step may also use bins half as "
+        "long. The dashed line is what the counts decode.",
+        figures.rate_or_timing,
+        lambda _, checked: checked.timing.verdict,
+    )
     return [
         null,
         Exhibit(
@@ -46,11 +54,12 @@ def exhibits(validation: Validation) -> list[Exhibit]:
         ),
         Exhibit(
             "codes",
-            "Summed population or labeled line?",
+            "The codes side by side",
             f"On the same folds, with 95% intervals. Neurons were selected by {selections}.",
             figures.code_comparison,
             lambda *_: codes.verdict,
         ),
+        *([timing] if validation.timing else []),
         Exhibit(
             "sizes",
             "How many neurons does it take?",

@@ -7,7 +7,7 @@ from .matrices import distances, group_distances
 from .rasters import group_rasters, pooled_raster, raster, trial_rasters
 from .searches import search
 from .validation import confusion, null_distribution, selection_frequency, window_controls
-from .validation_codes import accuracy_by_size, code_comparison
+from .validation_codes import accuracy_by_size, code_comparison, rate_or_timing
 
 __all__ = [
     "accuracy_by_size",
@@ -24,6 +24,7 @@ __all__ = [
     "population_lines",
     "profile",
     "raster",
+    "rate_or_timing",
     "search",
     "selection_frequency",
     "trial_map",

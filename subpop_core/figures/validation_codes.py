@@ -1,7 +1,8 @@
-"""The codes side by side, and how many neurons each takes."""
+"""The codes side by side, how many neurons each takes, and what timing adds."""
 
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from ..base.errors import InputError
@@ -9,6 +10,7 @@ from ..recording import Recording
 from ..searches.catalog import KINDS
 from ..validation.codes import ENOUGH
 from ..validation.results import CodeAccuracy, CodeComparison, Validation
+from ..validation.timing import spoken_width
 from . import theme
 from .panels import Grid, Panel
 from .validation import ACCURACY_AXIS, NO_FOLDS, chance_line, shaded, with_intervals
@@ -20,11 +22,14 @@ _ROUND_SIZES = [step * 10**power for power in range(5) for step in (1, 2, 5)]
 def code_comparison(recording: Recording, validation: Validation) -> go.Figure:
     """Held-out accuracy of each code on the same folds, from the selected neurons and all."""
     _, codes = _codes(validation)
-    each = codes.values()
+    names, everything = list(codes), [code.everything for code in codes.values()]
+    selected = [code.selected for code in codes.values()]
+    if validation.timing:
+        names, everything = [*names, "Spike counts"], [*everything, validation.timing.counts]
     traces = [
         {
             "name": name,
-            "x": [place + shift for place in range(len(codes))],
+            "x": [place + shift for place in range(len(accuracies))],
             **with_intervals(accuracies, colour),
             "mode": "markers+text",
             "text": [f"  {accuracy.value:.0%}  " for accuracy in accuracies],
@@ -33,17 +38,45 @@ def code_comparison(recording: Recording, validation: Validation) -> go.Figure:
             "hovertemplate": f"{name}: %{{y:.0%}}<extra></extra>",
         }
         for name, accuracies, shift, colour, symbol in (
-            ("Selected in each fold", [c.selected for c in each], -0.1, theme.SELECTED, "diamond"),
-            ("All neurons", [c.everything for c in each], 0.1, theme.ALL, "circle"),
+            ("Selected in each fold", selected, -0.1, theme.SELECTED, "diamond"),
+            ("All neurons", everything, 0.1, theme.ALL, "circle"),
         )
     ]
     return theme.figure(
         traces,
         height=320,
-        xaxis={"title": {"text": "Code"}, "range": [-0.5, len(codes) - 0.5]}
-        | {"tickvals": list(range(len(codes))), "ticktext": list(codes)},
+        xaxis={"title": {"text": "Code"}, "range": [-0.5, len(names) - 0.5]}
+        | {"tickvals": list(range(len(names))), "tickangle": 0}
+        | {"ticktext": [name.replace(" ", "<br>", 1) for name in names]},
         yaxis=ACCURACY_AXIS,
         shapes=[chance_line(validation.chance)],
+    )
+
+
+def rate_or_timing(recording: Recording, validation: Validation) -> go.Figure:
+    """Held-out accuracy of all neurons, from their spike counts to the finest timing."""
+    if (timing := validation.timing) is None:
+        raise InputError(NO_FOLDS if validation.codes is None else "Validate this result again.")
+    steps = np.log2(timing.bin_widths[0] / timing.bin_widths)
+    names = ["Counts", *map(spoken_width, timing.bin_widths[1:])]
+    curve = {
+        **with_intervals(list(timing.accuracies), theme.ALL),
+        "x": steps,
+        "text": names,
+        "mode": "lines+markers",
+        "line": {"color": theme.ALL},
+        "marker": {"size": 8},
+        "hovertemplate": "%{text}: %{y:.0%}<extra></extra>",
+    }
+    counts = chance_line(timing.counts.value)
+    counts["line"] |= {"color": theme.OTHER, "dash": "dash"}
+    counts["label"] = {}
+    return theme.figure(
+        [curve],
+        height=320,
+        xaxis={"title": {"text": "Finest bins"}, "tickvals": steps, "ticktext": names},
+        yaxis=ACCURACY_AXIS,
+        shapes=[chance_line(validation.chance), counts],
     )
 
 

@@ -27,6 +27,7 @@ from .codes import CodesCheck, Kind
 from .neuron_table import neuron_table
 from .results import Validation
 from .settings import ValidationSettings, random_stream
+from .timing import TimingCheck
 from .verdicts import verdict
 from .windows import WindowCheck, baseline_window, sliding_windows
 
@@ -82,10 +83,12 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
     significance, held_out = findings[kind].significance, findings[kind].held_out
     assert significance
 
-    cross_validation = codes = None
+    cross_validation = codes = timing = None
     if folds and held_out and plan.codes:
         cross_validation = held_out.summary(folds, random_stream(settings, "information"))
-        codes = plan.codes.run(findings, random_stream(settings, "sizes"), stages)
+        codes = plan.codes.run(kind, findings, random_stream(settings, "sizes"), stages)
+    if plan.timing:
+        timing = plan.timing.run(stages.next("Comparing rate and timing", plan.timing.work()))
     windows = [
         each.run(
             random_stream(settings, "window"), stages.next("Trying other windows", each.work())
@@ -125,6 +128,7 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
         neuron_table=neuron_table(recording, tests),
         settings=settings,
         seconds=time.perf_counter() - started,
+        timing=timing,
     )
 
 
@@ -147,6 +151,8 @@ class Validating(Analysis[ValidationSettings, Validation]):
         "cross-validation": CrossValidation,
         "code-accuracy": results.CodeAccuracy,
         "code-comparison": results.CodeComparison,
+        "better-code": results.BetterCode,
+        "rate-or-timing": results.RateOrTiming,
         "window-control": results.WindowControl,
         "neuron-table": results.NeuronTable,
     }
@@ -167,6 +173,7 @@ class _Plan:
     checks: dict[Kind, Check]
     codes: CodesCheck | None
     windows: list[WindowCheck]
+    timing: TimingCheck | None
 
     @classmethod
     def of(cls, recording: Recording, settings: ValidationSettings) -> "_Plan":
@@ -188,11 +195,12 @@ class _Plan:
         if settings.sliding and folds:
             along = sliding_windows(recording)
             windows += [WindowCheck(question, window, search, tested=False) for window in along]
-        return cls(folds, checks, codes, windows)
+        timing = TimingCheck(recording, folds) if folds else None
+        return cls(folds, checks, codes, windows, timing)
 
     def work(self, control: Control) -> float:
         """In reference seconds. Refuses what could not finish."""
-        checks = (*self.checks.values(), self.codes, *self.windows)
+        checks = (*self.checks.values(), self.codes, self.timing, *self.windows)
         work = sum(check.work() for check in checks if check)
         if control.scheduler is None and work / control.thread_count > _LONGEST:
             raise InputError(

@@ -7,10 +7,11 @@ from typing import Any
 from ..base.arrays import FloatArray
 from ..base.wording import counted
 from ..decoding.folds import Folds
+from ..decoding.held_out import HeldOut
 from ..decoding.scoring import beats_chance, decodes_better
 from ..decoding.wording import percent
 from ..searches.contract import SearchKind
-from .results import CodeAccuracy
+from .results import BetterCode, CodeAccuracy
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,18 +26,23 @@ class Code:
     def best(self) -> str:
         return percent(max(self.accuracy.selected.value, self.accuracy.everything.value))
 
+    def works(self, folds: Folds) -> bool:
+        return any(beats_chance(way, folds, tries=4) for way in self.ways)
+
     def is_ahead_of(self, other: "Code", folds: Folds) -> bool:
         """Only if one of its two ways beats both of the other's."""
         return any(all(decodes_better(a, b, folds) for b in other.ways) for a in self.ways)
 
 
-def code_verdict(pair: tuple[Code, Code], folds: Folds) -> tuple[str, str]:
-    """Which of two codes the data support, and a sentence."""
-    (first, second), chance = pair, percent(folds.chance)
-    working = [c for c in pair if any(beats_chance(way, folds, tries=4) for way in c.ways)]
+def code_verdict(codes: Sequence[Code], folds: Folds) -> tuple[str, str]:
+    """Which of the first two codes the data support, and a sentence."""
+    first, second = pair = codes[0], codes[1]
+    chance, working = percent(folds.chance), [code for code in pair if code.works(folds)]
     if not working:
+        others_work = any(code.works(folds) for code in codes[2:])
+        opening = "Of the paper's two codes," if others_work else "Nothing beyond chance:"
         return "neither", (
-            f"Nothing beyond chance: neither {first.kind.reading} ({first.best} at best) nor "
+            f"{opening} neither {first.kind.reading} ({first.best} at best) nor "
             f"{second.kind.reading} ({second.best}) decodes held-out trials reliably better than "
             f"{chance}."
         )
@@ -56,6 +62,41 @@ def code_verdict(pair: tuple[Code, Code], folds: Folds) -> tuple[str, str]:
     )
 
 
+def others_verdict(others: Sequence[Code]) -> str:
+    """To follow the verdict on the paper's two."""
+    return "".join(
+        f" On the same folds, the {code.kind.title.lower()} decodes "
+        f"{percent(code.accuracy.selected.value)} from {_size(code)} and "
+        f"{percent(code.accuracy.everything.value)} from all."
+        for code in others
+    )
+
+
+def better_code(
+    own: SearchKind[Any, Any], answer: HeldOut | None, codes: Sequence[Code], folds: Folds
+) -> BetterCode | None:
+    """Selection against selection, since that is what running the other search would give."""
+    if answer is None:
+        return None
+    rivals, hits = [code for code in codes if code.kind is not own], answer.hits(folds)
+    ahead = [
+        code
+        for code in rivals
+        if decodes_better(code.ways[0], hits, folds)
+        and beats_chance(code.ways[0], folds, len(rivals))
+    ]
+    if not ahead:
+        return None
+    best = max(ahead, key=lambda code: code.accuracy.selected.value)
+    theirs, ours = best.accuracy.selected.value, answer.accuracy(folds).value
+    verdict = (
+        f"The {best.kind.title.lower()} does clearly better than this answer: it decodes "
+        f"{percent(theirs)} of the same held-out trials, from {_size(best)}, "
+        f"against {percent(ours)}."
+    )
+    return BetterCode(best.kind.code, theirs, ours, verdict)
+
+
 def size_verdict(codes: Sequence[Code], neurons: int) -> str:
     if neurons == 1:
         return "There is only one neuron."
@@ -73,6 +114,12 @@ def size_verdict(codes: Sequence[Code], neurons: int) -> str:
                 f"{takes} to reach 95% of that."
             )
     return " ".join(sentences)
+
+
+def _size(code: Code) -> str:
+    """The folds need not select equally many."""
+    size = code.accuracy.selected_size
+    return f"{'' if size == round(size) else 'about '}{counted(round(size), 'neuron')}"
 
 
 def _selection_effect(code: Code, folds: Folds) -> str:

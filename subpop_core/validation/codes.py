@@ -12,7 +12,7 @@ from ..decoding.folds import Folds
 from ..execution.stages import Stages
 from ..searches.checking import Check, Findings, HitsBySize
 from ..searches.contract import SearchKind
-from .code_verdicts import Code, code_verdict, size_verdict
+from .code_verdicts import Code, better_code, code_verdict, others_verdict, size_verdict
 from .results import CodeAccuracy, CodeComparison
 
 ENOUGH = 0.95
@@ -38,7 +38,7 @@ class CodesCheck:
         return sum(check.size_work(self.sizes, self.orders) for check in self.checks.values())
 
     def run(
-        self, findings: Mapping[Kind, Findings], rng: np.random.Generator, stages: Stages
+        self, own: Kind, findings: Mapping[Kind, Findings], rng: np.random.Generator, stages: Stages
     ) -> CodeComparison:
         neurons, codes = int(self.sizes[-1]), []
         orders = rng.permuted(np.tile(np.arange(neurons), (self.orders, 1)), axis=1)
@@ -48,7 +48,7 @@ class CodesCheck:
                 ways = hits.selected.hits(self.folds), hits.everything
                 codes.append(Code(kind, self._accuracy(hits), ways))
         first, second, *others = codes
-        supported, verdict = code_verdict((first, second), self.folds)
+        supported, verdict = code_verdict(codes, self.folds)
         if neurons == 1 and supported == "both":
             verdict = "With one neuron, the two codes are the same thing."
         return CodeComparison(
@@ -56,9 +56,10 @@ class CodesCheck:
             second.accuracy,
             self.sizes,
             supported,
-            verdict,
+            verdict + others_verdict(others),
             size_verdict(codes, neurons),
             {code.kind.code: code.accuracy for code in others},
+            better_code(own, findings[own].held_out, codes, self.folds),
         )
 
     def _accuracy(self, hits: HitsBySize) -> CodeAccuracy:

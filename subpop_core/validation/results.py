@@ -28,12 +28,41 @@ class CodeAccuracy:
     needed: int | None
 
 
+@dataclass(frozen=True)
+class BetterCode:
+    """Another `code` whose search decodes clearly better than the answer's, on the same folds."""
+
+    code: str
+    accuracy: float
+    answer_accuracy: float
+    verdict: str
+
+
+@dataclass(frozen=True, eq=False)
+class RateOrTiming:
+    """All neurons, decoded from their spike `counts` and `with_timing`; `gain` is the difference.
+
+    `supported` is "timing" where that adds, "rate" where the counts decode and timing is not shown
+    to add, "unclear" or "neither". `accuracies` follow `bin_widths`, in seconds, from the one to
+    the other.
+    """
+
+    counts: Accuracy
+    with_timing: Accuracy
+    gain: Accuracy
+    supported: str
+    verdict: str
+    bin_widths: FloatArray = field(repr=False)
+    accuracies: tuple[Accuracy, ...] = field(repr=False)
+
+
 @dataclass(frozen=True, eq=False)
 class CodeComparison:
     """The codes on the same folds: the paper's two, and any `others` by their names.
 
     `supported` decides between the paper's: "summed-population", "labeled-line", "both" or
     "neither". `verdict` says so in words, and `size_verdict` how many neurons each code takes.
+    `better` is the code, if any, that clearly beats the answer under test.
     """
 
     summed_population: CodeAccuracy
@@ -43,6 +72,7 @@ class CodeComparison:
     verdict: str
     size_verdict: str
     others: dict[str, CodeAccuracy] = field(default_factory=dict)
+    better: BetterCode | None = None
 
     @property
     def by_code(self) -> dict[str, CodeAccuracy]:
@@ -86,6 +116,7 @@ class Validation:
     warnings : reasons for doubt that the numbers do not show.
     baseline : the analysis before time zero, or None where the recording has no such spikes.
     sliding : the analysis in sliding windows, if asked for.
+    timing : what spike counts decode, and whether timing adds to that; None without folds.
     """
 
     p_value: float
@@ -102,3 +133,4 @@ class Validation:
     neuron_table: NeuronTable = field(repr=False)
     settings: ValidationSettings = field(repr=False)
     seconds: float = field(repr=False)
+    timing: RateOrTiming | None = field(default=None, repr=False)

@@ -9,7 +9,7 @@ from subpop_core.analyses import winner
 from subpop_core.validation.results import Validation
 
 from ...kinds.view import Exhibit
-from ...report.validation import headline_numbers
+from ...report.validation import better_finding, headline_numbers
 from ...report.validation_exhibits import exhibits
 from ...server.context import my_work
 from ...workspace.snapshots import Run
@@ -22,6 +22,7 @@ def summary(run: Run, validation: Validation) -> list[Any]:
     return [
         html.P(validation.verdict, id="validation-verdict"),
         widgets.stats(*headline_numbers(performance, validation)),
+        widgets.notes(better_finding(validation)),
         widgets.notes(validation.warnings, "warning"),
     ]
 
