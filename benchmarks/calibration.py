@@ -21,6 +21,7 @@ from subpop_core.searches.checking import Question
 from subpop_core.searches.summed.check import SummedCheck
 from subpop_core.simulation.presets import PRESETS
 
+from . import drift
 from .measuring import machine, print_table, public_table
 
 LEVEL = 0.05
@@ -96,6 +97,7 @@ def main() -> None:
     print(machine())
     _print_nulls()
     _print_power()
+    drift.print_study()
     print(f"{process_time() / 60:.0f} minutes of one core")
 
 

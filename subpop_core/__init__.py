@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from .neurons.api import coding_neurons
     from .neurons.results import CodingResult
     from .readers.api import read
+    from .recording.health.api import health, leave_out
+    from .recording.health.findings import HealthFinding
     from .searches.lines.results import LabeledLineResult
     from .searches.lines.search import labeled_line
     from .searches.summed.results import SummedPopulationResult
@@ -34,6 +36,9 @@ _MODULE_OF = {
     "coding_neurons": ".neurons.api",
     "CodingResult": ".neurons.results",
     "read": ".readers.api",
+    "HealthFinding": ".recording.health.findings",
+    "health": ".recording.health.api",
+    "leave_out": ".recording.health.api",
     "LabeledLineResult": ".searches.lines.results",
     "labeled_line": ".searches.lines.search",
     "SummedPopulationResult": ".searches.summed.results",
@@ -48,6 +53,7 @@ __all__ = [
     "Cancelled",
     "CodingResult",
     "DistanceProfile",
+    "HealthFinding",
     "InputError",
     "LabeledLineResult",
     "Recording",
@@ -58,7 +64,9 @@ __all__ = [
     "distance_matrix",
     "distance_profile",
     "figures",
+    "health",
     "labeled_line",
+    "leave_out",
     "read",
     "simulate",
     "summed_population",

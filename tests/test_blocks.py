@@ -6,10 +6,14 @@ import numpy as np
 import pytest
 
 import subpop_core as subpop
+from benchmarks.varying_rates import drifting, in_blocks, with_rates
 from subpop_core.decoding import scoring
 from subpop_core.decoding.design import Design
 from subpop_core.decoding.folds import halves, stratified_folds
 from subpop_core.decoding.shuffles import repetitions_in
+from subpop_core.validation.halves import halves_p_value
+from subpop_dashboard.cli.main import main
+from tests.visitor import LocalVisitor
 
 IN_BLOCKS = np.repeat([0, 1, 2, 1, 0, 2, 0, 1, 2, 0, 2, 1, 2, 0, 1], 7)
 
@@ -75,3 +79,72 @@ def test_the_interval_counts_blocks_where_their_trials_succeed_or_fail_together(
 
     assert width(together, by_block) > 2 * width(together, by_trial)
     assert width(apart, by_block) == pytest.approx(width(apart, by_trial), rel=0.05)
+
+
+def lines(recording, **options):
+    return subpop.labeled_line(recording, test="permutation", **options)
+
+
+def test_drift_passes_for_a_code_among_single_trials_and_not_among_blocks():
+    recordings = [
+        drifting(seed, in_blocks(seed, 3, 4, 7), step=0.25, neurons=3) for seed in range(15)
+    ]
+    assert sum(bool(lines(each, shuffle="trials").neurons) for each in recordings) >= 5
+    assert sum(bool(lines(each).neurons) for each in recordings) <= 2
+
+
+def test_a_real_effect_is_found_among_blocks_and_every_text_says_how():
+    recording = drifting(0, IN_BLOCKS, step=0.03, effect=1.2, neurons=3)
+    result = lines(recording)
+    assert "15 blocks, which were shuffled whole" in result.notes[0]
+    for each in (result, subpop.summed_population(recording, "bottom-up")):
+        check = subpop.validate(recording, each)
+        assert (check.conclusion, check.blocks) == ("beyond-chance", 15)
+        assert "shuffled blocks" in check.verdict
+        assert "among whole blocks" in check.significance.explanation
+
+
+def test_too_few_blocks_are_named_and_the_page_offers_single_trials(tmp_path):
+    recording = drifting(0, np.repeat([0, 1, 0, 1], 6), step=0, effect=1.5, neurons=2)
+    assert "too few to reach 0.05" in lines(recording).notes[0]
+    subpop.write(recording, tmp_path / "few.csv")
+    visitor = LocalVisitor(tmp_path / "workspace", data_dir=tmp_path).open("/import?picked=few.csv")
+    visitor.click("import-store")
+    visitor.search(visitor.address.rpartition("/")[2], "bottom-up")
+    assert "too few blocks to tell this from chance" in visitor.settle()
+    visitor.press("Shuffle single trials instead")
+    assert "--shuffle trials" in visitor.settle()
+    assert "This is beyond chance" in visitor.text("run-verdict")
+    assert "The stimuli come in blocks" in visitor.text()
+    visitor.press("Shuffle whole blocks instead")
+    assert "too few blocks to tell this from chance" in visitor.settle()
+
+
+def test_with_one_block_a_stimulus_the_verdict_says_whether_its_halves_differ():
+    order = np.repeat([0, 1, 2], 20)
+    recording = with_rates(np.geomspace(4, 80, 60)[None], order, np.random.default_rng(0))
+    check = subpop.validate(recording, lines(recording))
+    assert "halves can be told apart too" in check.verdict
+    assert "Drift could produce" in check.verdict
+    rng = np.random.default_rng(0)
+    steady = [halves_p_value(drifting(s, order, step=0, effect=1), ["1"], rng) for s in range(60)]
+    assert np.mean(np.less_equal(steady, 0.05)) <= 0.1
+    assert 0.4 < np.mean(steady) < 0.6
+
+
+def test_a_saved_simulation_is_not_suspected_of_drift(tmp_path, capsys):
+    main(["simulate", "seven-neurons", "-o", path := str(tmp_path / "seven.csv")])
+    main(["sp", path, "--window", "0", "1", "--validate"])
+    printed = "".join(capsys.readouterr())
+    assert "This is beyond chance" in printed
+    assert "Warning" not in printed
+    assert "drift" not in printed.lower()
+
+
+def test_the_first_line_says_when_the_papers_test_also_selects_on_shuffled_labels(tmp_path, capsys):
+    path = str(tmp_path / "noise.csv")
+    subpop.write(drifting(0, np.arange(60) % 2, step=0, effect=1), path)
+    for test, doubted in (("rank-sum", True), ("permutation", False)):
+        main(["ll", path, "--test", test])
+        first = capsys.readouterr().out.splitlines()[0]
+        assert ("shuffles of the labels; use the calibrated permutation test" in first) == doubted

@@ -4,11 +4,14 @@ import argparse
 import json
 import sys
 from collections.abc import Iterable
+from dataclasses import asdict
 from typing import Any
 
 from subpop_core import Recording
 from subpop_core.base.advice import for_terminal
 from subpop_core.base.wording import listed
+from subpop_core.recording.health.api import health
+from subpop_core.recording.health.findings import ALL_CLEAR, sentences
 
 from .read_options import add_read_options, read_recording
 
@@ -44,6 +47,7 @@ def _record(recording: Recording) -> dict[str, Any]:
         "notes": list(map(for_terminal, recording.notes)),
         "repetitions": recording.repetitions.tolist(),
         "checksum": recording.checksum(),
+        "health": [asdict(finding) for finding in health(recording)],
     }
 
 
@@ -59,4 +63,6 @@ def _description(recording: Recording) -> str:
     ]
     if recording.metadata:
         lines.append(f"Known of each neuron: {listed(recording.metadata, 30)}")
-    return "\n".join(lines)
+    found = sentences(health(recording))
+    lines.append(f"Health: {'' if found else ALL_CLEAR}".strip())
+    return "\n".join([*lines, *(f"  {sentence}" for sentence in found)])

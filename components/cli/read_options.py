@@ -1,11 +1,10 @@
 """The inputs and read options of every command that reads a recording."""
 
 import argparse
-import re
 from dataclasses import fields
 
 import subpop_core as subpop
-from subpop_core.base.advice import flag
+from subpop_core.base.advice import flag, split_at_commas
 from subpop_core.readers.options import ReadOptions
 
 
@@ -17,8 +16,8 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
         "sampling_rate": {"type": float},
         "bin_width": {"type": float},
         "where": {"action": "append"},
-        "neurons": {"type": _labels},
-        "stimuli": {"type": _labels},
+        "neurons": {"type": split_at_commas},
+        "stimuli": {"type": split_at_commas},
     }
     for option in fields(ReadOptions):
         blank, own = option.metadata["blank"], special.get(option.name, {})
@@ -32,9 +31,3 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
 
 def read_recording(args: argparse.Namespace) -> subpop.Recording:
     return subpop.read(args.inputs, **read_options(args).given())
-
-
-def _labels(text: str) -> list[str]:
-    r"""Split at commas; `\,` is a comma inside a label."""
-    parts = re.split(r"(?<!\\),", text)
-    return [part.strip().replace(r"\,", ",") for part in parts if part.strip()]

@@ -7,6 +7,7 @@ from typing import Any
 
 from subpop_core import LabeledLineResult, Recording, figures
 from subpop_core.base.wording import listed, named_neurons, score
+from subpop_core.decoding.design import Design
 from subpop_core.figures.labeled_lines import LINES_SHOWN, line_trials
 from subpop_core.figures.rasters import STIMULI_SHOWN, selected_first
 from subpop_core.searches.lines.kind import LABELED_LINE, inseparable_pairs
@@ -21,8 +22,8 @@ _TITLES = {"rank-sum": "Rank-sum (the paper's)", "permutation": "Permutation (ca
 _TESTS = {
     "rank-sum": "one of three two-sided rank-sum tests among its distances within and between the "
     "two stimuli was significant at {level:g}, without correction",
-    "permutation": "its performance was significant at {level:g} in a permutation test of the "
-    "stimulus labels, corrected for all neurons and pairs by the maximum statistic",
+    "permutation": "its performance was significant at {level:g} in a permutation test of "
+    "{shuffled}, corrected for all neurons and pairs by the maximum statistic",
 }
 _LINES = Picker(
     "lines", "Neurons, selected first", lambda r, _: page_titles(r.n_neurons, LINES_SHOWN)
@@ -128,11 +129,13 @@ class LinesView(DistanceView):
 
     def methods(self, recording: Recording, result: LabeledLineResult) -> str:
         settings = result.settings
+        shuffled = Design.of(recording, settings.shuffle).spoken
+        test = _TESTS[settings.test].format(level=settings.level, shuffled=shuffled)
         kept = "the neuron" if settings.keep == 1 else f"the {settings.keep} neurons"
         return (
             f"{super().methods(recording, result)} Under the labeled-line hypothesis, a neuron "
-            f"counted as separating a pair if {_TESTS[settings.test].format(level=settings.level)}"
-            f". For each pair we selected {kept} with the highest performance among these. The "
+            f"counted as separating a pair if {test}. For each pair we selected {kept} with the "
+            "highest performance among these. The "
             "overall performance is the mean of the best over all pairs, with zero for a pair "
             "that no neuron separates."
         )

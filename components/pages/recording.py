@@ -14,6 +14,7 @@ from ..workspace.store.origins import FromFiles
 from . import links, widgets
 from .actions import delete_recording_button, rename_menu
 from .callbacks import callback
+from .health import health_section
 from .importing.saving import save_buttons
 from .paging import page_of, pager
 from .search_form import search_form
@@ -39,11 +40,15 @@ def layout(query: dict[str, str]) -> Any:
     )
     report = widgets.card("Import report", widgets.notes(recording.notes))
     past = widgets.card("Runs on this recording", run_table(runs, name_recordings=False))
+    doubts, health = health_section(info.id, recording)
     return widgets.page(
         info.name,
+        doubts,
         widgets.columns(
             search_form(info.id, recording, _earlier_form(query.get("like"))),
-            widgets.stack(spikes, report if recording.notes else None, past if runs else None),
+            widgets.stack(
+                spikes, report if recording.notes else None, past if runs else None, health
+            ),
             kind="sidebar",
         ),
         lead=f"{recording.summary()}.",

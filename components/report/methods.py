@@ -43,6 +43,11 @@ def setting_rows(recording: Recording, result: Any) -> dict[str, str]:
 def _checks(validation: Validation) -> str:
     sentences = [f"{validation.significance.explanation} This gave {spoken_p(validation.p_value)}."]
     if held_out := validation.cross_validation:
+        if validation.blocks:
+            sentences.append(
+                f"Because the stimuli were given in {validation.blocks:,} blocks, whole blocks "
+                "were held out, and intervals allow for the dependence of trials within a block."
+            )
         sentences.append(
             f"In {held_out.folds}-fold cross-validation, with the selection repeated in each fold, "
             f"held-out trials were decoded with a balanced accuracy of "
@@ -53,5 +58,11 @@ def _checks(validation: Validation) -> str:
             "On the same folds, one read-out of all neurons was given spike counts alone and then "
             f"bins as fine as {spoken_width(validation.timing.bin_widths[-1])}. "
             f"{validation.timing.verdict}"
+        )
+    if validation.halves_p_value is not None:
+        sentences.append(
+            "As a control for drift, we compared the selected neurons' binned spike counts between "
+            "the first and second halves of the stimulus blocks, by a permutation test within "
+            f"blocks ({spoken_p(validation.halves_p_value)})."
         )
     return " ".join(sentences)

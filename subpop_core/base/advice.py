@@ -7,8 +7,9 @@ string in Python's wording that still knows its parts. Formatting it into anothe
 from __future__ import annotations
 
 import json
+import re
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,9 +81,19 @@ def arguments(option: str, value: Any) -> list[str]:
         return ["--window", *(f"{edge:.15f}".rstrip("0").rstrip(".") for edge in value)]
     texts = list(map(str, value)) if isinstance(value, tuple | list) else [str(value)]
     if option != "where" and isinstance(value, tuple | list):
-        texts = [",".join(text.replace(",", r"\,") for text in texts)]
+        texts = [comma_separated(texts)]
     pairs = ([f"{flag(option)}={one}"] if one[:1] == "-" else [flag(option), one] for one in texts)
     return [word for pair in pairs for word in pair]
+
+
+def comma_separated(texts: Iterable[str]) -> str:
+    return ",".join(text.replace(",", r"\,") for text in texts)
+
+
+def split_at_commas(text: str) -> list[str]:
+    r"""`\,` is a comma inside a label."""
+    parts = re.split(r"(?<!\\),", text)
+    return [part.strip().replace(r"\,", ",") for part in parts if part.strip()]
 
 
 def _as_flag(advice: Advice) -> str:

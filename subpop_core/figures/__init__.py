@@ -2,6 +2,7 @@
 
 from .coding import coding_effects, coding_responses
 from .exploring import profile, trial_map
+from .health import health_map
 from .labeled_lines import neuron_lines, population_lines
 from .matrices import distances, group_distances
 from .rasters import group_rasters, pooled_raster, raster, trial_rasters
@@ -18,6 +19,7 @@ __all__ = [
     "distances",
     "group_distances",
     "group_rasters",
+    "health_map",
     "neuron_lines",
     "null_distribution",
     "pooled_raster",

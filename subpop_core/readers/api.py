@@ -43,6 +43,7 @@ def read(
     unobserved: str | None = None,
     encoding: str | None = None,
     insist: bool = False,
+    leave_out: Iterable[object] | str | None = None,
 ) -> Recording:
     """Read a recording. Its `notes` say what was dropped, merged or assumed.
 
@@ -61,6 +62,7 @@ def read(
         adds two times, or combines two labels.
     where : keeps trials or neurons, as {"response": "correct"} or ["depth<900", "group!=mua"].
     neurons, stimuli : the labels to keep.
+    leave_out : "flagged", or some trials or neurons, as for the function `leave_out`.
 
     docs/formats.md explains the formats and the rarer options. An unreadable or ambiguous input
     raises `InputError`, whose `field` and `choices` say which option would settle it.

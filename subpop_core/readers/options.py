@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from ..base.advice import arguments
+from ..base.advice import arguments, split_at_commas
 from ..base.checks import check_choice, check_number
 from ..base.errors import InputError
 from ..recording.window import Window, checked_window
@@ -60,6 +60,9 @@ class ReadOptions:
     )
     encoding: Text = _option("Text encoding", "NAME", "such as cp1252 (default: detected)")
     insist: bool | None = _option("Read it anyway", "", "even if it does not look like spike times")
+    leave_out: Labels = _option(
+        "Leave out trials", "A,B", "'flagged' by the health check, trials as 3,10..14, or neuron=7"
+    )
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():
@@ -99,6 +102,8 @@ def _checked(name: str, value: Any) -> Any:
         return float(value)
     if name == "where" and isinstance(value, Mapping):
         return tuple(f"{column}={one}" for column, many in value.items() for one in _texts(many))
+    if name == "leave_out":
+        return (tuple(split_at_commas(value)) if isinstance(value, str) else _texts(value)) or None
     if name in ("where", "neurons", "stimuli"):
         if not (texts := _texts(value)) and name != "where":
             raise InputError(f"Keep at least one of the {name}.", name)

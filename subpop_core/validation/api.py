@@ -19,16 +19,18 @@ from ..execution.analysis import Analysis
 from ..execution.control import Control, Progress
 from ..execution.stages import Stages
 from ..recording import Recording
+from ..recording.health.api import health
 from ..searches.catalog import KINDS, kind_of
 from ..searches.checking import Check, Question
 from ..searches.contract import SearchResult
 from . import cautions, results
 from .codes import CodesCheck, Kind
+from .drift import DriftControls
 from .neuron_table import neuron_table
 from .results import Validation
 from .settings import ValidationSettings, random_stream
 from .timing import TimingCheck
-from .verdicts import verdict
+from .verdicts import drift_verdict, health_verdict, verdict
 from .windows import WindowCheck, baseline_window, sliding_windows
 
 _LONGEST = 7 * 86400.0
@@ -97,9 +99,10 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
     ]
     baseline = next((window for window in windows if window.p_value is not None), None)
 
-    warnings, significant = cautions.baseline_warnings(baseline), significance.p_value <= LEVEL
-    confounded = bool(warnings) or (baseline is None and cautions.comes_in_blocks(recording))
-    conclusion, sentences = verdict(recording, significance.p_value, cross_validation, confounded)
+    significant, design = significance.p_value <= LEVEL, plan.design
+    flagged = [f for f in health(recording) if not f.neurons or {*f.neurons} & {*settings.neurons}]
+    drift = DriftControls.of(recording, settings, design, baseline, flagged)
+    conclusion, sentences = verdict(recording, design, significance.p_value, cross_validation)
     if not settings.neurons and significant:
         sentences = f"The answer is empty, so these checks concern all neurons. {sentences}"
     if (
@@ -108,7 +111,11 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
         and codes.supported in {*codes.by_code} - {kind.code}
     ):
         sentences += f" A {codes.supported} reading does decode these stimuli."
-    warnings += cautions.design_warnings(recording)
+    doubts = drift_verdict(drift) if significant else "", health_verdict(flagged, settings.neurons)
+    warnings = cautions.baseline_warnings(baseline) + cautions.block_warnings(drift)
+    warnings += cautions.health_warnings(flagged) + cautions.repetition_warnings(recording)
+    if design.least_p_value(recording.trial_stimuli) > LEVEL:
+        warnings += design.notes(recording.trial_stimuli)
     warnings += kind.warnings(recording, settings.search, settings.neurons, findings[kind])
     if held_out and significant:
         warnings += cautions.stability_warnings(recording, settings.neurons, held_out.members)
@@ -118,7 +125,7 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
         accuracy=cross_validation.accuracy.value if cross_validation else math.nan,
         chance=folds.chance if folds else 1 / len(recording.stimuli),
         conclusion=conclusion,
-        verdict=sentences,
+        verdict=" ".join(filter(None, (sentences, *doubts))),
         warnings=tuple(warnings),
         significance=significance,
         cross_validation=cross_validation,
@@ -129,6 +136,8 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
         settings=settings,
         seconds=time.perf_counter() - started,
         timing=timing,
+        blocks=int(design.counts(recording.trial_stimuli).sum()) if design.blocked else 0,
+        halves_p_value=drift.halves,
     )
 
 
@@ -169,6 +178,7 @@ VALIDATION = Validating()
 class _Plan:
     """The check of the answer and those of its rivals, all on the same folds."""
 
+    design: Design
     folds: Folds | None
     checks: dict[Kind, Check]
     codes: CodesCheck | None
@@ -196,7 +206,7 @@ class _Plan:
             along = sliding_windows(recording)
             windows += [WindowCheck(question, window, search, tested=False) for window in along]
         timing = TimingCheck(recording, folds) if folds else None
-        return cls(folds, checks, codes, windows, timing)
+        return cls(design, folds, checks, codes, windows, timing)
 
     def work(self, control: Control) -> float:
         """In reference seconds. Refuses what could not finish."""

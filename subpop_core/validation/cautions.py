@@ -1,45 +1,42 @@
 """Reasons for doubt that a p-value and an accuracy do not show."""
 
-import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from ..base.arrays import BoolArray, IntArray
+from ..base.advice import Advice
+from ..base.arrays import BoolArray
 from ..base.wording import counted, listed, named_neurons
 from ..decoding.shuffles import LEVEL
 from ..decoding.wording import percent, spoken_p
 from ..recording import Recording
+from ..recording.health.findings import HealthFinding, sentences
+from ..recording.leaving_out import FLAGGED
 from ..recording.window import spoken_window
+from .drift import DriftControls
 from .results import WindowControl
 
 FEW_REPETITIONS = 5
 
 
-def comes_in_blocks(recording: Recording) -> bool:
-    """Whether the stimulus changes at most half as often as in a random order, beyond chance.
+def block_warnings(controls: DriftControls) -> list[str]:
+    if not controls.doubts_blocks:
+        return []
+    cure = "Interleave the stimuli, or give each in several blocks."
+    if controls.overridden:
+        cure = "Shuffling whole blocks, as is the default here, does."
+    elif controls.before is None:
+        cure = "Compare with a window before the stimulus."
+    return [
+        "The stimuli come in blocks. If the trials are listed in the order in which they were "
+        "given, slow drift alone can tell the stimuli apart, and neither shuffles of single trials "
+        f"nor held-out trials rule that out. {cure}"
+    ]
 
-    A simulation lists its trials by stimulus, but has no drift.
-    """
-    if recording.truth:
-        return False
-    labels, repetitions = _in_order_given(recording), recording.repetitions
-    changes = np.count_nonzero(np.diff(labels))
-    expected = len(labels) - float((repetitions**2).sum()) / len(labels)
-    shuffles = np.random.default_rng(0).permuted(np.tile(labels, (200, 1)), axis=1)
-    by_chance = np.mean(np.count_nonzero(np.diff(shuffles), axis=1) <= changes)
-    return bool((changes <= expected / 2 and by_chance <= 0.02) or changes < len(repetitions))
 
-
-def design_warnings(recording: Recording) -> list[str]:
-    warnings = []
-    if comes_in_blocks(recording):
-        warnings.append(
-            "The stimuli come in blocks. If the trials are listed in the order in which they were "
-            "given, slow drift alone can tell the stimuli apart, and neither shuffles nor held-out "
-            "trials rule that out. Compare with a window before the stimulus."
-        )
-    return warnings + _repetition_warnings(recording)
+def health_warnings(findings: Sequence[HealthFinding]) -> list[str]:
+    if not findings:
+        return []
+    advice = Advice("leave_out", FLAGGED, then=" to see whether the answer holds without them.")
+    return [" ".join(sentences(findings, each=1)) + " " + advice]
 
 
 def baseline_warnings(baseline: WindowControl | None) -> list[str]:
@@ -68,7 +65,7 @@ def stability_warnings(
     ]
 
 
-def _repetition_warnings(recording: Recording) -> list[str]:
+def repetition_warnings(recording: Recording) -> list[str]:
     def with_fewer_than(least: int) -> list[str]:
         counts = zip(recording.stimuli, recording.repetitions, strict=True)
         return [repr(stimulus) for stimulus, count in counts if count < least]
@@ -86,13 +83,3 @@ def _repetition_warnings(recording: Recording) -> list[str]:
     elif untested:
         warning += f" Cross-validation needs three, and leaves out {listed(untested, 6)}."
     return [warning]
-
-
-def _in_order_given(recording: Recording) -> IntArray:
-    """The trials' stimuli, by trial number if those run through the session, else as listed."""
-    try:
-        numbers = np.array([float(label) for label in recording.trial_labels])
-    except ValueError:
-        return recording.trial_stimuli
-    through = len(set(numbers)) == len(numbers) and math.isfinite(numbers.sum())
-    return recording.trial_stimuli[np.argsort(numbers)] if through else recording.trial_stimuli

@@ -117,6 +117,9 @@ class Validation:
     baseline : the analysis before time zero, or None where the recording has no such spikes.
     sliding : the analysis in sliding windows, if asked for.
     timing : what spike counts decode, and whether timing adds to that; None without folds.
+    blocks : how many blocks of trials were shuffled and held out whole; 0 for single trials.
+    halves_p_value : for telling each block's earlier trials from its later ones, where the
+        stimuli come in blocks and single trials were shuffled; else None.
     """
 
     p_value: float
@@ -134,3 +137,5 @@ class Validation:
     settings: ValidationSettings = field(repr=False)
     seconds: float = field(repr=False)
     timing: RateOrTiming | None = field(default=None, repr=False)
+    blocks: int = field(default=0, repr=False)
+    halves_p_value: float | None = field(default=None, repr=False)

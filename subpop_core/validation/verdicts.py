@@ -1,44 +1,84 @@
 """A validation's conclusion, and its wording."""
 
+from collections.abc import Sequence
+
+from ..decoding.design import Design
 from ..decoding.results import CrossValidation
-from ..decoding.shuffles import LEVEL, least_permutation_p_value
+from ..decoding.shuffles import LEVEL
 from ..decoding.wording import percent, spoken_accuracy, spoken_p
 from ..recording import Recording
+from ..recording.health.findings import HealthFinding, clauses
+from .drift import DriftControls
 
 
 def verdict(
-    recording: Recording, p_value: float, folds: CrossValidation | None, confounded: bool
+    recording: Recording, design: Design, p_value: float, folds: CrossValidation | None
 ) -> tuple[str, str]:
-    """The conclusion, and the same in sentences. `confounded` is a doubt about its cause."""
+    """The conclusion, and the same in sentences."""
+    shuffled = "shuffled blocks" if design.blocked else "shuffled labels"
     p, significant = spoken_p(p_value), p_value <= LEVEL
     decodes = folds is not None and folds.accuracy.low > folds.chance
-    decoding = "There are too few trials to hold any out."
+    unit = "blocks" if design.blocked else "trials"
+    decoding = f"There are too few {unit} to hold any out."
     if folds:
         decoding = (
-            f"Held-out trials are decoded with an accuracy of {spoken_accuracy(folds.accuracy)}, "
+            f"Held-out {unit} are decoded with an accuracy of {spoken_accuracy(folds.accuracy)}, "
             f"where guessing gives {percent(folds.chance)}."
         )
-    cause = " Drift could produce this too; see the warnings." if confounded else ""
     if significant and decodes:
         return "beyond-chance", (
-            f"This is beyond chance: shuffled labels rarely do as well ({p}). {decoding}{cause}"
+            f"This is beyond chance: {shuffled} rarely do as well ({p}). {decoding}"
         )
     if significant:
         return "weak", (
-            f"Shuffled labels rarely do as well ({p}), but it is not shown that single trials can "
-            f"be decoded. {decoding}{cause}"
+            f"{shuffled.capitalize()} rarely do as well ({p}), but it is not shown that single "
+            f"trials can be decoded. {decoding}"
         )
-    if least_permutation_p_value(recording.repetitions) > LEVEL:
+    if design.least_p_value(recording.trial_stimuli) > LEVEL:
         return "unclear", (
-            f"There are too few trials to tell this from chance ({p}): even a perfect code could "
+            f"There are too few {unit} to tell this from chance ({p}): even a perfect code could "
             f"not reach {LEVEL:g}. {decoding}"
         )
     if decodes:
+        more = "blocks" if design.blocked else "repetitions"
         return "unclear", (
             f"The evidence is mixed: this answer cannot be told from chance ({p}), yet the search "
-            f"decodes better than guessing. {decoding} More repetitions would settle it."
+            f"decodes better than guessing. {decoding} More {more} would settle it."
         )
     return "chance", (
-        f"Nothing beyond chance: shuffled labels do as well too often ({p}). {decoding} "
-        "A weak code could still hide in this many trials."
+        f"Nothing beyond chance: {shuffled} do as well too often ({p}). {decoding} "
+        f"A weak code could still hide in this many {unit}."
     )
+
+
+def drift_verdict(controls: DriftControls) -> str:
+    """What the controls say of an answer that is beyond chance. Empty if there is no doubt."""
+    parts = []
+    if controls.in_blocks:
+        blocks = "The trials are listed in blocks of one stimulus"
+        if controls.halves is None:
+            parts.append(f"{blocks}, too short to compare their halves.")
+        elif controls.halves <= LEVEL:
+            parts.append(
+                f"{blocks}, whose halves can be told apart too ({spoken_p(controls.halves)})."
+            )
+        else:
+            parts.append(
+                f"{blocks}, whose halves cannot be told apart ({spoken_p(controls.halves)}); only "
+                "interleaving would rule out a change between blocks."
+            )
+    if controls.before is not None and (controls.in_blocks or controls.before <= LEVEL):
+        outcome = "can already be" if controls.before <= LEVEL else "cannot be"
+        parts.append(
+            f"Before time zero the stimuli {outcome} told apart ({spoken_p(controls.before)})."
+        )
+    elif controls.doubts_blocks:
+        parts.append("There are no spikes from before time zero for a control.")
+    if controls.confounded:
+        parts.append("Drift could produce this answer too; see the warnings.")
+    return " ".join(parts)
+
+
+def health_verdict(findings: Sequence[HealthFinding], neurons: Sequence[str]) -> str:
+    """`findings` are those that touch these neurons."""
+    return f"Mind the recording: {'; '.join(clauses(findings, neurons))}." if findings else ""

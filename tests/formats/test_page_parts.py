@@ -10,6 +10,7 @@ from subpop_dashboard.cli.read_options import read_options
 from tests.formats.samples import STIMULI, TRAINS
 
 EVERY_OPTION = {
+    "leave_out": ("flagged", "a,b:1..c:2"),
     "window": (-0.00001, 2.5),
     "time_unit": "ms",
     "sampling_rate": 30000.0,

@@ -53,22 +53,25 @@ _keeping = threading.Lock()
 def attempt(given: GivenFiles, options: ReadOptions, left_out: LeftOut | None = None) -> Attempt:
     """`left_out`, if given, takes the place of the options' neurons and stimuli."""
     paths: list[Path] = []
+    gone: tuple[str, ...] = ()
     try:
         paths = given.paths()
     except InputError as error:
         if not given.recording:
             return Attempt(Reading(options), paths, error=error)
     if paths or not given.recording:
-        paired, opened = _open(paths, replace(options, window=None, neurons=None, stimuli=None))
+        uncut = replace(options, window=None, neurons=None, stimuli=None, leave_out=None)
+        paired, opened = _open(paths, uncut)
     else:
         paired, opened = _stored(given.recording, options)
+        gone = stored_origin(given.recording).options.leave_out or ()
     reading = opened.fork(options)
     if isinstance(paired, InputError):
         return Attempt(reading, paths, error=paired)
     try:
         if left_out is not None:
             reading.options = _without(left_out, paired, reading)
-        return Attempt(reading, paths, cut(paired, reading))
+        return Attempt(reading, paths, _cut_without(gone, paired, reading))
     except InputError as error:
         return Attempt(reading, paths, _in_default_window(paired, opened, reading.options), error)
 
@@ -118,6 +121,17 @@ def _stored(recording_id: str, options: ReadOptions) -> tuple[Paired, Reading]:
     reading.choices = {name: Choice(None) for name in earlier.given()}
     reading.filtered = {condition.column for condition in conditions(Reading(earlier))}
     return spikes, reading
+
+
+def _cut_without(gone: tuple[str, ...], paired: Paired, reading: Reading) -> Recording:
+    """What is `gone` from a stored recording cannot be left out again, but stays in its options."""
+    options = reading.options
+    further = tuple(item for item in options.leave_out or () if item not in gone)
+    reading.options = replace(options, leave_out=further)
+    try:
+        return cut(paired, reading)
+    finally:
+        reading.options = replace(options, leave_out=(*gone, *further))
 
 
 def _without(left_out: LeftOut, paired: Paired, reading: Reading) -> ReadOptions:

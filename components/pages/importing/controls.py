@@ -9,6 +9,7 @@ from typing import Any
 
 from dash import Input, Output, dcc, html, no_update
 
+from subpop_core.base.advice import comma_separated
 from subpop_core.readers.columns import natural_key
 from subpop_core.readers.options import CHOICES, LABELS, SWITCHES, ReadOptions
 from subpop_core.readers.reading import NONE, Choice, matching
@@ -22,10 +23,10 @@ FORM = "import"
 _MAIN = ("events", "variable", "table", "align", "stimulus", "bin_width", "layout", "time_unit")
 _RARE = (
     *("neuron_column", "trial_column", "time_column", "sampling_rate", "event_unit"),
-    *("missing_trials", "unobserved", "encoding"),
+    *("missing_trials", "unobserved", "encoding", "leave_out"),
 )
 _OPTIONS = (*_MAIN, *_RARE)
-_NUMBERS, _TEXTS = ("bin_width", "sampling_rate"), ("layout", "encoding")
+_NUMBERS, _TEXTS = ("bin_width", "sampling_rate"), ("layout", "encoding", "leave_out")
 _TYPED = (*_NUMBERS, *_TEXTS)
 _PAIRS = {"align": "plus", "stimulus": "and", "neuron_column": "and", "trial_column": "and"}
 _SECONDS = [f"{name}_second" for name in _PAIRS]
@@ -34,6 +35,7 @@ _MENUS = (*(name for name in _OPTIONS if name not in _TYPED), *_SECONDS, *_LISTS
 _EDGES = ("start", "stop")
 _HINTS = {
     "layout": "Slowest first; one count may be left open: neuron=2,stimulus=4,repetition",
+    "leave_out": "As in 3, 10..14, tone:2 or neuron=7; flagged is what the health check finds",
     "where": "Separated by semicolons: depth<900; row!=70",
 }
 _PAUSE = 0.4  # seconds after a keystroke
@@ -170,7 +172,7 @@ def shown(outcome: Attempt, values: Values, filled: Values) -> tuple[dict[str, V
             among = [*among, NONE]
         menus[name] = among
         trivial = name == "events" and len(choice.among) < 2
-        hidden[name] = name not in given and (name not in choices or trivial)
+        hidden[name] = name not in (*given, "leave_out") and (name not in choices or trivial)
     if (
         outcome.recording
         and "window" not in given
@@ -217,7 +219,7 @@ def _is_own(names: tuple[str, ...], values: Values, filled: Values) -> bool:
 
 def _split(name: str, value: Any, among: tuple[str, ...]) -> Values:
     if name not in _PAIRS:
-        return {name: value}
+        return {name: comma_separated(value) if isinstance(value, tuple) else value}
     first, _, rest = (
         (value, "", "") if not value or matching(value, among) else value.partition("+")
     )

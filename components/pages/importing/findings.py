@@ -4,9 +4,10 @@ from typing import Any
 
 from dash import html
 
-from subpop_core import Recording
+from subpop_core import Recording, health
 from subpop_core.base.wording import listed
 from subpop_core.readers.options import LABELS
+from subpop_core.recording.health.findings import clauses
 
 from .. import widgets
 from ..wording import for_page
@@ -18,7 +19,7 @@ _MOST_CHARACTERS = 40
 def summary(outcome: Attempt) -> list[Any]:
     recording, error = outcome.recording, outcome.error
     if error is None:
-        return [_counts(recording), _unfit(recording)] if recording else []
+        return [_counts(recording), _unfit(recording), _health(recording)] if recording else []
     field = error.field or ""
     choice = outcome.reading.choices.get(field)
     is_question = choice and choice.among and getattr(outcome.reading.options, field) is None
@@ -75,6 +76,12 @@ def _unfit(recording: Recording) -> Any:
     else:
         return None
     return widgets.notice(text, kind="warning")
+
+
+def _health(recording: Recording) -> Any:
+    found = "; ".join(clauses(health(recording)))
+    text = f"Mind this recording: {found}. The next page shows where, and can leave them out."
+    return widgets.notice(text, kind="warning") if found else None
 
 
 def _short(cells: list[str]) -> list[str]:

@@ -34,17 +34,28 @@ class Checks:
         return next((check for check in alike if check.has_result or not finished), None)
 
     def settings(self, request: str) -> Any:
-        """For "validate", "sliding" or "second-opinion"."""
+        """For "validate", "sliding", "second-opinion", or to shuffle "trials" or "blocks"."""
         search = self.run.settings
         if request == "second-opinion" and (opinion := view_of(search).second_opinion):
             return opinion.settings(search)
         result = winner(my_work().result(self.run.id))
-        return ValidationSettings.of(result, seed=search.seed, sliding=request == "sliding")
+        shown = self.latest(finished=True)
+        shuffle = (
+            request
+            if request in ("trials", "blocks")
+            else shown.settings.shuffle
+            if shown
+            else "auto"
+        )
+        return ValidationSettings.of(
+            result, seed=search.seed, sliding=request == "sliding", shuffle=shuffle
+        )
 
     def start(self, request: str) -> None:
         """A second click starts nothing."""
         settings = self.settings(request)
-        if not any(c.settings == settings and (c.active or c.has_result) for c in self.children):
+        last = self.latest(type(settings))
+        if not (last and last.settings == settings and (last.active or last.has_result)):
             my_work().start(self.run.recording_id, settings, parent=self.run.id)
 
     def start_if_quick(self) -> None:

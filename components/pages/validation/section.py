@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, dcc, html, no_update, set_props
 
+from subpop_core.decoding.design import Design
 from subpop_core.validation.results import Validation
 
 from ...kinds.catalog import view_of
@@ -129,10 +130,16 @@ def _status(checks: Checks, validation: Validation | None) -> list[Any]:
         return [_pending(checks, "section")]
     latest, further = checks.latest(), []
     if latest and latest.active:
-        further = _running("Trying sliding windows…", latest)
-    elif validation.cross_validation and not validation.sliding:
-        further = checks.offer("Try sliding windows", "sliding", "section")
-        further.append(latest and latest.error and html.Span(for_page(latest.error)))
+        doing = "Trying sliding windows…" if latest.settings.sliding else "Validating again…"
+        further = _running(doing, latest)
+    else:
+        if validation.cross_validation and not validation.sliding:
+            further += checks.offer("Try sliding windows", "sliding", "section")
+        if validation.blocks:
+            further += checks.offer("Shuffle single trials instead", "trials", "section")
+        elif Design.of(my_work().recording(checks.run.recording_id)).blocked:
+            further += checks.offer("Shuffle whole blocks instead", "blocks", "section")
+        further.append(latest and latest.error and html.Span(latest.error))
     return [*summary(checks.run, validation), widgets.row(*further)]
 
 

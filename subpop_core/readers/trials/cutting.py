@@ -12,6 +12,7 @@ from ...base.errors import InputError
 from ...base.wording import counted, listed, named_neurons
 from ...recording import Metadata, Recording, label_positions
 from ...recording.assembly import LooseSpikes, stimulus_order, unit_hint
+from ...recording.health.api import leave_out
 from ...recording.model import assemble
 from ...recording.window import Window, rounded_outward, spoken_window
 from ..columns import Column
@@ -25,6 +26,7 @@ from .coverage import covered
 Paired = tuple[Continuous, Trials] | Aligned
 
 _LONG_TRIAL = 100.0  # seconds
+_ALWAYS_APPLY = ("window", "where", "insist", "leave_out")
 
 
 def cut(paired: Paired, reading: Reading) -> Recording:
@@ -41,14 +43,17 @@ def cut(paired: Paired, reading: Reading) -> Recording:
         loose, window = aligned(continuous.keeping(neurons), all_trials.keeping(trials), reading)
     for labels in (loose.neurons, loose.trial_stimuli):
         _note_lookalikes(labels, reading)
-    for option in reading.options.given().keys() - {*reading.choices, "window", "where", "insist"}:
+    for option in reading.options.given().keys() - {*reading.choices, *_ALWAYS_APPLY}:
         reading.note(
             Message(
                 Advice(option, bare=True, then=" does not apply to these files, and was ignored.")
             )
         )
     recording = assemble(replace(loose, notes=reading.notes), window)
-    return replace(recording, notes=(*check_plausible(loose, recording, reading), *recording.notes))
+    recording = replace(
+        recording, notes=(*check_plausible(loose, recording, reading), *recording.notes)
+    )
+    return leave_out(recording, what) if (what := reading.options.leave_out) else recording
 
 
 def labels_of(paired: Paired) -> tuple[tuple[str, ...], tuple[str, ...]]:

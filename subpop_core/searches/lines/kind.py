@@ -38,9 +38,14 @@ class LabeledLine(SearchKind[Settings, Result]):
         share = f"all {pairs:,}" if separated == pairs else f"{separated:,} of {pairs:,}"
         what = "the two stimuli" if pairs == 1 else f"{share} stimulus pairs"
         verb = "separate" if len(result.neurons) > 1 else "separates"
+        doubt = (
+            f" But this test also selected neurons on {result.false_alarms} of "
+            f"{search.RANK_SUM_SHUFFLES} shuffles of the labels; use the calibrated "
+            "permutation test."
+        )
         return (
             f"{capitalised(named_neurons(result.neurons))} {verb} {what}, with a performance of "
-            f"{score(result.performance)}."
+            f"{score(result.performance)}.{doubt if result.false_alarms else ''}"
         )
 
     def how_found(self, recording: Recording, result: Result) -> str:
@@ -50,7 +55,7 @@ class LabeledLine(SearchKind[Settings, Result]):
         )
 
     def json_fields(self, recording: Recording, result: Result) -> dict[str, Any]:
-        return {"inseparable": result.inseparable}
+        return {"inseparable": result.inseparable, "false_alarms": result.false_alarms}
 
     def belongs(self, recording: Recording, result: Result) -> bool:
         if result.p_values.shape[:2] != (recording.n_neurons, len(recording.stimuli)):

@@ -18,6 +18,7 @@ class LabeledLineResult:
     population_performance : (stimuli, stimuli) the best neuron's performance (P).
     population_discrimination : (stimuli, stimuli) that neuron's position, or -1 for none (M).
     inseparable : the stimulus pairs that no neuron separates.
+    false_alarms : on how many of ten shuffles of the labels the rank-sum test selected neurons.
 
     A neuron's distance matrix (D_n) is `distance_matrix(recording, [neuron])`. It is not held
     here, because a thousand of them take hundreds of megabytes.
@@ -34,3 +35,4 @@ class LabeledLineResult:
     population_discrimination: IntArray = field(repr=False)
     seconds: float
     notes: tuple[str, ...] = ()
+    false_alarms: int = 0

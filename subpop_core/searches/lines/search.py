@@ -26,7 +26,7 @@ from .results import LabeledLineResult
 from .scan import Measure, Measured, matrices_nanoseconds, scan_neurons
 from .settings import LabeledLineSettings
 
-_RANK_SUM_SHUFFLES = 10
+RANK_SUM_SHUFFLES = 10
 _MOST_TRIALS = 10_000
 _MOST_NEURON_PAIRS = 5_000_000
 
@@ -70,7 +70,7 @@ def run(recording: Recording, settings: LabeledLineSettings, control: Control) -
     design = Design.of(recording, settings.shuffle)
     test: Measure
     if settings.test == "rank-sum":
-        test = RankSumTest.of(design.shuffled(labels, _RANK_SUM_SHUFFLES, rng))
+        test = RankSumTest.of(design.shuffled(labels, RANK_SUM_SHUFFLES, rng))
     else:
         test = PermutationTest.of(labels, shuffles_for(settings.level), rng, design)
     [measured] = scan_neurons(recording, settings.distance, [test], control)
@@ -95,6 +95,7 @@ def run(recording: Recording, settings: LabeledLineSettings, control: Control) -
             *(design.notes(labels, settings.level) if settings.test == "permutation" else ()),
             *_shuffle_notes(on_shuffles),
         ),
+        false_alarms=sum(bool(lines.selected.any()) for lines in on_shuffles),
     )
 
 
@@ -104,7 +105,7 @@ def estimate_seconds(
     _require_testable(recording, settings)
     work = matrices_nanoseconds(recording, settings.distance)
     if settings.test == "rank-sum":
-        work += rank_sum_nanoseconds(recording, 1 + _RANK_SUM_SHUFFLES)
+        work += rank_sum_nanoseconds(recording, 1 + RANK_SUM_SHUFFLES)
     else:
         work += permutation_nanoseconds(recording, shuffles_for(settings.level))
     return 0.01 + seconds_here(work / 1e9) / min(Control(threads).thread_count, recording.n_neurons)

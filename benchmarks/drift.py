@@ -1,0 +1,111 @@
+"""The part of the calibration study in which neurons drift and stimuli come in blocks.
+
+python -m benchmarks.drift [RUNS]
+"""
+
+import sys
+from collections.abc import Callable
+
+import numpy as np
+
+import subpop_core as subpop
+from subpop_core import Recording
+from subpop_core.decoding.design import Design
+from subpop_core.decoding.folds import stratified_folds
+from subpop_core.decoding.shuffles import LEVEL
+from subpop_core.execution.control import Control
+from subpop_core.searches.catalog import KINDS
+from subpop_core.searches.checking import Findings, Question
+from subpop_core.searches.lines.settings import LabeledLineSettings
+from subpop_core.searches.summed.check import SummedCheck
+from subpop_core.searches.summed.settings import SummedPopulationSettings
+from subpop_core.validation.halves import halves_p_value
+
+from .measuring import print_table
+from .varying_rates import drifting, in_blocks
+
+RUNS = 200
+_SETTINGS = {"sp": SummedPopulationSettings("bottom-up"), "ll": LabeledLineSettings("permutation")}
+_ONE_THREAD = Control(threads=1)
+
+
+def _five_blocks(seed: int, **changes: float) -> Recording:
+    return drifting(seed, in_blocks(seed, 3, 5, 7), **changes)  # type: ignore[arg-type]
+
+
+def _ragged(seed: int) -> Recording:
+    """The stimuli in the same order each round, with three trials in ten lost."""
+    recording = drifting(seed, np.repeat(np.tile([0, 1, 2], 5), 10))
+    return recording.select_trials(np.random.default_rng(seed).random(150) > 0.3)
+
+
+def _one_block(seed: int, step: float = 0.1, effect: float = 0.0) -> Recording:
+    return drifting(seed, np.repeat([0, 1, 2], 35), step=step, effect=effect)
+
+
+_DESIGNS: list[tuple[str, Callable[[int], Recording], str]] = [
+    ("Drift, 5 blocks of 7", _five_blocks, "auto"),
+    ("The same, shuffled by trial", _five_blocks, "trials"),
+    ("Drift, 5 blocks in a fixed order, 30% of trials lost", _ragged, "auto"),
+    ("Drift, interleaved", lambda seed: drifting(seed, in_blocks(seed, 3, 35, 1)), "auto"),
+    ("Drift and a real effect, 5 blocks of 7", lambda seed: _five_blocks(seed, effect=1), "auto"),
+]
+
+
+def claims(recording: Recording, shuffle: str, seed: int) -> dict[str, bool]:
+    """Whether each test reports a finding, and whether held-out accuracy seems above chance."""
+    rng = np.random.default_rng(seed)
+    folds = stratified_folds(recording, 5, rng, Design.of(recording, shuffle))
+    question, said, decodes = Question(recording, folds, shuffle=shuffle), {}, {}
+    for kind in KINDS:
+        settings = _SETTINGS.get(kind.command) or kind.settings_type()
+        found = kind.check(question, settings).run(rng, _ONE_THREAD)
+        assert folds and found.held_out
+        said[kind.title] = _is_significant(found)
+        decodes[kind.title] = found.held_out.accuracy(folds).low > folds.chance
+    # Small recordings never need the held-out p-value, so it is asked for here.
+    halves = SummedCheck(
+        Question(recording, None, shuffle=shuffle), SummedPopulationSettings("bottom-up")
+    )
+    halves.null_search, halves.shuffles = None, 999
+    said["SP, held-out"] = _is_significant(halves.run(rng, _ONE_THREAD))
+    coding = subpop.coding_neurons(recording, shuffle=shuffle, seed=seed, threads=1)
+    return said | {
+        "Coding neurons": bool(coding.discriminative),
+        "Any interval above chance": any(decodes.values()),
+    }
+
+
+def _is_significant(found: Findings) -> bool:
+    assert found.significance
+    return found.significance.p_value <= LEVEL
+
+
+def print_study(runs: int = RUNS) -> None:
+    rows = []
+    for name, make, shuffle in _DESIGNS:
+        count = runs if shuffle == "auto" and "effect" not in name else runs // 4
+        said = [claims(make(seed), shuffle, seed) for seed in range(count)]
+        rows.append([name, count, *(f"{np.mean([s[test] for s in said]):.1%}" for test in said[0])])
+    print_table(["Three stimuli", "Runs", *said[0]], rows)
+
+    rows = []
+    for name, step, effect in (
+        ("Drift", 0.1, 0),
+        ("Slower drift (0.03)", 0.03, 0),
+        ("A real effect, no drift", 0, 1),
+    ):
+        found = doubted = 0
+        for seed in range(runs):
+            recording = _one_block(seed, step, effect)
+            if neurons := subpop.labeled_line(recording, test="permutation", threads=1).neurons:
+                found += 1
+                doubted += (
+                    halves_p_value(recording, neurons, np.random.default_rng(seed)) or 1
+                ) <= LEVEL
+        rows.append([name, runs, found, doubted])
+    print_table(["One block of 35", "Runs", "A labeled line is found", "Its halves differ"], rows)
+
+
+if __name__ == "__main__":
+    print_study(*map(int, sys.argv[1:]))

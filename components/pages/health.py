@@ -1,0 +1,132 @@
+"""A recording's health, and a new recording without what is flagged or chosen."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from dash import Input, Output, State, html, no_update
+
+import subpop_core as subpop
+from subpop_core import InputError, Recording, figures
+from subpop_core.base.advice import comma_separated, split_at_commas
+from subpop_core.base.wording import capitalised, counted, listed
+from subpop_core.recording.health.api import remedies
+from subpop_core.recording.health.findings import ALL_CLEAR, HealthFinding, clauses, sentences
+from subpop_core.recording.leaving_out import FLAGGED, TrialNames, named_by
+
+from ..server.context import my_work
+from ..workspace.store.origins import FromFiles
+from . import links, widgets
+from .callbacks import callback, go_to
+from .fields import form_message, text_field
+
+_FORM = "health"
+_MOST_IN_VIEW = 3
+_RECORDING_ID = State("health-chosen", "value")
+
+
+def health_section(recording_id: str, recording: Recording) -> tuple[Any, Any]:
+    """A line for the top of the page, if anything is flagged, and the card that it leads to."""
+    findings = subpop.health(recording)
+    names = TrialNames(recording)
+    [example] = names.items(names.order[:3])
+    doubtful = names.items(finding.trials[0] for finding in findings if not finding.neurons)
+    hint = f"Drag across the map, or type, as in {example}; separate several by commas."
+    choose = widgets.folded(
+        "Leave out chosen trials",
+        text_field(_FORM, "leave_out", "Trials", comma_separated(doubtful), hint),
+        widgets.row(
+            widgets.button("Make a recording without them", "health-chosen", value=recording_id)
+        ),
+    )
+    choose.id = "health-choose"  # type: ignore[attr-defined]
+    card = widgets.card(
+        "Health",
+        _listed(findings),
+        _offer(recording, findings),
+        widgets.graph(
+            figures.health_map(recording, findings), "health-map", "Spike counts by trial"
+        ),
+        choose,
+        form_message(_FORM),
+        note="A sound neuron's row looks the same all along, or follows the stimuli above it."
+        + (" Orange marks what is flagged." if findings else ""),
+    )
+    link = html.A("See its health", href="#health")
+    line = f"Mind this recording: {'; '.join(clauses(findings))}. "
+    return widgets.notice(line, link, kind="warning") if findings else None, html.Div(
+        card, id="health"
+    )
+
+
+def _listed(findings: tuple[HealthFinding, ...]) -> Any:
+    if len(findings) <= _MOST_IN_VIEW:
+        return widgets.notes(sentences(findings), "warning") or html.P(ALL_CLEAR)
+    brief = widgets.notes((f"{capitalised(clause)}." for clause in clauses(findings)), "warning")
+    details = widgets.notes(sentences(findings, each=30))
+    return widgets.stack(brief, widgets.folded("The findings one by one", details))
+
+
+def _offer(recording: Recording, findings: tuple[HealthFinding, ...]) -> Any:
+    neurons, trials = named_by(recording, remedies(recording, findings))
+    parts = [
+        counted(int(m.sum()), noun)
+        for m, noun in ((trials, "trial"), (neurons, "neuron"))
+        if m.any()
+    ]
+    cost = f"Makes a new recording without {listed(parts)}. This one stays as it is."
+    button = widgets.button("Leave out what is flagged", "health-flagged")
+    return html.Div(widgets.row(button, html.Span(cost, className="muted")), hidden=not parts)
+
+
+@callback(
+    Output("health-leave_out", "value"),
+    Output("health-choose", "open"),
+    Input("health-map", "selectedData"),
+    _RECORDING_ID,
+    prevent_initial_call=True,
+)
+def name_dragged_trials(selection: dict[str, Any] | None, recording_id: str) -> Any:
+    if not (ends := ((selection or {}).get("range") or {}).get("x")):
+        return no_update, no_update
+    names = TrialNames(my_work().recording(recording_id))
+    dragged = names.order[max(0, math.ceil(min(ends))) : max(0, math.floor(max(ends)) + 1)]
+    return comma_separated(names.items(dragged)), True
+
+
+@callback(Input("health-flagged", "n_clicks"), _RECORDING_ID, form=_FORM, prevent_initial_call=True)
+def leave_out_flagged(clicks: int | None, recording_id: str) -> None:
+    if clicks:
+        _open_without(recording_id, [FLAGGED])
+
+
+@callback(
+    Input("health-chosen", "n_clicks"),
+    State("health-leave_out", "value"),
+    _RECORDING_ID,
+    form=_FORM,
+    prevent_initial_call=True,
+)
+def leave_out_chosen(clicks: int | None, typed: str | None, recording_id: str) -> None:
+    if clicks:
+        _open_without(recording_id, split_at_commas(typed or ""))
+
+
+def _open_without(recording_id: str, items: list[str]) -> None:
+    info, recording = my_work().recording_info(recording_id), my_work().recording(recording_id)
+    if FLAGGED in items:  # spelled out, since what is flagged depends on what was left out before
+        items = [
+            *(i for i in items if i != FLAGGED),
+            *remedies(recording, subpop.health(recording)),
+        ]
+    if not items:
+        raise InputError("Choose some trials first.", "leave_out")
+    smaller, origin = subpop.leave_out(recording, items), None
+    if isinstance(info.origin, FromFiles):
+        options = info.origin.options
+        options = replace(options, leave_out=(*(options.leave_out or ()), *items))
+        origin = replace(
+            info.origin, options=options, upload=info.origin.upload if info.owned else None
+        )
+    name = f"{info.name.removesuffix(', trimmed')}, trimmed"
+    go_to(links.recording(my_work().add_recording(smaller, name, origin)))

@@ -1,0 +1,67 @@
+"""The controls for drift, where the shuffles themselves do not allow for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..decoding.design import Design
+from ..decoding.shuffles import LEVEL
+from ..recording import Recording
+from ..recording.health.findings import HealthFinding
+from ..recording.order import comes_in_blocks, stimulus_runs, trial_numbers
+from .halves import halves_p_value
+from .results import WindowControl
+from .settings import ValidationSettings, random_stream
+
+
+@dataclass(frozen=True)
+class DriftControls:
+    """`halves` and `before` are the p-values within blocks and before time zero, if there are any.
+
+    `in_blocks` means that the stimuli come in blocks and yet single trials were shuffled, which
+    is `overridden` if whole blocks could have been. Without a `known_order`, the file may be
+    merely sorted by stimulus. The answer is `unstable` if one of its neurons changes over time.
+    """
+
+    before: float | None
+    in_blocks: bool = False
+    overridden: bool = False
+    known_order: bool = False
+    halves: float | None = None
+    unstable: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        recording: Recording,
+        settings: ValidationSettings,
+        design: Design,
+        baseline: WindowControl | None,
+        flagged: Sequence[HealthFinding],
+    ) -> "DriftControls":
+        before = baseline.p_value if baseline else None
+        if design.blocked or not comes_in_blocks(recording):
+            return cls(before)
+        sorted_by_stimulus = stimulus_runs(recording).max() < len(recording.stimuli)
+        return cls(
+            before,
+            in_blocks=True,
+            overridden=Design.of(recording).blocked,
+            known_order=trial_numbers(recording) is not None or not sorted_by_stimulus,
+            halves=halves_p_value(recording, settings.neurons, random_stream(settings, "halves")),
+            unstable=any(found.neurons and found.kind != "duplicate" for found in flagged),
+        )
+
+    @property
+    def shows_drift(self) -> bool:
+        return self.unstable or any(
+            p is not None and p <= LEVEL for p in (self.halves, self.before)
+        )
+
+    @property
+    def doubts_blocks(self) -> bool:
+        return self.in_blocks and (self.known_order or self.shows_drift)
+
+    @property
+    def confounded(self) -> bool:
+        """Whether drift is shown, or is possible and has no control before time zero."""
+        return self.shows_drift or (self.doubts_blocks and self.before is None)
