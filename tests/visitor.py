@@ -171,13 +171,19 @@ class Visitor:
         self._props = dict(_identified(self._layout))
         new = {key for key, props in self._props.items() if before.get(key) is not props}
         for callback in self._callbacks:
-            inputs = [(item["id"], item["property"]) for item in callback["inputs"]]
+            inputs = [(k, i["property"]) for i in callback["inputs"] for k in self._keys(i["id"])]
             changed = [f"{key}.{prop}" for key, prop in inputs if prop in changes.get(key, ())]
             first = not callback["prevent_initial_call"] and any(key in new for key, _ in inputs)
             if changed or first:
                 self._call(callback, changed)
         if (request := changes.get("navigation", {}).get("data")) and request["open"]:
             self.open(request["url"])
+
+    def _keys(self, wanted):
+        """The components that an input names: one, or all that match its pattern."""
+        if '["ALL"]' not in wanted:
+            return [wanted]
+        return [k for k, props in self._props.items() if _matches(props["id"], json.loads(wanted))]
 
     def _call(self, callback, changed):
         try:
