@@ -24,6 +24,10 @@ if TYPE_CHECKING:
     from .searches.summed.results import SummedPopulationResult
     from .searches.summed.search import summed_population
     from .simulation.api import simulate
+    from .studies.groups.api import compare_groups
+    from .studies.groups.results import GroupComparison
+    from .studies.when.api import time_course
+    from .studies.when.results import TimeCourse
     from .validation.api import validate
     from .validation.results import Validation
     from .writers.api import write
@@ -44,6 +48,10 @@ _MODULE_OF = {
     "SummedPopulationResult": ".searches.summed.results",
     "summed_population": ".searches.summed.search",
     "simulate": ".simulation.api",
+    "compare_groups": ".studies.groups.api",
+    "GroupComparison": ".studies.groups.results",
+    "time_course": ".studies.when.api",
+    "TimeCourse": ".studies.when.results",
     "validate": ".validation.api",
     "Validation": ".validation.results",
     "write": ".writers.api",
@@ -53,14 +61,17 @@ __all__ = [
     "Cancelled",
     "CodingResult",
     "DistanceProfile",
+    "GroupComparison",
     "HealthFinding",
     "InputError",
     "LabeledLineResult",
     "Recording",
     "SummedPopulationResult",
+    "TimeCourse",
     "Validation",
     "__version__",
     "coding_neurons",
+    "compare_groups",
     "distance_matrix",
     "distance_profile",
     "figures",
@@ -70,6 +81,7 @@ __all__ = [
     "read",
     "simulate",
     "summed_population",
+    "time_course",
     "validate",
     "write",
 ]

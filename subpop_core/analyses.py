@@ -7,11 +7,13 @@ from .neurons.api import CODING
 from .searches.catalog import KINDS
 from .searches.summed.comparison import COMPARISON
 from .searches.summed.costs import COSTS
+from .studies.groups.api import GROUPS
+from .studies.when.api import TIME_COURSE
 from .validation.api import VALIDATION
 
 
 def all_analyses() -> list[Analysis[Any, Any]]:
-    return [*KINDS, CODING, COMPARISON, COSTS, VALIDATION]
+    return [*KINDS, CODING, TIME_COURSE, GROUPS, COMPARISON, COSTS, VALIDATION]
 
 
 def offered_analyses() -> dict[str, Analysis[Any, Any]]:

@@ -5,12 +5,14 @@ import os
 import socket
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 import subpop_core as subpop
 from subpop_core.execution import cluster as cluster_module
 from subpop_core.execution.control import Control
+from subpop_dashboard.report.result_json import result_record
 from tests.same_results import assert_same_result
 
 distributed = pytest.importorskip("distributed")
@@ -130,3 +132,10 @@ def test_without_dask_the_message_names_the_install_command(recording, monkeypat
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(subpop.InputError, match="pip install"):
         subpop.summed_population(recording, scheduler="anywhere")
+
+
+def test_studies_give_the_same_answers(client):
+    recording = subpop.simulate("rate-code", non_coding=0, stimuli=2, repetitions=6)
+    for study in (partial(subpop.time_course, width=0.5, shuffles=19), subpop.compare_groups):
+        spread, here = study(recording, scheduler=client), study(recording, threads=1)
+        assert result_record(recording, spread) == result_record(recording, here)

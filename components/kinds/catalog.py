@@ -4,11 +4,20 @@ from subpop_core import InputError
 from subpop_core.analyses import analysis_of
 
 from .coding import CodingView
+from .groups import GroupsView
 from .lines import LinesView
 from .summed import ComparisonView, SummedView
+from .time_course import TimeCourseView
 from .view import View
 
-VIEWS: list[View] = [SummedView(), ComparisonView(), LinesView(), CodingView()]
+VIEWS: list[View] = [
+    SummedView(),
+    ComparisonView(),
+    LinesView(),
+    CodingView(),
+    TimeCourseView(),
+    GroupsView(),
+]
 
 
 def view_of(value: object) -> View:

@@ -10,7 +10,7 @@ from subpop_core.figures.coding import RESPONSES_SHOWN
 from subpop_core.neurons.api import CODING
 from subpop_core.neurons.results import NeuronCoding, strongest_first
 
-from .view import Exhibit, Picker, Row, Table, View, page_titles
+from .view import Exhibit, Picker, Row, Table, View, clicked_neuron, page_titles
 
 _PAGE = Picker(
     "coding-page",
@@ -51,10 +51,7 @@ class CodingView(View):
             "One mark a neuron. To the right, the stimulus sets how many spikes it fires; upward, "
             "when it fires them. The strongest are named.",
             figures.coding_effects,
-            on_click=lambda point, recording, _: (
-                [recording.neurons[point["customdata"][1]]],
-                None,
-            ),
+            on_click=clicked_neuron,
             hint="Click a neuron to explore it.",
         ),
         Exhibit(

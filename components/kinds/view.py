@@ -119,6 +119,13 @@ class View(ABC):
     def form_options(self) -> dict[str, Option]:
         return options_of(self.analysis.settings_type)
 
+    def form_choices(self, recording: Recording) -> dict[str, Mapping[str, str]]:
+        """Settings whose values this recording decides, such as its columns: a title for each.
+
+        The form offers them as dropdowns, which start at the first.
+        """
+        return {}
+
     def form_start(self, recording: Recording) -> dict[str, Any]:
         """Where the form starts for this recording, if not at the defaults.
 
@@ -132,6 +139,11 @@ class View(ABC):
 
     def settings_from(self, values: dict[str, Any]) -> Any:
         return self.analysis.settings_type(**values)
+
+
+def clicked_neuron(point: Any, recording: Recording, *_: Any) -> Clicked:
+    """An `on_click` for marks whose `customdata` is a neuron's label and its position."""
+    return [recording.neurons[point["customdata"][1]]], None
 
 
 def page_titles(count: int, size: int) -> dict[int, str]:

@@ -40,7 +40,7 @@ _OPTIONS = {"hypothesis": Option("Hypothesis", "", _HYPOTHESES, default=next(ite
 for _options in (*_OWN_OPTIONS.values(), _PARAMETERS):
     _OPTIONS |= {name: option for name, option in _options.items() if name not in _OPTIONS}
 _DECIDING = ["distance", *(name for name, option in _OPTIONS.items() if option.choices)]
-_RARELY_CHANGED = ("distance", "shuffle")
+_RARELY_CHANGED = ("distance", "shuffle", "selected")
 _YES_OR_NO = {True: "Yes", False: "No"}
 
 
@@ -48,6 +48,9 @@ def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | 
     """`like` holds the form's values for an earlier run."""
     start = _start_values(recording, like or {})
     shown = _in_use(start)
+    offered = {
+        n: own for view in _VIEWS.values() for n, own in view.form_choices(recording).items()
+    }
 
     def part(name: str) -> Any:
         option, value = shown.get(name, _OPTIONS[name]), start[name]
@@ -56,6 +59,9 @@ def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | 
         if name == "distance":
             titles = {key: distance.title for key, distance in DISTANCES.items()}
             control = select_field(FORM, name, label, titles, value, hint)
+        elif name in offered:
+            value = value if value in offered[name] else next(iter(offered[name]), None)
+            control = select_field(FORM, name, label, offered[name], value, hint)
         elif option.choices or option.value_type is bool:
             titles = {choice: title for choice, (title, _) in option.choices.items()}
             control = choice_field(FORM, name, label, titles or _YES_OR_NO, value, hint)
@@ -64,10 +70,13 @@ def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | 
             control = box(FORM, name, label, value, hint)
         return html.Div(control, id=f"search-{name}-part", hidden=name not in shown)
 
-    rest = sorted((name for name in _OPTIONS if name not in _DECIDING), key="seed".__eq__)
+    rest = sorted(
+        (name for name in _OPTIONS if name not in [*_DECIDING, *offered]), key="seed".__eq__
+    )
     return widgets.card(
         "Search",
         *(part(name) for name in _DECIDING if name not in _RARELY_CHANGED),
+        *map(part, offered),
         widgets.folded(
             "More options",
             *map(part, _RARELY_CHANGED),

@@ -16,7 +16,7 @@ from .shuffles import LEVEL
 Z_95 = 1.959964
 # Two trials in different folds each help to decode the other, so one distance counts twice. That
 # can double the variance that as many independent trials would have.
-_DEPENDENCE = 2.0
+DEPENDENCE = 2.0
 _TIE = 1e-10
 _BIAS_SHUFFLES = 200
 
@@ -56,7 +56,7 @@ def beats_chance(right: FloatArray, folds: Folds, tries: int) -> bool:
 def decodes_better(first: FloatArray, second: FloatArray, folds: Folds) -> bool:
     """Whether the first hits beat the second beyond the noise, trial by trial (McNemar)."""
     gain, squares = _paired(first, second, folds)
-    return gain > Z_95 * math.sqrt(_DEPENDENCE * squares) + _TIE
+    return gain > Z_95 * math.sqrt(DEPENDENCE * squares) + _TIE
 
 
 def difference(first: FloatArray, second: FloatArray, folds: Folds) -> Accuracy:
@@ -65,7 +65,7 @@ def difference(first: FloatArray, second: FloatArray, folds: Folds) -> Accuracy:
     One more trial is imagined on which they differ, so that full agreement is not certainty.
     """
     gain, squares = _paired(first, second, folds)
-    half = Z_95 * math.sqrt(_DEPENDENCE * (squares + _by_block(folds.weights, folds).max() ** 2))
+    half = Z_95 * math.sqrt(DEPENDENCE * (squares + _by_block(folds.weights, folds).max() ** 2))
     return Accuracy(round(gain, 12), max(gain - half, -1.0), min(gain + half, 1.0))
 
 
@@ -110,7 +110,7 @@ def _independent_trials(right: FloatArray, folds: Folds) -> float:
         imagined = 0.25 / count
         scatter = scatter * count / (count - 1) + imagined * (weights**2).sum()
         squares = max(squares, float(scatter) / (mean * (1 - mean) + imagined))
-    return 1 / (_DEPENDENCE * squares)
+    return 1 / (DEPENDENCE * squares)
 
 
 def _by_block(values: FloatArray, folds: Folds) -> FloatArray:

@@ -5,22 +5,29 @@ from .exploring import profile, trial_map
 from .health import health_map
 from .labeled_lines import neuron_lines, population_lines
 from .matrices import distances, group_distances
+from .neuron_groups import group_accuracy, neuron_information
 from .rasters import group_rasters, pooled_raster, raster, trial_rasters
 from .searches import search
+from .time_course import accuracy_over_time, generalisation, neurons_over_time
 from .validation import confusion, null_distribution, selection_frequency, window_controls
 from .validation_codes import accuracy_by_size, code_comparison, rate_or_timing
 
 __all__ = [
     "accuracy_by_size",
+    "accuracy_over_time",
     "code_comparison",
     "coding_effects",
     "coding_responses",
     "confusion",
     "distances",
+    "generalisation",
+    "group_accuracy",
     "group_distances",
     "group_rasters",
     "health_map",
+    "neuron_information",
     "neuron_lines",
+    "neurons_over_time",
     "null_distribution",
     "pooled_raster",
     "population_lines",

@@ -110,7 +110,7 @@ def selection_frequency(recording: Recording, validation: Validation) -> go.Figu
             "y": times[shown[places]],
             "mode": "markers",
             "marker": {"color": colour, "symbol": symbol, "size": 10 if len(shown) <= 50 else 6},
-            "error_y": _whiskers(times[shown[places]], np.zeros(len(places)), colour, width=0),
+            "error_y": whiskers(times[shown[places]], np.zeros(len(places)), colour, width=0),
             "text": [theme.plain(labels[place], 24) for place in places],
             "hovertemplate": f"Neuron %{{text}}: %{{y}} of {folds.folds} folds<extra></extra>",
             "showlegend": True,
@@ -192,10 +192,10 @@ def shaded(x: Any, low: Any, high: Any, colour: str) -> dict[str, Any]:
 def with_intervals(accuracies: list[Accuracy], colour: str) -> dict[str, Any]:
     """The `y` and `error_y` of a trace."""
     value, low, high = np.array([[a.value, a.low, a.high] for a in accuracies]).T
-    return {"y": value, "error_y": _whiskers(value - low, high - value, colour)}
+    return {"y": value, "error_y": whiskers(value - low, high - value, colour)}
 
 
-def _whiskers(below: Any, above: Any, colour: str, width: int = 5) -> dict[str, Any]:
+def whiskers(below: Any, above: Any, colour: str, width: int = 5) -> dict[str, Any]:
     return {
         "symmetric": False,
         "arrayminus": below,
@@ -213,7 +213,7 @@ def _windows(name: str, controls: list[WindowControl], colour: str, symbol: str)
         "name": name,
         "x": edges.mean(axis=1),
         **with_intervals([c.accuracy for c in controls if c.accuracy], colour),
-        "error_x": _whiskers(half, half, colour, width=0),
+        "error_x": whiskers(half, half, colour, width=0),
         "mode": "markers",
         "marker": {"color": colour, "symbol": symbol, "size": 10},
         "text": [spoken_window(control.window) for control in controls],

@@ -1,0 +1,86 @@
+"""The view of a time course."""
+
+from collections.abc import Iterator
+
+from subpop_core import Recording, TimeCourse, figures
+from subpop_core.decoding.design import Design
+from subpop_core.decoding.wording import percent
+from subpop_core.studies.when.api import TIME_COURSE
+from subpop_core.studies.when.clusters import THRESHOLD
+from subpop_core.studies.when.sentences import carriers, peak, stability
+
+from .view import Exhibit, Row, View, clicked_neuron
+
+
+class TimeCourseView(View):
+    analysis = TIME_COURSE
+    exhibits = (
+        Exhibit(
+            "time-accuracy",
+            "Accuracy over time",
+            "Each point is one window. Trust the bar at the bottom, which allows for all windows: "
+            "a point here and there leaves the grey band by chance.",
+            figures.accuracy_over_time,
+        ),
+        Exhibit(
+            "time-matrix",
+            "Does the code change?",
+            "A read-out learned at one time and tested at every other. A square means a stable "
+            "code; a narrow diagonal, one that changes. White is chance. No cell is tested.",
+            figures.generalisation,
+            stability,
+        ),
+        Exhibit(
+            "time-neurons",
+            "Which neurons carry it when",
+            "The share of each neuron's variance that the stimulus explains, for the 40 strongest "
+            "at most. A dot marks more than shuffles give any neuron at any time.",
+            figures.neurons_over_time,
+            carriers,
+            on_click=clicked_neuron,
+            hint="Click a neuron to explore it.",
+        ),
+    )
+
+    def numbers(self, recording: Recording, result: TimeCourse) -> dict[str, str]:
+        return {
+            "Best window": percent(result.accuracy[peak(result)]),
+            "Windows marked": f"{result.significant.sum():,} of {len(result.times):,}",
+        }
+
+    def rows(self, recording: Recording, result: TimeCourse) -> Iterator[Row]:
+        """Each window, with its row of the matrix and each neuron's effect."""
+        yield [
+            *("time", "accuracy", "low", "high", "significant", "cluster_p_value"),
+            *(f"tested_at_{time:.10g}" for time in result.times),
+            *(f"effect_of_{neuron}" for neuron in recording.neurons),
+        ]
+        for window, time in enumerate(result.times.tolist()):
+            p_values = [c.p_value for c in result.clusters if c.first <= window <= c.last]
+            yield [
+                *(time, float(result.accuracy[window]), *result.interval[:, window].tolist()),
+                *(int(result.significant[window]), next(iter(p_values), None)),
+                *result.generalisation[window].tolist(),
+                *result.neuron_effects[:, window].tolist(),
+            ]
+
+    def shown_settings(self, result: TimeCourse) -> dict[str, object]:
+        lengths = {"width": f"{result.width:g} s", "step": f"{result.step:g} s"}
+        return vars(result.settings) | lengths
+
+    def methods(self, recording: Recording, result: TimeCourse) -> str:
+        shuffled = Design.of(recording, result.settings.shuffle).spoken
+        return (
+            f"The stimulus was decoded from all neurons in {len(result.times):,} windows of "
+            f"{result.width:g} s, {result.step:g} s apart, by the mixed-code read-out, which "
+            f"weighs each neuron's time scales. We report balanced accuracy in {result.folds}-fold "
+            "cross-validation, and tested each window's read-out on the held-out trials of every "
+            "other window (temporal generalisation). Significance was assessed by a cluster-based "
+            "permutation test (Maris and Oostenveld, 2007) on the cross-validated accuracy of a "
+            "weighted nearest-mean decoder, learned anew for the true labels and for each of "
+            f"{result.settings.shuffles:,} shuffles of {shuffled}. Neighbouring windows more than "
+            f"{THRESHOLD:g} standard deviations above their shuffles formed a cluster, whose "
+            "summed z-score was held against each shuffle's largest, at 0.05. This test does not "
+            "date a cluster's onset. Single neurons' effects (epsilon squared) were held against "
+            "each shuffle's largest over all neurons and windows."
+        )

@@ -1,0 +1,124 @@
+"""Decoding over time: accuracy, the trained × tested matrix, and the neurons that carry it."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ..recording import Recording
+from ..studies.when.results import TimeCourse
+from ..studies.when.sentences import marked, strongest_neurons
+from . import theme
+from .validation import ACCURACY_AXIS, chance_line, shaded
+
+_NEURONS_SHOWN = 40
+_MARK_HEIGHT = 0.03
+
+
+def accuracy_over_time(recording: Recording, course: TimeCourse) -> go.Figure:
+    """Held-out accuracy in each window, with a bar under the stretches that pass the test."""
+    times, half = course.times, course.step / 2
+    spans = [(times[each.first] - half, times[each.last] + half) for each in marked(course)]
+    traces = [
+        shaded(times, course.null_range[0], course.null_range[1], "rgba(123, 135, 148, 0.22)")
+        | {"name": "95% of shuffles", "showlegend": True},
+        shaded(times, course.interval[0], course.interval[1], "rgba(0, 114, 178, 0.13)"),
+        {
+            "name": "Accuracy, with its 95% interval",
+            "x": times,
+            "y": course.accuracy,
+            "mode": "lines+markers",
+            "line": {"color": theme.OTHER},
+            "marker": {"size": 5},
+            "hovertemplate": "Around %{x:.6~g} s: %{y:.0%}<extra></extra>",
+        },
+        {
+            "name": "Beyond chance",
+            "x": [edge for span in spans for edge in (*span, None)],
+            "y": [_MARK_HEIGHT, _MARK_HEIGHT, None] * len(spans),
+            "mode": "lines",
+            "line": {"color": theme.SELECTED, "width": 7},
+            "hoverinfo": "skip",
+        },
+    ]
+    return theme.figure(
+        traces,
+        xaxis={"title": {"text": "Centre of the window (s)"}, "range": recording.window},
+        yaxis=ACCURACY_AXIS,
+        shapes=[chance_line(course.chance), *_onset(recording)],
+        legend={"traceorder": "normal"},
+    )
+
+
+def generalisation(recording: Recording, course: TimeCourse) -> go.Figure:
+    """The accuracy in each window of a read-out learned in each window. White is chance."""
+    reach = max(float(np.abs(course.generalisation - course.chance).max()), 0.25)
+    low, high = max(course.chance - reach, 0), min(course.chance + reach, 1)
+    white = (course.chance - low) / (high - low)
+    scale = [[0, "#92bfdc"], [white, "white"], [(1 + white) / 2, "#ec9a5f"], [1, "#7f2b00"]]
+    cells = {
+        "type": "heatmap",
+        "x": course.times,
+        "y": course.times,
+        "z": course.generalisation,
+        "zmin": low,
+        "zmax": high,
+        "colorscale": scale,
+        "colorbar": theme.colour_bar("Held-out accuracy", tickformat=".0%"),
+        "hovertemplate": "Learned at %{y:.6~g} s, tested at %{x:.6~g} s: %{z:.0%}<extra></extra>",
+    }
+    square = {"constrain": "domain", "mirror": True}
+    return theme.figure(
+        [cells],
+        height=440,
+        xaxis={"title": {"text": "Tested at (s)"}, "constraintoward": "right", **square},
+        yaxis={"title": {"text": "Learned at (s)"}, "scaleanchor": "x", **square},
+    )
+
+
+def neurons_over_time(recording: Recording, course: TimeCourse) -> go.Figure:
+    """The effect size of the strongest neurons in each window, in the order of their peaks."""
+    effects = course.neuron_effects
+    by_peak = np.argsort(-effects.max(axis=1), kind="stable")
+    shown = np.array([*dict.fromkeys([*strongest_neurons(course), *by_peak])][:_NEURONS_SHOWN])
+    clear = course.neuron_significant[shown]
+    shown = shown[np.lexsort((effects[shown].argmax(axis=1), ~clear.any(axis=1)))]
+    labels = [recording.neurons[n] for n in shown]
+    rows, windows = np.nonzero(course.neuron_significant[shown])
+    cells = {
+        "type": "heatmap",
+        "x": course.times,
+        "z": effects[shown],
+        "zmin": 0,
+        "zmax": max(float(effects.max()), 0.25),
+        "customdata": [
+            [(theme.plain(recording.neurons[n], 24), int(n))] * len(course.times) for n in shown
+        ],
+        "colorscale": theme.PERFORMANCE_SCALE,
+        "colorbar": theme.colour_bar("Variance explained", tickformat=".0%"),
+        "hovertemplate": "Neuron %{customdata[0]} at %{x:.6~g} s: %{z:.0%}<extra></extra>",
+    }
+    dots = {
+        "x": course.times[windows],
+        "y": rows,
+        "mode": "markers",
+        "marker": {"size": 5, "color": "white", "line": {"color": theme.INK, "width": 1}},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+    half = course.step / 2
+    return theme.figure(
+        [cells, dots],
+        height=max(100 + 15 * len(shown), 260),
+        xaxis={"title": {"text": "Centre of the window (s)"}}
+        | {"range": [course.times[0] - half, course.times[-1] + half]},
+        yaxis={"title": {"text": "Neuron"}, "range": [len(shown) - 0.5, -0.5]}
+        | theme.label_ticks(labels, most=_NEURONS_SHOWN),
+        shapes=_onset(recording),
+    )
+
+
+def _onset(recording: Recording) -> list[dict[str, Any]]:
+    line = {"type": "line", "x0": 0, "x1": 0, "yref": "paper", "y0": 0, "y1": 1}
+    inside = recording.window[0] < 0 < recording.window[1]
+    return [line | {"line": {"color": theme.MUTED, "width": 1}}] * inside

@@ -1,0 +1,1 @@
+"""Groups of neurons side by side: areas, sessions, cell types."""

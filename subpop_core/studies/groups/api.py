@@ -1,0 +1,185 @@
+"""Which area, session or kind of neuron decodes best, neuron for neuron."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from ...base.arrays import FloatArray, IntArray
+from ...decoding.design import Design
+from ...decoding.features import SCALES, Features
+from ...decoding.folds import Folds
+from ...decoding.read_out import fit_work, fold_mismatch
+from ...decoding.scoring import hits, information, mean_accuracy
+from ...distances.pace import seconds_here
+from ...execution.analysis import Analysis
+from ...execution.control import Control, Progress
+from ...neurons.api import CODING
+from ...recording import Recording
+from ...searches.catalog import KINDS
+from ..folding import fold_notes, study_folds
+from . import sentences
+from .columns import Grouping
+from .curves import Curves
+from .draws import draw_sets
+from .results import Difference, Group, GroupComparison, GroupSettings, Trait
+from .traits import compare_traits
+
+Neurons = tuple[int, ...]
+
+_INFORMATION_WORK = 3e-3
+
+
+def compare_groups(
+    recording: Recording,
+    by: str | None = GroupSettings.by,
+    *,
+    selected: str = GroupSettings.selected,
+    shuffle: str = GroupSettings.shuffle,
+    seed: int = GroupSettings.seed,
+    threads: int | None = None,
+    scheduler: Any = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Callable[[], bool] | None = None,
+) -> GroupComparison:
+    """Compare how well groups of neurons decode, at equal numbers of neurons and trials.
+
+    Args:
+        by: A column of `recording.metadata`, or "rate" or "coupling"; by default the first that
+            makes groups. Numbers such as depths are cut into halves or thirds.
+        selected: Which neurons are held against the rest: "coding" for all that tell the stimuli
+            apart, or a search by its command, such as "sp".
+        shuffle: "blocks" or "trials" overrides what the order of the trials suggests.
+        seed: Fixes the folds and the sets of neurons.
+        threads: How many to use. They do not change the answer.
+        scheduler: A Dask cluster to run on.
+        progress: Called between chunks.
+        cancel: When it returns true, Cancelled is raised.
+    """
+    settings = GroupSettings(by, selected, shuffle, seed)
+    return run(recording, settings, Control(threads, scheduler, progress, cancel))
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The groups, the folds, and each group's sets of neurons at each size."""
+
+    grouping: Grouping
+    folds: Folds
+    sets: Mapping[str, Mapping[int, IntArray]]
+    tasks: list[Neurons]
+
+    @classmethod
+    def of(cls, recording: Recording, settings: GroupSettings, rng: np.random.Generator) -> "Plan":
+        folds = study_folds(recording, Design.of(recording, settings.shuffle), rng)
+        grouping = Grouping.of(recording, settings.by)
+        sets = {name: draw_sets(members, rng) for name, members in grouping.members.items()}
+        drawn = [a.reshape(-1, size) for own in sets.values() for size, a in own.items()]
+        alone = np.arange(recording.n_neurons)[:, None]
+        tasks = dict.fromkeys(tuple(one) for rows in (alone, *drawn) for one in rows.tolist())
+        return cls(grouping, folds, sets, list(tasks))
+
+    def work(self) -> FloatArray:
+        """(tasks,) in reference seconds."""
+        folds, sizes = self.folds, np.array([len(task) for task in self.tasks])
+        fits = [fit_work(size, len(folds.labels), len(folds.stimuli), SCALES) for size in sizes]
+        return folds.count * np.array(fits) + _INFORMATION_WORK * (sizes == 1)
+
+
+def run(recording: Recording, settings: GroupSettings, control: Control) -> GroupComparison:
+    started, rng = time.perf_counter(), np.random.default_rng(settings.seed)
+    plan = Plan.of(recording, settings, rng)
+    folds, work = plan.folds, plan.work().cumsum()
+    selector, selecting = _selector(settings)
+    found = selector.run(
+        recording.select(stimuli=folds.stimuli),
+        selecting,
+        control.part(0, 0.15, "Selecting neurons"),
+    )
+    selected = found.discriminative if selector is CODING else found.neurons
+
+    decoded, bits = {}, np.zeros(recording.n_neurons)
+    with control.workers((Features.of(recording), folds, settings.seed)) as workers:
+        for done, (right, transmitted) in enumerate(workers.map(_decode, plan.tasks)):
+            decoded[plan.tasks[done]] = right
+            if transmitted is not None:
+                bits[plan.tasks[done][0]] = transmitted
+            control.report(Progress(0.15 + 0.85 * work[done] / work[-1], "Decoding each group"))
+
+    curves = Curves.of(plan.sets, decoded, folds)
+    result = GroupComparison(
+        by=plan.grouping.by,
+        groups=tuple(
+            curves.group(name, [recording.neurons[n] for n in members])
+            for name, members in plan.grouping.members.items()
+        ),
+        differences=curves.differences(),
+        information=bits,
+        selected=selected,
+        traits=compare_traits(recording, np.isin(recording.neurons, selected), rng),
+        stimuli=folds.stimuli,
+        folds=folds.count,
+        notes=(*plan.grouping.notes, *fold_notes(recording, folds)),
+        settings=settings,
+        seconds=time.perf_counter() - started,
+    )
+    return replace(result, notes=(*result.notes, *sentences.cautions(recording, result)))
+
+
+def _selector(settings: GroupSettings) -> tuple[Analysis[Any, Any], Any]:
+    """The analysis that selects neurons, and its settings."""
+    analyses: list[Analysis[Any, Any]] = [CODING, *KINDS]
+    [analysis] = (each for each in analyses if each.command == settings.selected)
+    shared = {"seed", "shuffle"} & {field.name for field in fields(analysis.settings_type)}
+    return analysis, analysis.settings_type(**{name: getattr(settings, name) for name in shared})
+
+
+def _decode(
+    shared: tuple[Features, Folds, int], neurons: Neurons
+) -> tuple[FloatArray, float | None]:
+    """(trials,) hits, and the bits that a single neuron transmits."""
+    features, folds, seed = shared
+    mismatch = fold_mismatch(features.of_neurons(neurons), folds)
+    right = hits(mismatch, folds)
+    if len(neurons) > 1:
+        return right, None
+    # Cross-validation can make noise reliably wrong, which is no information.
+    above_chance = mean_accuracy(right, folds) > folds.chance
+    return right, information(mismatch, folds, np.random.default_rng(seed)) if above_chance else 0.0
+
+
+class Groups(Analysis[GroupSettings, GroupComparison]):
+    title, command, function = "Compare groups", "groups", "compare_groups"
+    purpose = "Which area, session or cell type decodes best, and where do coding neurons lie?"
+    settings_type, result_type = GroupSettings, GroupComparison
+    stored = {
+        "group-settings": GroupSettings,
+        "group-comparison": GroupComparison,
+        "group": Group,
+        "group-difference": Difference,
+        "trait": Trait,
+    }
+    run = staticmethod(run)
+    answer, basis = staticmethod(sentences.answer), staticmethod(sentences.basis)
+
+    def run_title(self, settings: GroupSettings) -> str:
+        return f"Groups by {settings.by}" if settings.by else self.title
+
+    def estimate_seconds(
+        self, recording: Recording, settings: GroupSettings, threads: int
+    ) -> float:
+        plan = Plan.of(recording, settings, np.random.default_rng(settings.seed))
+        selector, selecting = _selector(settings)
+        able = recording.select(stimuli=plan.folds.stimuli)
+        selection = selector.estimate_seconds(able, selecting, threads)
+        return selection + seconds_here(float(plan.work().sum())) / threads
+
+    def json_fields(self, recording: Recording, result: GroupComparison) -> dict[str, Any]:
+        own = {k: v for k, v in asdict(result).items() if k not in ("notes", "settings", "seconds")}
+        information = dict(zip(recording.neurons, result.information.tolist(), strict=True))
+        return own | {"chance": result.chance, "information": information}
+
+
+GROUPS = Groups()

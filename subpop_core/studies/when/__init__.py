@@ -1,0 +1,1 @@
+"""The time course: decoding in sliding windows."""

@@ -1,0 +1,205 @@
+"""When in the trial the stimuli can be told apart."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...base.arrays import FloatArray
+from ...decoding.design import Design
+from ...decoding.features import Features
+from ...decoding.folds import Folds
+from ...decoding.read_out import fit, fit_work
+from ...decoding.scoring import accuracy, guesses
+from ...decoding.shuffles import LEVEL, share_at_least
+from ...distances.pace import seconds_here
+from ...execution.analysis import Analysis
+from ...execution.control import Control, Progress
+from ...recording import Recording
+from ..folding import fold_notes, study_folds
+from . import sentences
+from .clusters import find_clusters
+from .null import Labellings, shuffled_scores, shuffles_work
+from .results import Cluster, TimeCourse, TimeCourseSettings
+from .windows import Sliding
+
+_COUNTS_AT_ONCE = 1_000_000
+_TASK_WORK, _FEWEST_ROWS = 0.3, 100
+
+
+def time_course(
+    recording: Recording,
+    width: float | None = TimeCourseSettings.width,
+    step: float | None = TimeCourseSettings.step,
+    *,
+    shuffles: int = TimeCourseSettings.shuffles,
+    shuffle: str = TimeCourseSettings.shuffle,
+    seed: int = TimeCourseSettings.seed,
+    threads: int | None = None,
+    scheduler: Any = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Callable[[], bool] | None = None,
+) -> TimeCourse:
+    """Decode the stimuli from all neurons, in windows that slide along the recording's window.
+
+    Args:
+        width: Of each window, in seconds; by default a round number near an eighth of the whole.
+        step: From one window to the next, in seconds; by default a third of the width.
+        shuffles: How many the permutation test draws.
+        shuffle: "blocks" or "trials" overrides what the order of the trials suggests.
+        seed: Fixes the folds and the shuffles.
+        threads: How many to use. They do not change the answer.
+        scheduler: A Dask cluster to run on.
+        progress: Called between chunks.
+        cancel: When it returns true, Cancelled is raised.
+    """
+    settings = TimeCourseSettings(width, step, shuffles, shuffle, seed)
+    return run(recording, settings, Control(threads, scheduler, progress, cancel))
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """All that is settled before a spike is counted."""
+
+    neurons: int
+    sliding: Sliding
+    design: Design
+    folds: Folds
+    shuffles: int
+
+    @classmethod
+    def of(
+        cls, recording: Recording, settings: TimeCourseSettings, rng: np.random.Generator
+    ) -> "Plan":
+        design = Design.of(recording, settings.shuffle)
+        sliding, folds = Sliding.of(recording, settings), study_folds(recording, design, rng)
+        return cls(recording.n_neurons, sliding, design, folds, settings.shuffles)
+
+    @cached_property
+    def row_parts(self) -> list[slice]:
+        """The labellings in tasks. The same everywhere, so that rounding is too."""
+        rows = 1 + self.shuffles
+        parts = min(math.ceil(self._shuffle_work(rows) / _TASK_WORK), max(rows // _FEWEST_ROWS, 1))
+        return [slice(rows * k // parts, rows * (k + 1) // parts) for k in range(parts)]
+
+    def decoding_work(self) -> float:
+        sliding, trials, stimuli = self.sliding, len(self.folds.labels), len(self.folds.stimuli)
+        learning = self.folds.count * fit_work(self.neurons, trials, stimuli, sliding.scales)
+        counts = sliding.count * self.neurons * trials * 2 ** (sliding.scales - 1)
+        return sliding.count * (learning + 1e-9 * counts * (3 + stimuli / 4))
+
+    def testing_work(self) -> float:
+        parts = [self._shuffle_work(part.stop - part.start) for part in self.row_parts]
+        return self.sliding.count * sum(parts)
+
+    def _shuffle_work(self, rows: int) -> float:
+        features, folds = self.neurons * 2 ** (self.sliding.scales - 1), self.folds
+        return shuffles_work(features, len(folds.labels), folds.count * len(folds.stimuli), rows)
+
+
+@dataclass(frozen=True, eq=False)
+class _Shared:
+    windows: list[Features]
+    folds: Folds
+    labellings: Labellings
+
+
+def run(recording: Recording, settings: TimeCourseSettings, control: Control) -> TimeCourse:
+    started, rng = time.perf_counter(), np.random.default_rng(settings.seed)
+    plan = Plan.of(recording, settings, rng)
+    sliding, folds, count = plan.sliding, plan.folds, plan.sliding.count
+    inside = replace(recording, surround=None)
+    windows = [Features.of(inside, window, sliding.scales) for window in sliding.windows]
+    shared = _Shared(windows, folds, Labellings.of(folds, plan.design, settings.shuffles, rng))
+    share = plan.decoding_work() / (plan.decoding_work() + plan.testing_work())
+
+    matrix, right = np.zeros((count, count)), np.zeros((count, recording.n_trials))
+    scores, effects = np.zeros((1 + settings.shuffles, count)), np.zeros((plan.neurons, count))
+    largest = np.zeros(1 + settings.shuffles)
+    fits = [(window, fold) for window in range(count) for fold in range(folds.count)]
+    tests = [(window, rows) for window in range(count) for rows in plan.row_parts]
+    with control.workers(shared) as workers:
+        for done, hits in enumerate(workers.map(_decode_everywhere, fits)):
+            window, held_out = fits[done][0], folds.fold_of == fits[done][1]
+            matrix[window] += (hits * folds.weights[held_out]).sum(axis=1)
+            right[window, held_out] = hits[window]
+            control.report(Progress(share * (done + 1) / len(fits), "Decoding each window"))
+        for done, (found, first, most) in enumerate(workers.map(_shuffle, tests)):
+            window, rows = tests[done]
+            scores[rows, window], largest[rows] = found, np.maximum(largest[rows], most)
+            if rows.start == 0:
+                effects[:, window] = first
+            fraction = share + (1 - share) * (done + 1) / len(tests)
+            control.report(Progress(fraction, "Shuffling the stimuli"))
+
+    clusters, significant = find_clusters(scores), np.zeros(count, dtype=bool)
+    for cluster in clusters:
+        significant[cluster.windows] = cluster.p_value <= LEVEL
+    accuracies, matrix = [accuracy(hits, folds) for hits in right], matrix.round(12)
+    course = TimeCourse(
+        times=sliding.centres,
+        accuracy=matrix.diagonal().copy(),
+        significant=significant,
+        clusters=clusters,
+        generalisation=matrix,
+        interval=np.array([[each.low for each in accuracies], [each.high for each in accuracies]]),
+        null_range=np.quantile(scores[1:], [LEVEL / 2, 1 - LEVEL / 2], axis=0),
+        neuron_effects=effects.round(6),
+        neuron_significant=(share_at_least(largest, effects) <= LEVEL) & significant,
+        width=sliding.width,
+        step=sliding.step,
+        stimuli=folds.stimuli,
+        folds=folds.count,
+        notes=(*fold_notes(recording, folds), *plan.design.notes(folds.labels)),
+        settings=settings,
+        seconds=time.perf_counter() - started,
+    )
+    return replace(course, notes=(*course.notes, *sentences.cautions(recording, course)))
+
+
+def _decode_everywhere(shared: _Shared, task: tuple[int, int]) -> FloatArray:
+    """(windows, a fold's trials) hits of the read-out learned in one window."""
+    (window, fold), folds = task, shared.folds
+    decoder, held_out = fit(shared.windows[window], folds.training[fold]), folds.fold_of == fold
+    tested = [features.counts[:, held_out] for features in shared.windows]
+    size = max(_COUNTS_AT_ONCE // tested[0].size, 1)
+    stacks = (np.concatenate(tested[k : k + size], axis=1) for k in range(0, len(tested), size))
+    guessed = guesses(np.concatenate([decoder.mismatch(Features(stack)) for stack in stacks]))
+    labels = folds.labels[held_out]
+    return guessed.reshape(len(tested), len(labels), -1)[:, np.arange(len(labels)), labels]
+
+
+def _shuffle(shared: _Shared, task: tuple[int, slice]) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Each labelling's accuracy, the first one's effects, and each one's largest effect."""
+    features = shared.windows[task[0]].of_trials(shared.folds.labels >= 0)
+    scores, effects = shuffled_scores(features, shared.labellings, task[1])
+    return scores, effects[0], effects.max(axis=1)
+
+
+class When(Analysis[TimeCourseSettings, TimeCourse]):
+    title, command, function = "Time course", "time", "time_course"
+    purpose = "When in the trial can the stimuli be told apart, and does the code change?"
+    settings_type, result_type = TimeCourseSettings, TimeCourse
+    stored = {"time-settings": TimeCourseSettings, "time-course": TimeCourse, "cluster": Cluster}
+    run = staticmethod(run)
+    answer, basis = staticmethod(sentences.answer), staticmethod(sentences.basis)
+
+    def estimate_seconds(
+        self, recording: Recording, settings: TimeCourseSettings, threads: int
+    ) -> float:
+        plan = Plan.of(recording, settings, np.random.default_rng(settings.seed))
+        return 0.05 + seconds_here(plan.decoding_work() + plan.testing_work()) / threads
+
+    def json_fields(self, recording: Recording, result: TimeCourse) -> dict[str, Any]:
+        own = {k: v for k, v in asdict(result).items() if k not in ("notes", "settings", "seconds")}
+        return own | {"chance": result.chance, "neurons": recording.neurons}
+
+    def examples(self) -> tuple[TimeCourseSettings, ...]:
+        return (TimeCourseSettings(step=0.25, shuffles=19),)
+
+
+TIME_COURSE = When()
