@@ -61,8 +61,8 @@ def examine(recording: Recording, algorithm: str, seed: int) -> Outcome:
         summed=check.p_value <= LEVEL,
         summed_on_halves=on_halves.p_value <= LEVEL,
         some_code=check.codes.supported != "neither",
-        summed_accuracy=check.codes.summed_population.selected,
-        lines_accuracy=check.codes.labeled_line.selected,
+        summed_accuracy=check.codes.by_code["summed-population"].selected,
+        lines_accuracy=check.codes.by_code["labeled-line"].selected,
         chance=check.chance,
     )
 

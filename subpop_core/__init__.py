@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from .recording.health.findings import HealthFinding
     from .searches.lines.results import LabeledLineResult
     from .searches.lines.search import labeled_line
+    from .searches.mixed.read_out import ReadOut
+    from .searches.mixed.results import MixedCodeResult
+    from .searches.mixed.search import mixed_code
     from .searches.summed.results import SummedPopulationResult
     from .searches.summed.search import summed_population
     from .simulation.api import simulate
@@ -45,6 +48,9 @@ _MODULE_OF = {
     "leave_out": ".recording.health.api",
     "LabeledLineResult": ".searches.lines.results",
     "labeled_line": ".searches.lines.search",
+    "ReadOut": ".searches.mixed.read_out",
+    "MixedCodeResult": ".searches.mixed.results",
+    "mixed_code": ".searches.mixed.search",
     "SummedPopulationResult": ".searches.summed.results",
     "summed_population": ".searches.summed.search",
     "simulate": ".simulation.api",
@@ -65,6 +71,8 @@ __all__ = [
     "HealthFinding",
     "InputError",
     "LabeledLineResult",
+    "MixedCodeResult",
+    "ReadOut",
     "Recording",
     "SummedPopulationResult",
     "TimeCourse",
@@ -78,6 +86,7 @@ __all__ = [
     "health",
     "labeled_line",
     "leave_out",
+    "mixed_code",
     "read",
     "simulate",
     "summed_population",

@@ -42,7 +42,15 @@ def test_the_readme_lists_every_page():
         "README.md",
         *(
             f"docs/{n}.md"
-            for n in ("python", "command-line", "simulation", "coding-neurons", "studies", "search")
+            for n in (
+                "python",
+                "command-line",
+                "simulation",
+                "coding-neurons",
+                "studies",
+                "search",
+                "mixed-code",
+            )
         ),
     ],
 )

@@ -6,6 +6,7 @@ from subpop_core.analyses import analysis_of
 from .coding import CodingView
 from .groups import GroupsView
 from .lines import LinesView
+from .mixed import MixedView
 from .summed import ComparisonView, SummedView
 from .time_course import TimeCourseView
 from .view import View
@@ -14,6 +15,7 @@ VIEWS: list[View] = [
     SummedView(),
     ComparisonView(),
     LinesView(),
+    MixedView(),
     CodingView(),
     TimeCourseView(),
     GroupsView(),

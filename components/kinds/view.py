@@ -77,12 +77,22 @@ class Table:
     rows: Sequence[Sequence[str]]
 
 
+@dataclass(frozen=True)
+class Download:
+    """A file that only this kind of result has. `content` takes the result."""
+
+    label: str
+    suffix: str
+    content: Callable[[Any], bytes]
+
+
 class View(ABC):
     """Views that share an exhibit or a picker share its name; all other names differ."""
 
     analysis: Analysis[Any, Any]
     exhibits: tuple[Exhibit, ...]
     second_opinion: SecondOpinion | None = None
+    download: Download | None = None
 
     @abstractmethod
     def methods(self, recording: Recording, result: Any) -> str:

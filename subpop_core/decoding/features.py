@@ -1,18 +1,21 @@
 """Spike trains as a read-out sees them: counted in fine bins."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import BoolArray, FloatArray, IntArray
+from ..base.arrays import BoolArray, Float32Array, FloatArray, IntArray
 from ..compiled.kernels import kernel
 from ..recording import Recording
 from ..recording.window import Window
+from .time_scales import smoother
 
 # Scale 0 is the spike count, and each further one is twice as fine: 64 bins in all.
 SCALES = 7
+
+_CHUNK = 400_000  # numbers, so that a chunk's temporaries stay in the processor's cache
 
 Trials = IntArray | BoolArray | slice
 
@@ -39,6 +42,11 @@ class Features:
     def scales(self) -> int:
         return int(self.counts.shape[2]).bit_length()
 
+    @property
+    def firing(self) -> BoolArray:
+        """(lines,) whether each has a spike."""
+        return self.counts.max(axis=(1, 2)) > 0
+
     def coarsest(self, scales: int) -> "Features":
         """Only so many time scales. With one, these are plain spike counts."""
         bins = 2 ** (min(scales, self.scales) - 1)
@@ -52,9 +60,31 @@ class Features:
 
     def of_lines(self, lines: Sequence[Sequence[int]]) -> "Features":
         """Each line's neurons summed."""
-        if all(len(line) == 1 for line in lines):
-            return self.of_neurons([line[0] for line in lines])
-        return Features(np.array([_narrow(self.counts[list(line)].sum(axis=0)) for line in lines]))
+        counts = self.counts
+        sums = [
+            counts[n[0]] if len(n) == 1 else _narrow(counts[list(n)].sum(axis=0)) for n in lines
+        ]
+        return Features(np.array(sums))
+
+    def chunks(self) -> Iterator[tuple[slice, Float32Array]]:
+        """Some lines at a time, and their counts as floats."""
+        step = max(1, _CHUNK // max(1, self.counts[0].size))
+        for first in range(0, len(self.counts), step):
+            lines = slice(first, first + step)
+            yield lines, self.counts[lines].astype(np.float32)
+
+
+def steadied(counts: Float32Array) -> Float32Array:
+    """Each bin over the root of the train's count around it, so that noise no longer grows with
+    the rate. Unlike the root of each bin, this works at every time scale at once.
+
+    Saved read-outs rest on this function, so it must never change.
+    """
+    bins = counts.shape[-1]
+    around = counts.reshape(-1, bins) @ (smoother(bins, 0.1) * np.float32(bins / 4))
+    around += 1
+    np.divide(counts.reshape(-1, bins), np.sqrt(around, out=around), out=around)
+    return around.reshape(counts.shape)
 
 
 def _narrow(counts: NDArray[np.unsignedinteger]) -> NDArray[np.unsignedinteger]:

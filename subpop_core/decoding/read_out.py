@@ -1,49 +1,85 @@
-"""Learn to tell the stimulus from binned spikes, each line at its own time scales."""
+"""Learn to tell the stimulus from binned spikes, each line at its own time scales.
 
+Two models vote: a discriminant, which knows of shared noise, and a Poisson likelihood, which
+knows how noise depends on the rate. They err differently, so together they beat either.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import dct, idct
 
 from ..base.arrays import FloatArray, IntArray
 from ..execution.blas import one_blas_thread
-from .features import Features, Trials
+from .discriminant import Discriminant
+from .features import Features, Trials, steadied
 from .folds import Folds
-from .time_scales import scale_weights, stimulus_means
+from .poisson import poisson_weights
 
-_SHRINKAGE = 6.0
+_POISSON_VOTE = 0.6  # less than the discriminant's, because it counts shared noise as evidence
 
 
 @dataclass(frozen=True, eq=False)
 class Decoder:
-    """`weights` is (lines, bins, stimuli), and `offsets` (stimuli,)."""
+    """(lines, stimuli, bins) weights on the counts, plain and steadied; (stimuli,) offsets."""
 
-    weights: FloatArray
+    on_counts: FloatArray
+    on_steadied: FloatArray
     offsets: FloatArray
 
     @one_blas_thread()
     def mismatch(self, features: Features, trials: Trials = slice(None)) -> FloatArray:
         """(trials, stimuli); the least is the guess. Any window of the same length will do."""
-        return self.offsets - np.tensordot(
-            features.counts[:, trials], self.weights, ((0, 2), (0, 1))
-        )
+        features = features.of_trials(trials)
+        mismatch = np.tile(self.offsets, (features.counts.shape[1], 1))
+        for lines, counts in features.chunks():
+            for x, weights in ((counts, self.on_counts), (steadied(counts), self.on_steadied)):
+                mismatch -= np.tensordot(x, weights[lines], ((0, 2), (0, 2)))
+        return mismatch
 
 
-@one_blas_thread()
+@dataclass(frozen=True, eq=False)
+class Templates:
+    """What each line does for each stimulus. Any set of the lines makes a decoder."""
+
+    discriminant: Discriminant
+    log_rates: FloatArray
+    offsets: FloatArray
+
+    @classmethod
+    @one_blas_thread()
+    def of(cls, features: Features, labels: IntArray) -> "Templates":
+        if (labels < 0).any():
+            features, labels = features.of_trials(labels >= 0), labels[labels >= 0]
+        log_rates, offsets = poisson_weights(features, labels)
+        discriminant = Discriminant.of(features, labels)
+        return cls(discriminant, _POISSON_VOTE * log_rates, _POISSON_VOTE * offsets)
+
+    @one_blas_thread()
+    def decoder(self, lines: IntArray) -> Decoder:
+        weights, offsets = self.discriminant.on_bins(lines)
+        return Decoder(self.log_rates[lines], weights, offsets + self.offsets[lines].sum(axis=0))
+
+    @one_blas_thread()
+    def mismatches(self, features: Features, sets: Iterable[IntArray]) -> FloatArray:
+        """(sets, trials, stimuli) what each set's decoder gives, from the features of all lines."""
+        projected, log_rates = self.discriminant.project(features), self.log_rates.astype("f")
+        poisson = features.counts.astype("f") @ log_rates.swapaxes(1, 2)
+        found: dict[bytes, FloatArray] = {}
+        keys = []
+        for lines in map(np.sort, sets):
+            keys.append(key := lines.tobytes())
+            if key not in found:
+                weights, offsets = self.discriminant.solve(lines)
+                votes = np.tensordot(projected[lines], weights, ((0, 2), (0, 2)))
+                votes += poisson[lines].sum(axis=0)
+                found[key] = offsets + self.offsets[lines].sum(axis=0) - votes
+        return np.array([found[key] for key in keys])
+
+
 def fit(features: Features, labels: IntArray) -> Decoder:
     """From all lines, and the trials whose label is not -1. Each stimulus needs two of those."""
-    x, labels = dct(features.counts[:, labels >= 0], norm="ortho"), labels[labels >= 0]
-    centre, weights = x.mean(axis=1, keepdims=True), scale_weights(x, labels)[:, None]
-    z = (x - centre) * weights
-    means = stimulus_means(z, labels).swapaxes(0, 1).reshape(labels.max() + 1, -1)
-    residuals = z.swapaxes(0, 1).reshape(len(labels), -1) - means[labels]
-    variance, freedom = (residuals**2).mean(axis=0), len(labels) - len(means)
-    ridge = _SHRINKAGE * (variance**2).sum() / max(variance.sum(), 1e-12) + 1e-9
-    gram = residuals @ residuals.T / freedom + ridge * np.eye(len(labels))
-    solved = (means.T - residuals.T @ np.linalg.solve(gram, residuals @ means.T) / freedom) / ridge
-    on_x = solved.reshape(len(x), x.shape[2], -1) * weights.swapaxes(1, 2)
-    offsets = (means.T * solved).sum(axis=0) / 2 + np.einsum("nb,nbs->s", centre[:, 0], on_x)
-    return Decoder(idct(on_x, norm="ortho", axis=1), offsets)
+    return Templates.of(features, labels).decoder(np.arange(len(features.counts)))
 
 
 def fold_mismatch(features: Features, folds: Folds) -> FloatArray:
@@ -57,4 +93,6 @@ def fold_mismatch(features: Features, folds: Folds) -> FloatArray:
 
 def fit_work(lines: int, trials: int, stimuli: int, scales: int) -> float:
     """Of one `fit`, in reference seconds."""
-    return 2e-3 * scales + 1e-9 * lines * trials * 2 ** (scales - 1) * (40 + stimuli / 4)
+    return 5e-4 * scales + 1e-9 * lines * (trials + 8 * stimuli) * 2 ** (scales - 1) * (
+        12 + stimuli / 12
+    )

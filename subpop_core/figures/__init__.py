@@ -5,6 +5,7 @@ from .exploring import profile, trial_map
 from .health import health_map
 from .labeled_lines import neuron_lines, population_lines
 from .matrices import distances, group_distances
+from .mixed_code import line_pairs, line_responses, line_time_scales, mixed_sizes
 from .neuron_groups import group_accuracy, neuron_information
 from .rasters import group_rasters, pooled_raster, raster, trial_rasters
 from .searches import search
@@ -25,6 +26,10 @@ __all__ = [
     "group_distances",
     "group_rasters",
     "health_map",
+    "line_pairs",
+    "line_responses",
+    "line_time_scales",
+    "mixed_sizes",
     "neuron_information",
     "neuron_lines",
     "neurons_over_time",

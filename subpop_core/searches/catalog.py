@@ -6,9 +6,10 @@ from ..base.errors import InputError
 from ..base.wording import listed
 from .contract import SearchKind
 from .lines.kind import LABELED_LINE
+from .mixed.kind import MIXED_CODE
 from .summed.kind import SUMMED_POPULATION
 
-KINDS: list[SearchKind[Any, Any]] = [SUMMED_POPULATION, LABELED_LINE]
+KINDS: list[SearchKind[Any, Any]] = [SUMMED_POPULATION, LABELED_LINE, MIXED_CODE]
 
 
 def kind_of(value: object) -> SearchKind[Any, Any]:

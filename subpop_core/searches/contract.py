@@ -39,6 +39,7 @@ class SearchKind(Analysis[Settings, Result]):
     reading: str
     manner: str
     selects = True
+    in_paper = False
 
     @abstractmethod
     def how_found(self, recording: Recording, result: Result) -> str:

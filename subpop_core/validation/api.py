@@ -12,7 +12,6 @@ from ..decoding.design import Design
 from ..decoding.folds import Folds, stratified_folds
 from ..decoding.results import Accuracy, CrossValidation, Significance
 from ..decoding.shuffles import LEVEL
-from ..distances.catalog import distance_of
 from ..distances.pace import seconds_here
 from ..distances.performance import require_comparable_stimuli
 from ..execution.analysis import Analysis
@@ -20,7 +19,7 @@ from ..execution.control import Control, Progress
 from ..execution.stages import Stages
 from ..recording import Recording
 from ..recording.health.api import health
-from ..searches.catalog import KINDS, kind_of
+from ..searches.catalog import kind_of
 from ..searches.checking import Check, Question
 from ..searches.contract import SearchResult
 from . import cautions, results
@@ -28,6 +27,7 @@ from .codes import CodesCheck, Kind
 from .drift import DriftControls
 from .neuron_table import neuron_table
 from .results import Validation
+from .rivals import planned_checks
 from .settings import ValidationSettings, random_stream
 from .timing import TimingCheck
 from .verdicts import drift_verdict, health_verdict, verdict
@@ -188,18 +188,12 @@ class _Plan:
     @classmethod
     def of(cls, recording: Recording, settings: ValidationSettings) -> "_Plan":
         require_comparable_stimuli(recording)
-        search, own = settings.search, kind_of(settings.search)
+        search = settings.search
         design, rng = Design.of(recording, settings.shuffling), random_stream(settings, "folds")
         folds = stratified_folds(recording, settings.folds, rng, design)
         question = Question(recording, folds, settings.neurons, shuffle=settings.shuffling)
-        planned = {
-            kind: own.check(question, search)
-            if kind is own
-            else kind.rival(question, distance_of(search))
-            for kind in KINDS
-        }
-        checks = {kind: check for kind, check in planned.items() if check}
-        codes = CodesCheck.planned(checks, folds, recording.n_neurons) if folds else None
+        checks, left_out = planned_checks(question, search)
+        codes = CodesCheck.planned(checks, folds, recording.n_neurons, left_out) if folds else None
         before = baseline_window(recording)
         windows = [WindowCheck(question, before, search, tested=True)] if before else []
         if settings.sliding and folds:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..base.arrays import FloatArray
-from ..base.wording import counted
+from ..base.wording import counted, listed
 from ..decoding.folds import Folds
 from ..decoding.held_out import HeldOut
 from ..decoding.scoring import beats_chance, decodes_better
@@ -62,13 +62,24 @@ def code_verdict(codes: Sequence[Code], folds: Folds) -> tuple[str, str]:
     )
 
 
-def others_verdict(others: Sequence[Code]) -> str:
-    """To follow the verdict on the paper's two."""
+def left_out_verdict(kinds: Sequence[SearchKind[Any, Any]]) -> str:
+    if not kinds:
+        return ""
+    names = listed(f"the {kind.title.lower()}" for kind in kinds)
+    return (
+        f" For a recording of this size, {names} would take too long or too much memory, and "
+        f"{'were' if len(kinds) > 1 else 'was'} left out."
+    )
+
+
+def others_verdict(others: Sequence[Code], follows: bool) -> str:
+    """It `follows` the verdict on the paper's two, unless there is none."""
     return "".join(
-        f" On the same folds, the {code.kind.title.lower()} decodes "
+        f" {'On the same folds, the' if follows or place else 'The'} {code.kind.title.lower()} "
+        "decodes "
         f"{percent(code.accuracy.selected.value)} from {_size(code)} and "
         f"{percent(code.accuracy.everything.value)} from all."
-        for code in others
+        for place, code in enumerate(others)
     )
 
 

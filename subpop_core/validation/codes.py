@@ -12,7 +12,14 @@ from ..decoding.folds import Folds
 from ..execution.stages import Stages
 from ..searches.checking import Check, Findings, HitsBySize
 from ..searches.contract import SearchKind
-from .code_verdicts import Code, better_code, code_verdict, others_verdict, size_verdict
+from .code_verdicts import (
+    Code,
+    better_code,
+    code_verdict,
+    left_out_verdict,
+    others_verdict,
+    size_verdict,
+)
 from .results import CodeAccuracy, CodeComparison
 
 ENOUGH = 0.95
@@ -28,11 +35,19 @@ class CodesCheck:
     folds: Folds
     sizes: IntArray
     orders: int
+    left_out: tuple[Kind, ...]
 
     @classmethod
-    def planned(cls, checks: Mapping[Kind, Check], folds: Folds, neurons: int) -> "CodesCheck":
+    def planned(
+        cls,
+        checks: Mapping[Kind, Check],
+        folds: Folds,
+        neurons: int,
+        left_out: tuple[Kind, ...] = (),
+    ) -> "CodesCheck":
         sizes = _sizes(neurons)
-        return cls(checks, folds, sizes, min(c.affordable_orders(sizes) for c in checks.values()))
+        orders = min(check.affordable_orders(sizes) for check in checks.values())
+        return cls(checks, folds, sizes, orders, left_out)
 
     def work(self) -> float:
         return sum(check.size_work(self.sizes, self.orders) for check in self.checks.values())
@@ -47,19 +62,24 @@ class CodesCheck:
             if hits := check.by_size(findings[kind], self.sizes, orders, part):
                 ways = hits.selected.hits(self.folds), hits.everything
                 codes.append(Code(kind, self._accuracy(hits), ways))
-        first, second, *others = codes
-        supported, verdict = code_verdict(codes, self.folds)
+        supported, verdict, others = "not-compared", "", codes
+        if sum(code.kind.in_paper for code in codes) == 2:
+            (supported, verdict), others = code_verdict(codes, self.folds), codes[2:]
         if neurons == 1 and supported == "both":
             verdict = "With one neuron, the two codes are the same thing."
+        accuracies = {code.kind.code: code.accuracy for code in codes}
         return CodeComparison(
-            first.accuracy,
-            second.accuracy,
+            accuracies.pop("summed-population", None),
+            accuracies.pop("labeled-line", None),
             self.sizes,
             supported,
-            verdict + others_verdict(others),
+            (
+                verdict + others_verdict(others, bool(verdict)) + left_out_verdict(self.left_out)
+            ).strip(),
             size_verdict(codes, neurons),
-            {code.kind.code: code.accuracy for code in others},
+            accuracies,
             better_code(own, findings[own].held_out, codes, self.folds),
+            tuple(kind.code for kind in self.left_out),
         )
 
     def _accuracy(self, hits: HitsBySize) -> CodeAccuracy:

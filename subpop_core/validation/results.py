@@ -63,21 +63,26 @@ class CodeComparison:
     `supported` decides between the paper's: "summed-population", "labeled-line", "both" or
     "neither". `verdict` says so in words, and `size_verdict` how many neurons each code takes.
     `better` is the code, if any, that clearly beats the answer under test.
+
+    `left_out` names the codes that were too slow or too large to try. Validating one of the paper's
+    searches never leaves out the other; otherwise either may be None, and `supported` is then
+    "not-compared".
     """
 
-    summed_population: CodeAccuracy
-    labeled_line: CodeAccuracy
+    summed_population: CodeAccuracy | None
+    labeled_line: CodeAccuracy | None
     sizes: IntArray = field(repr=False)
     supported: str
     verdict: str
     size_verdict: str
     others: dict[str, CodeAccuracy] = field(default_factory=dict)
     better: BetterCode | None = None
+    left_out: tuple[str, ...] = ()
 
     @property
     def by_code(self) -> dict[str, CodeAccuracy]:
         papers = {"summed-population": self.summed_population, "labeled-line": self.labeled_line}
-        return papers | self.others
+        return {name: code for name, code in papers.items() if code} | self.others
 
 
 @dataclass(frozen=True)

@@ -17,12 +17,14 @@ from ..callbacks import callback
 from .shown import RUN_ID, load, validation_of
 
 
-def download_menu() -> Any:
+def download_menu(settings: Any) -> Any:
+    own = view_of(settings).download
     return widgets.menu(
         "Download",
         widgets.button("Report as HTML", "run-report"),
         widgets.button("Result as JSON", "run-json"),
         widgets.button("Result as CSV", "run-csv"),
+        *([widgets.button(own.label, "run-own"), dcc.Download(id="run-own-file")] if own else []),
         dcc.Download(id="run-download"),
         dcc.Download(id="run-report-file"),
     )
@@ -50,6 +52,15 @@ def download(_: int, __: int, run_id: str) -> Any:
         return dcc.send_bytes(table, f"{file_stem(run_id)}.csv", "text/csv")
     record = result_record(recording, result, validation_of(run_id))
     return dcc.send_string(json.dumps(record, indent=2), f"{file_stem(run_id)}.json")
+
+
+@callback(
+    Output("run-own-file", "data"), Input("run-own", "n_clicks"), RUN_ID, prevent_initial_call=True
+)
+def download_own(_: int, run_id: str) -> Any:
+    result = my_work().result(run_id)
+    own = view_of(result).download
+    return own and dcc.send_bytes(own.content(result), f"{file_stem(run_id)}{own.suffix}")
 
 
 @callback(

@@ -81,7 +81,7 @@ def _tools(run: Run) -> list[Any]:
         tools.insert(0, widgets.link_button("Explore", explore))
         if analysis_of(run.settings).selects:
             tools.append(widgets.link_button("Compare with…", links.compare(run.id)))
-        tools.append(download_menu())
+        tools.append(download_menu(run.settings))
     if run.owned:
         return [*tools, rename_menu(run), delete_run_button(run)]
     return [*tools, action_button("Copy to my work", "copy", run.id, "primary")]

@@ -23,6 +23,7 @@ class LabeledLine(SearchKind[Settings, Result]):
     title, command, function = "Labeled line", "ll", "labeled_line"
     purpose = "Each neuron is read alone, and each stimulus pair has its best."
     code, reading, manner = "labeled-line", "reading neurons separately", "Read separately"
+    in_paper = True
     settings_type, result_type = Settings, Result
     stored = {"labeled-line-settings": Settings, "labeled-line-result": Result}
     run, estimate_seconds = staticmethod(search.run), staticmethod(search.estimate_seconds)

@@ -23,6 +23,7 @@ class SummedPopulation(SearchKind[Settings, Result]):
     title, command, function = "Summed population", "sp", "summed_population"
     purpose = "Spikes are pooled; which neuron fired does not matter."
     code, reading, manner = "summed-population", "pooling the spikes", "Pooled"
+    in_paper = True
     settings_type, result_type = Settings, Result
     stored = {
         "summed-population-settings": Settings,

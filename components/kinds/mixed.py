@@ -1,0 +1,112 @@
+"""The view of a mixed-code result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from subpop_core import MixedCodeResult, Recording, figures
+from subpop_core.decoding.wording import percent
+from subpop_core.figures.mixed_code import LINES_SHOWN
+from subpop_core.searches.mixed import sentences
+from subpop_core.searches.mixed.kind import MIXED_CODE
+from subpop_core.searches.mixed.read_out import read_out_bytes
+
+from .view import Download, Exhibit, Picker, Row, View, page_titles
+
+_LINES = Picker(
+    "mixed-lines",
+    "Lines, best first",
+    lambda _, result: page_titles(len(result.lines), LINES_SHOWN),
+)
+
+
+class MixedView(View):
+    analysis = MIXED_CODE
+    exhibits = (
+        Exhibit(
+            "mixed-sizes",
+            "Accuracy by the number of neurons",
+            "The neurons were ranked without the trials that they decode here. The band holds the "
+            "middle 80% of random choices, and the dotted line is chance.",
+            figures.mixed_sizes,
+            lambda _, result: sentences.sizes(result),
+        ),
+        Exhibit(
+            "mixed-time-scales",
+            "At which time scales do they code?",
+            "Dark on the left means that the spike count tells the stimuli apart; dark further "
+            "right, ever finer timing. Not selected does not mean not coding: such neurons are "
+            "listed below, each with the chosen one that stands in for it.",
+            figures.line_time_scales,
+            lambda _, result, first: sentences.time_scales(result),
+            pickers=(_LINES,),
+        ),
+        Exhibit(
+            "mixed-responses",
+            "Their mean responses",
+            "One panel for each neuron or pool. It tells stimuli apart where their rates differ.",
+            figures.line_responses,
+            pickers=(_LINES,),
+        ),
+        Exhibit(
+            "mixed-pairs",
+            "Which separates which stimuli?",
+            "d′ is the gap between two stimuli over the scatter of single trials. At 1, about 69% "
+            "of their trials are told apart; at 3, 93%. With many stimuli, each pair shows its "
+            "best neuron or pool.",
+            figures.line_pairs,
+            lambda _, result, first: sentences.pairs(result),
+            pickers=(_LINES,),
+        ),
+    )
+    download = Download(
+        "Read-out, for later trials", ".npz", lambda result: read_out_bytes(result.read_out())
+    )
+
+    def numbers(self, recording: Recording, result: MixedCodeResult) -> dict[str, str]:
+        return {
+            "Accuracy in the search": percent(result.performance),
+            "Neurons": f"{len(result.neurons):,} of {recording.n_neurons:,}",
+            "Pools": str(len(result.pools)) if result.settings.pools else "not looked for",
+        }
+
+    def methods(self, recording: Recording, result: MixedCodeResult) -> str:
+        settings, bins = result.settings, result.training.counts.shape[2]
+        pools = (
+            " Neurons were summed into a pool if their noise cancelled in the sum, and the sum "
+            "gained more over its members than the best pool of 19 label shuffles did."
+        )
+        size = f"We kept the best {len(result.neurons):,} neurons."
+        if settings.size is None:
+            size = (
+                "We kept the fewest neurons that came near the accuracy of all, in a "
+                "cross-validation of the ranking."
+            )
+        return (
+            f"Spikes were counted in {bins} bins of "
+            f"{sentences.spoken_width(recording.duration / bins)}, and each neuron's time scales "
+            "were weighted by empirical Bayes estimates of their share of signal."
+            f"{pools * settings.pools} Neurons were ranked by forward selection on the "
+            f"leave-one-out log loss. {size} Stimuli were decoded by the summed log likelihoods of "
+            "a shrinkage linear discriminant and a Poisson model."
+        )
+
+    def rows(self, recording: Recording, result: MixedCodeResult) -> Iterator[Row]:
+        """Each neuron, best first. A pool's members share its figures."""
+        yield [
+            *("neuron", "rank", "selected", "status", "pool", "stand_in"),
+            *("d_prime", "codes_by", "bin_width_s"),
+        ]
+        described = [*result.lines, *((neuron,) for neuron in result.also_coding)]
+        signals = zip(described, result.profiles.signal, strict=True)
+        signal_of = {neuron: signal for line, signal in signals for neuron in line}
+        pool_of = {neuron: number for number, pool in enumerate(result.pools, 1) for neuron in pool}
+        for rank, neuron in enumerate(result.ranking, 1):
+            how: Row = ["", "", ""]
+            if (signal := signal_of.get(neuron)) is not None:
+                width = sentences.resolution(result, signal)
+                how = [float(np.sqrt(signal.sum())), sentences.manner(signal), width]
+            yield [
+                *(neuron, rank, int(rank <= len(result.neurons)), sentences.status(result, neuron)),
+                *(pool_of.get(neuron, ""), "+".join(result.stand_ins.get(neuron, ())), *how),
+            ]

@@ -1,0 +1,152 @@
+"""A linear discriminant on steadied counts, which allows for noise that lines share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Float32Array, FloatArray, IntArray
+from .features import Features, steadied
+from .time_scales import by_scale, cosines, scale_slices, scale_widths, signal_shares, smoother
+
+_SHRINKAGE = 3.0
+# Shared noise is modelled among the strongest cosines only. The ridge swamps it in the others.
+_WEAKEST, _MOST_MODELLED = 0.05, 768
+_NOISE_WIDTH, _NOISE_FLOOR = 0.03, 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Discriminant:
+    """Each line's cosines, in units in which their noise variance is their share of signal.
+
+    They are `(steadied - centre) * gain @ cosines * scale`; those three and `shares` are
+    (lines, bins). `means` is (lines, stimuli, bins), and `residuals` (lines, bins, trials).
+    """
+
+    labels: IntArray
+    centre: Float32Array
+    gain: Float32Array
+    scale: Float32Array
+    shares: Float32Array
+    means: Float32Array
+    residuals: Float32Array
+
+    @classmethod
+    def of(cls, features: Features, labels: IntArray) -> "Discriminant":
+        (lines, trials, bins), repetitions = features.counts.shape, np.bincount(labels)
+        averaging = (np.eye(len(repetitions))[labels] / repetitions).T.astype(np.float32)
+        centre, gain = np.empty((2, lines, bins), np.float32)
+        means = np.empty((lines, len(repetitions), bins), np.float32)
+        residuals = np.empty((lines, bins, trials), np.float32)
+        within, widths = np.empty((2, lines, features.scales))
+        for part, counts in features.chunks():
+            x = steadied(counts)
+            own = averaging @ x
+            x -= own[:, labels]
+            centre[part], gain[part] = repetitions @ own / trials, _evening_gain(x)
+            transform = gain[part, :, None] * cosines(bins)
+            means[part] = (own - centre[part, None]) @ transform
+            np.matmul(transform.swapaxes(1, 2), x.swapaxes(1, 2), out=residuals[part])
+            within[part], widths[part] = _noise(residuals[part], len(repetitions))
+        above, below = len(repetitions) - 1, trials - len(repetitions)
+        between = by_scale(repetitions @ means**2) / above
+        # A response that repeats exactly still gets a finite weight.
+        within = within / below + 1e-3 * between + 1e-8
+        shares = signal_shares(between / within, widths * above, widths * below)
+        shares[within < 1e-7] = 1e-9
+        each = scale_widths(bins)
+        scale = np.repeat(np.sqrt(shares * each / within), each, axis=1).astype(np.float32)
+        means *= scale[:, None]
+        residuals *= scale[:, :, None]
+        of_cosines = np.repeat(shares, each, axis=1).astype(np.float32)
+        return cls(labels, centre, gain, scale, of_cosines, means, residuals)
+
+    def project(self, features: Features) -> Float32Array:
+        """(lines, trials, bins) other trials of the same lines, in these units."""
+        projected = np.empty(features.counts.shape, np.float32)
+        for part, counts in features.chunks():
+            x = (steadied(counts) - self.centre[part, None]) * self.gain[part, None]
+            projected[part] = x @ cosines(x.shape[2]) * self.scale[part, None]
+        return projected
+
+    def solve(self, lines: IntArray) -> tuple[Float32Array, FloatArray]:
+        """(lines, stimuli, bins) weights on these lines' cosines, and (stimuli,) offsets.
+
+        The weighted sum less the offset is a log likelihood.
+        """
+        shares, means, repetitions = self.shares[lines], self.means[lines], np.bincount(self.labels)
+        typical = float((shares**2).sum() / shares.sum())
+        ridge = _SHRINKAGE * typical
+        factors = (ridge + typical) / (ridge + shares)
+        weights = means * factors[:, None]
+        strongest = np.argsort(-shares, axis=None, kind="stable")[:_MOST_MODELLED]
+        strongest = strongest[shares.flat[strongest] >= _WEAKEST * typical]
+        line, cosine = np.divmod(strongest, shares.shape[1])
+        noise = self.residuals[lines[line], cosine] / (len(self.labels) - len(repetitions)) ** 0.5
+        solved = _ridge_solve(noise, ridge, means[line, :, cosine])
+        weights[line, :, cosine] = (ridge + typical) * solved
+        # The mean of fewer trials lies further out, by its own noise.
+        squares = np.einsum("lsb,lsb->s", weights, means, dtype=float)
+        return weights, (squares - float((factors * shares).sum()) / repetitions) / 2
+
+    def on_bins(self, lines: IntArray) -> tuple[FloatArray, FloatArray]:
+        """As `solve`, but on the steadied counts themselves."""
+        weights, offsets = self.solve(lines)
+        weights = weights * self.scale[lines, None] @ cosines(weights.shape[2]).T
+        on_bins = (weights * self.gain[lines, None]).astype(float)
+        return on_bins, offsets + np.einsum("lsb,lb->s", on_bins, self.centre[lines])
+
+    def left_out_votes(self, line: slice, trials: IntArray) -> Float32Array:
+        """(lines, trials, stimuli) the log odds of each stimulus against the true one, from each
+        line alone, and from means that the trial took no part in.
+        """
+        means, labels, count = self.means[line], self.labels[trials], np.bincount(self.labels)
+        residuals, every = self.residuals[line][:, :, trials], np.arange(len(trials))
+        noise = self.shares[line].sum(axis=1)[:, None]
+        products, spread = means @ means.swapaxes(1, 2), np.einsum("lbt,lbt->lt", *[residuals] * 2)
+        votes = residuals.swapaxes(1, 2) @ means.swapaxes(1, 2)
+        votes += (products - (np.einsum("lss->ls", products) - noise / count)[:, None] / 2).astype(
+            np.float32
+        )[:, labels]
+        size = count[labels]
+        own = votes[:, every, labels] - spread * ((size / (size - 1)) ** 2 - 1) / 2
+        votes -= (own + noise * (1 / (size - 1) - 1 / size) / 2).astype(np.float32)[:, :, None]
+        votes[:, every, labels] = 0
+        return votes
+
+
+def _evening_gain(residuals: Float32Array) -> np.ndarray:
+    """(lines, bins) to even out the noise over time: a spike means more where there are few."""
+    variance = np.einsum("ltb,ltb->lb", residuals, residuals) / residuals.shape[1]
+    variance = variance @ smoother(residuals.shape[2], _NOISE_WIDTH)
+    mean = variance.mean(axis=1, keepdims=True)
+    return 1 / np.sqrt(np.where(mean > 1e-9, np.maximum(variance, 0) + _NOISE_FLOOR * mean, 1))
+
+
+def _noise(residuals: Float32Array, stimuli: int) -> tuple[FloatArray, FloatArray]:
+    """(lines, scales) sums of squares, and how many independent cosines each scale is worth.
+
+    Bursts and sparse firing make that fewer than it has, and chance differences larger.
+    """
+    lines, bins, trials = residuals.shape
+    sums, widths = np.ones((2, lines, bins.bit_length()))
+    for scale, part in enumerate(scale_slices(bins)):
+        rows = residuals[:, part]
+        squares = np.einsum("lbt,lbt->lt", rows, rows).astype(float)
+        sums[:, scale] = squares.sum(axis=1)
+        if rows.shape[1] > 1:
+            own = (squares**2).sum(axis=1)
+            across = ((rows @ rows.swapaxes(1, 2)).astype(float) ** 2).sum(axis=(1, 2)) - own
+            across -= (sums[:, scale] ** 2 - own) * stimuli / (trials * (trials - stimuli))
+            worth = (sums[:, scale] ** 2 - own) / np.maximum(across, 1e-20)
+            widths[:, scale] = worth.clip(1, rows.shape[1])
+    return sums, widths
+
+
+def _ridge_solve(noise: Float32Array, ridge: float, means: Float32Array) -> np.ndarray:
+    """(noise @ noise.T + ridge)⁻¹ @ means, over cosines or over trials, whichever are fewer."""
+    over_trials = noise.shape[1] < len(noise)
+    gram = noise.T @ noise if over_trials else noise @ noise.T
+    gram.flat[:: len(gram) + 1] += ridge
+    if over_trials:
+        return (means - noise @ np.linalg.solve(gram, noise.T @ means)) / ridge
+    return np.linalg.solve(gram, means)

@@ -1,0 +1,104 @@
+"""A Poisson read-out: each stimulus's rate over time, and the likelihood of spikes under it.
+
+It does well where the discriminant does not, on sparse firing. The rate is built from the spike
+count by halving the window again and again. At each step a stimulus's split of its spikes is drawn
+towards that of all stimuli, as far as that time scale's share of signal demands.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.arrays import Float32Array, FloatArray, IntArray
+from .features import Features
+from .time_scales import signal_shares
+
+
+@dataclass(frozen=True, eq=False)
+class _Split:
+    """One time scale. `early` and `total` are (lines, stimuli, parts of the window).
+
+    The others are (lines,): the variance over that of Poisson spikes, the F ratio of the stimuli,
+    its degrees of freedom, and the spikes that a split typically rests on.
+    """
+
+    early: FloatArray
+    total: FloatArray
+    dispersion: FloatArray
+    ratio: FloatArray
+    freedom: FloatArray
+    spikes: FloatArray
+
+    @classmethod
+    def of(
+        cls, early: FloatArray, total: FloatArray, squares: FloatArray, fired: FloatArray
+    ) -> "_Split":
+        own, common = early / np.maximum(total, 1), _common_split(early, total)
+        expected = np.maximum(fired - 1, 0) * own * (1 - own) * total / np.maximum(total - 1, 1)
+        dispersion = (squares - _sum(early * own) + 1) / (_sum(expected) + 1)
+        free = total * (1 - total / (total.sum(axis=1, keepdims=True) + 1))
+        first, second = _sum(free) + 1e-9, _sum(free * total) + 1e-9
+        ratio = _sum((early - total * common) ** 2 / (common * (1 - common))) / first / dispersion
+        return cls(early, total, dispersion, ratio, first**2 / second, second / first)
+
+    def refine(self, weights: FloatArray, share: FloatArray) -> FloatArray:
+        """(lines, stimuli, parts) log rates, into twice as many parts."""
+        borrowed = np.maximum(self.spikes * (1 - share) / share, 1)[:, None, None]
+        common = _common_split(self.early, self.total)
+        early = (self.early + borrowed * common) / (self.total + borrowed)
+        halves = np.log(np.stack([early / common, (1 - early) / (1 - common)], axis=3))
+        halves /= np.maximum(self.dispersion, _LEAST_DISPERSION)[:, None, None, None]
+        return (weights[..., None] + halves).reshape(*weights.shape[:2], -1)
+
+
+_LEAST_DISPERSION = 0.05
+
+
+def poisson_weights(features: Features, labels: IntArray) -> tuple[FloatArray, FloatArray]:
+    """(lines, stimuli, bins) weights on the counts, and (lines, stimuli) offsets.
+
+    The weighted sum less the offset is a log likelihood, tempered where firing is over-dispersed.
+    """
+    repetitions, trials = np.bincount(labels), len(labels)
+    summing = np.eye(len(repetitions), dtype=np.float32)[labels].T
+    tables = zip(*(_tables(counts, summing) for _, counts in features.chunks()), strict=True)
+    (sums, squares), *finer = ([np.concatenate(t) for t in zip(*s, strict=True)] for s in tables)
+    splits = [_Split.of(*table) for table in finer]
+
+    means, common = sums / repetitions, (sums.sum(axis=1, keepdims=True) + 0.5) / trials
+    scatter = ((squares - sums * means) / np.maximum(means, 1e-9)).sum(axis=1)
+    dispersion = (scatter + 2) / ((means > 0) @ (repetitions - 1) + 2)
+    dispersion, freedom = np.maximum(dispersion, _LEAST_DISPERSION), len(repetitions) - 1
+    ratio = ((means - common) ** 2 / common) @ repetitions / dispersion / freedom
+    above = np.column_stack([np.full(len(sums), freedom), *(split.freedom for split in splits)])
+    ratios = np.column_stack([ratio, *(split.ratio for split in splits)])
+    shares = signal_shares(ratios, above, (above + 1) * (repetitions.mean() - 1))
+
+    borrowed = np.maximum(
+        repetitions.mean() * (1 / shares[:, 0] - 1), dispersion / common[:, 0] / 2
+    )
+    rates = (sums + borrowed[:, None] * common) / (repetitions + borrowed[:, None])
+    weights = (np.log(rates / common) / dispersion[:, None])[:, :, None]
+    for split, share in zip(splits, shares.T[1:], strict=True):
+        weights = split.refine(weights, share)
+    return weights, (rates - common) / dispersion[:, None] * (sums.sum(axis=1) > 0)[:, None]
+
+
+def _tables(counts: Float32Array, summing: Float32Array) -> list[tuple[np.ndarray, ...]]:
+    """Sums over each stimulus's trials: for the count, then for each finer scale's `_Split`."""
+    tables, sums = [], (summing @ counts).astype(float)
+    while counts.shape[2] > 1:
+        early = counts[:, :, ::2]
+        counts = early + counts[:, :, 1::2]
+        squares = (early * early / np.maximum(counts, 1)).sum(axis=(1, 2), dtype=float)
+        early_sums, sums = sums[:, :, ::2], sums[:, :, ::2] + sums[:, :, 1::2]
+        tables.append((early_sums, sums, squares, summing @ np.minimum(counts, 1)))
+    return [(sums[:, :, 0], counts[:, :, 0].astype(float) ** 2 @ summing.T), *tables[::-1]]
+
+
+def _common_split(early: FloatArray, total: FloatArray) -> FloatArray:
+    return (early.sum(axis=1, keepdims=True) + 0.5) / (total.sum(axis=1, keepdims=True) + 1)
+
+
+def _sum(values: FloatArray) -> FloatArray:
+    return values.sum(axis=(1, 2))

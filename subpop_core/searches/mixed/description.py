@@ -1,0 +1,51 @@
+"""How the chosen lines code, and why other coding neurons were left out."""
+
+import numpy as np
+
+from ...base.arrays import FloatArray, IntArray
+from ...decoding.discriminant import Discriminant
+from ...decoding.time_scales import by_scale
+from ...execution.blas import one_blas_thread
+from .ranking import Votes
+
+_MOST_STANDING_IN = 64
+_LITTLE = 0.5  # of what a neuron gives alone
+
+
+def signal_by_scale(discriminant: Discriminant, lines: IntArray) -> FloatArray:
+    """(lines, scales) squared d′, as a mean over the stimulus pairs."""
+    return by_scale(2 * _expected_means(discriminant, lines).var(axis=1, ddof=1))
+
+
+@one_blas_thread()
+def separation(discriminant: Discriminant, lines: IntArray) -> FloatArray:
+    """(lines, stimuli, stimuli) d′: the distance between two stimuli, in units of the noise."""
+    means = _expected_means(discriminant, lines)
+    products = means @ means.swapaxes(1, 2)
+    own = np.einsum("lss->ls", products)
+    return np.sqrt(np.maximum(own[:, :, None] + own[:, None] - 2 * products, 0))
+
+
+def stand_ins(discriminant: Discriminant, chosen: IntArray, left_out: IntArray) -> IntArray:
+    """(left out,) the chosen line that stands in for each, or -1 where it would still add much.
+
+    That is the line whose loss it would best make up for.
+    """
+    votes = Votes(discriminant)
+
+    def gains(log_odds: np.ndarray) -> FloatArray:
+        return votes.loss(log_odds) - votes.losses_with(log_odds)[left_out]
+
+    answer, tried = votes.of(chosen), chosen[:_MOST_STANDING_IN]
+    beside, made_up = gains(answer), []
+    for line in tried:
+        without = answer - votes.of([line])
+        lost = abs(votes.loss(without) - votes.loss(answer)) + 1e-3 * votes.loss(without) + 1e-12
+        made_up.append((gains(without) - beside) / lost)
+    adds_little = beside <= _LITTLE * np.maximum(gains(votes.of([])), 0)
+    return np.where(adds_little, tried[np.argmax(made_up, axis=0)], -1)
+
+
+def _expected_means(discriminant: Discriminant, lines: IntArray) -> FloatArray:
+    """In units of the noise, and with the part that is noise taken off."""
+    return discriminant.means[lines].astype(float) * np.sqrt(discriminant.shares[lines, None])

@@ -1,0 +1,104 @@
+"""Whether neurons tell the stimuli apart at some time scale, against shuffled labels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.arrays import Float32Array, FloatArray, IntArray
+from ...compiled.kernels import kernel
+from ...decoding.features import Features, steadied
+from ...decoding.shuffles import share_at_least
+from ...decoding.time_scales import by_scale, cosines
+from ...execution.blas import one_blas_thread
+from ...execution.control import Control, Progress
+
+_ADDITIONS_A_TASK = 1e8
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """`scores` is (labellings, neurons), the true labels first; each neuron's are standardised."""
+
+    scores: FloatArray
+
+    @classmethod
+    def of(cls, features: Features, labellings: IntArray, control: Control) -> "Evidence":
+        neurons, scores = len(features.counts), []
+        step = max(
+            1, min(32, int(_ADDITIONS_A_TASK / (labellings.size * features.counts.shape[2])))
+        )
+        tasks = [slice(first, first + step) for first in range(0, neurons, step)]
+        with control.workers((features, labellings)) as workers:
+            for answer in workers.map(_scores, tasks):
+                scores += answer
+                control.report(Progress(len(scores) / neurons, "Shuffling the labels"))
+        return cls(np.array(scores).T)
+
+    @property
+    def p_values(self) -> FloatArray:
+        """(neurons,) each alone. Scores are standardised, so all neurons' shuffles serve each."""
+        return share_at_least(self.scores.ravel(), self.scores[0])
+
+    @property
+    def corrected_p_values(self) -> FloatArray:
+        return share_at_least(self.scores.max(axis=1), self.scores[0])
+
+    def of_best_sets(self, most: int, among: IntArray) -> tuple[float, FloatArray]:
+        """How far the best 1, 2, 4, … `most` neurons stand out, at the number where they do most:
+        for those `among` under the true labels, and for all neurons under each labelling.
+
+        The first cannot exceed the true labels' entry of the second, so the test allows for
+        however those neurons were chosen.
+        """
+        most = min(most, self.scores.shape[1])
+        counts = np.unique(np.minimum(2 ** np.arange(most.bit_length() + 1), most))
+        sums = -np.sort(-self.scores, axis=1).cumsum(axis=1)[:, counts - 1]
+        centre, spread = sums.mean(axis=0), sums.std(axis=0) + 1e-9
+        own = -np.sort(-self.scores[0, among]).cumsum()
+        fits = counts <= len(among)
+        observed = ((own[counts[fits] - 1] - centre[fits]) / spread[fits]).max()
+        return float(observed), ((sums - centre) / spread).max(axis=1)
+
+
+def evidence_work(neurons: int, trials: int, stimuli: int, shuffles: int) -> float:
+    return neurons * (3e-4 + 1e-9 * (1 + shuffles) * (8 * trials + 60 * stimuli + 400))
+
+
+@one_blas_thread()
+def _scores(shared: tuple[Features, IntArray], neurons: slice) -> list[FloatArray]:
+    """Under each labelling, the clearest of each time scale alone and of all up to each."""
+    features, labellings = shared
+    found = []
+    for counts in features.counts[neurons]:
+        x = steadied(counts.astype(np.float32)) @ cosines(counts.shape[1])
+        between = by_scale(_between(x - x.mean(axis=0), labellings, int(labellings.max()) + 1))
+        alone = _standard(np.cbrt(between))  # the cube root makes a sum of squares nearly normal
+        together = _standard(alone.cumsum(axis=1))
+        found.append(_standard(np.maximum(alone, together).max(axis=1)))
+    return found
+
+
+def _standard(values: FloatArray) -> FloatArray:
+    """Over the labellings. What differs only by rounding becomes zero."""
+    spread = values.std(axis=0)
+    return (values - values.mean(axis=0)) / np.where(spread > 1e-4, spread, np.inf)
+
+
+@kernel
+def _between(x: Float32Array, labellings: IntArray, stimuli: int) -> FloatArray:
+    """(labellings, cosines) sums of squares between the stimuli, of centred (trials, cosines)."""
+    between = np.zeros((len(labellings), x.shape[1]))
+    sums, counts = np.empty((stimuli, x.shape[1]), np.float32), np.empty(stimuli)
+    for row in range(len(labellings)):
+        sums[:], counts[:] = 0, 0
+        for trial in range(len(x)):
+            stimulus = labellings[row, trial]
+            counts[stimulus] += 1
+            into, values = sums[stimulus], x[trial]
+            for cosine in range(len(values)):
+                into[cosine] += values[cosine]
+        for stimulus in range(stimuli):
+            weight, into, total = 1 / counts[stimulus], sums[stimulus], between[row]
+            for cosine in range(len(into)):
+                total[cosine] += weight * into[cosine] * into[cosine]
+    return between

@@ -1,0 +1,58 @@
+"""The mixed code as a kind of search."""
+
+from dataclasses import replace
+from typing import Any
+
+from ...recording import GroundTruth, Recording
+from ..checking import Check, Question
+from ..contract import SearchKind
+from . import search, sentences
+from .check import MixedCheck
+from .results import LineProfiles, Training
+from .results import MixedCodeResult as Result
+from .selection import SizeCurve
+from .settings import MixedCodeSettings as Settings
+
+
+class MixedCode(SearchKind[Settings, Result]):
+    title, command, function = "Mixed code", "mixed", "mixed_code"
+    purpose = "The fewest neurons that decode best, alone or in pools, by rate or timing."
+    code, reading, manner = "mixed-code", "mixing pools and single neurons", "As a mixed code"
+    settings_type, result_type = Settings, Result
+    stored = {
+        "mixed-code-settings": Settings,
+        "mixed-code-result": Result,
+        "mixed-code-curve": SizeCurve,
+        "mixed-code-profiles": LineProfiles,
+        "mixed-code-training": Training,
+    }
+    run, estimate_seconds = staticmethod(search.run), staticmethod(search.estimate_seconds)
+
+    def answer(self, recording: Recording, result: Result) -> str:
+        return sentences.answer(result)
+
+    def how_found(self, recording: Recording, result: Result) -> str:
+        return f"{sentences.pools(result)} {sentences.left_out(result)}".strip()
+
+    def against_planted(self, truth: GroundTruth, result: Result) -> str:
+        if {frozenset(line) for line in result.lines} == {frozenset(line) for line in truth.lines}:
+            return "Those are exactly the lines that were built into this simulation."
+        return super().against_planted(truth, result)
+
+    def json_fields(self, recording: Recording, result: Result) -> dict[str, Any]:
+        names = ("lines", "ranking", "pools", "also_coding", "stand_ins")
+        return {name: getattr(result, name) for name in names}
+
+    def belongs(self, recording: Recording, result: Result) -> bool:
+        return result.training.checksum == recording.checksum()
+
+    def check(self, question: Question, settings: Settings) -> Check:
+        return MixedCheck(question, settings)
+
+    def rival(self, question: Question, distance: str) -> Check | None:
+        if not question.folds:
+            return None
+        return MixedCheck(replace(question, neurons=None, tested=False), Settings())
+
+
+MIXED_CODE = MixedCode()

@@ -1,0 +1,94 @@
+"""What the search returns."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...base.arrays import FloatArray, IntArray
+from ...base.checks import check_count
+from ...decoding.features import Features
+from ...decoding.read_out import Templates
+from ...recording import Recording
+from ...recording.window import Window
+from .lines import Lines
+from .read_out import ReadOut
+from .selection import SizeCurve
+from .settings import MixedCodeSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """The searched trials, from which a read-out of any size is learned.
+
+    `counts` is (neurons, trials, bins), and `checksum` the recording's.
+    """
+
+    neurons: tuple[str, ...]
+    stimuli: tuple[str, ...]
+    window: Window
+    labels: IntArray
+    counts: np.ndarray
+    checksum: str
+
+
+@dataclass(frozen=True, eq=False)
+class LineProfiles:
+    """How the answer's lines code, and then how the neurons of `others` would, each alone.
+
+    `signal` is (lines, time scales): each scale's part in the line's squared separation, averaged
+    over stimulus pairs. `separation` is (the answer's lines, stimuli, stimuli), as d′.
+    """
+
+    others: tuple[str, ...]
+    signal: FloatArray
+    separation: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class MixedCodeResult:
+    """The fewest neurons that decode as well as all do, and how they code.
+
+    Attributes:
+        neurons: the answer, in the recording's order.
+        lines: the answer as tuples of neurons, best first. A pool has several.
+        ranking: every neuron, best first. The answer is its beginning.
+        pools: every pool that was found, whether the answer needs it or not.
+        also_coding: neurons that tell stimuli apart alone but were left out, best first.
+        stand_ins: for those of them that add little to the answer, the line that stands in.
+        performance: the accuracy at this size, on trials that the ranking did not see. The size
+            was chosen on the same trials, so `validate` has the figure to report.
+    """
+
+    neurons: tuple[str, ...]
+    lines: tuple[tuple[str, ...], ...]
+    performance: float
+    settings: MixedCodeSettings
+    ranking: tuple[str, ...] = field(repr=False)
+    pools: tuple[tuple[str, ...], ...] = field(repr=False)
+    also_coding: tuple[str, ...] = field(repr=False)
+    stand_ins: dict[str, tuple[str, ...]] = field(repr=False)
+    curve: SizeCurve | None = field(repr=False)
+    profiles: LineProfiles = field(repr=False)
+    training: Training = field(repr=False)
+    seconds: float
+    notes: tuple[str, ...] = ()
+
+    def predict(self, recording: Recording, size: int | None = None) -> tuple[str, ...]:
+        """A stimulus label for each trial of another recording of these neurons.
+
+        With `size`, from that many of the ranking; from all, if it is larger.
+        """
+        return self.read_out(size).predict(recording)
+
+    def read_out(self, size: int | None = None) -> ReadOut:
+        """The answer's read-out, or that of the best `size` neurons, to apply or to save."""
+        if size is not None:
+            check_count("size", size, 1)
+        training = self.training
+        position = {neuron: index for index, neuron in enumerate(training.neurons)}
+        lines = Lines(len(position), tuple(tuple(map(position.__getitem__, p)) for p in self.pools))
+        best = np.array([position[n] for n in self.ranking[: size or len(self.neurons)]])
+        read, members = lines.reading(best), lines.members
+        named = tuple(tuple(training.neurons[n] for n in members[line]) for line in read)
+        templates = Templates.of(lines.features(Features(training.counts)), training.labels)
+        return ReadOut(named, training.stimuli, training.window, templates.decoder(read))
