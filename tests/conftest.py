@@ -28,3 +28,10 @@ def visitor(tmp_path):
     from tests.visitor import LocalVisitor
 
     return LocalVisitor(tmp_path / "workspace")
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files first, so that the quick ones can fill the workers' last gaps."""
+    slow = ("browser", "server", "pages", "test_compiled_code.py", "test_cluster.py")
+    rank = {name: place for place, name in enumerate(slow)}
+    items.sort(key=lambda item: min(rank.get(part, len(slow)) for part in item.path.parts[-2:]))

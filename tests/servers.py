@@ -11,9 +11,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
+from filelock import FileLock
+
+from subpop_dashboard.workspace.store.workspace import Workspace
 
 SERVE = (sys.executable, "-m", "subpop_dashboard.cli", "serve")
-PATIENCE = 180  # seconds; a first start compiles the kernels, perhaps on a busy machine
+PATIENCE = 90  # seconds; a first start compiles the kernels, perhaps on a busy machine
 _ADDRESS = r"(?:Subpop is at|Listening at:) (http://[^\s?]+)[\s?]"
 
 
@@ -41,6 +44,10 @@ class Server:
         variables = {k: v for k, v in os.environ.items() if not k.startswith("SUBPOP_")}
         variables |= {f"SUBPOP_{name.upper()}": str(value) for name, value in settings.items()}
         self.workspace = Path(workspace)
+        # The tests' kernels are compiled already. While this is held, the server does not spend
+        # seconds in the background on finding that out.
+        self._no_precompiling = FileLock(Workspace(self.workspace).locks / "other-kernels")
+        self._no_precompiling.acquire()
         self._folder = tempfile.TemporaryDirectory(prefix="subpop-", ignore_cleanup_errors=True)
         self.temporary = Path(self._folder.name)
         self._output = self.temporary / "output"
@@ -65,11 +72,8 @@ class Server:
         return self
 
     def __exit__(self, *_):
-        family = self.processes()
-        self.process.terminate()
-        with suppress(subprocess.TimeoutExpired):
-            self.process.wait(15)
-        self._kill(family)
+        self.kill()  # an orderly stop takes seconds, and has tests of its own
+        self._no_precompiling.release()
         print(self.log())  # pytest shows it when a test fails
         self._folder.cleanup()
 
@@ -81,6 +85,7 @@ class Server:
 
     def wait_until_warm(self, workers=1):
         """For timing: until nothing compiles in the background any more."""
+        self._no_precompiling.release()
         wait_for(lambda: len(self._logged("all kernels compiled")) >= workers, "all kernels")
 
     def processes(self):

@@ -9,6 +9,7 @@ import json
 import os
 import time
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import requests
@@ -16,7 +17,7 @@ import requests
 from subpop_dashboard.server.application import create_app
 from subpop_dashboard.server.context import services
 from subpop_dashboard.server.settings import ServerSettings
-from subpop_dashboard.workspace.queue.runner import Assignment, work_queue
+from subpop_dashboard.workspace.queue import runner
 from tests.servers import PATIENCE
 
 SMALL_ANSWER = "Neurons 1, 2 and 3, pooled"
@@ -27,13 +28,13 @@ class Visitor:
         self.url, self.http = url, self._session()
         self.http.headers.update(headers or {})
         self.downloads = []  # (name, bytes) of each file that was sent
-        self.address = None
+        self.address = ""
         self.timings = []  # (the input that triggered it, seconds) of each callback
         self.jobs = []  # Dash's handle for each background callback: a process id, signed
         self._get("/", params={"token": token} if token else None)
         self._layout = self._get("/_dash-layout").json()
         listed = self._get("/_dash-dependencies").json()
-        self._callbacks = [c for c in listed if not c["clientside_function"] and _understood(c)]
+        self._callbacks = [c for c in listed if not c["clientside_function"]]
         self._props = dict(_identified(self._layout))
 
     def open(self, path):
@@ -85,6 +86,10 @@ class Visitor:
         [(_, content)] = self.downloads
         return content
 
+    def marked(self):
+        """The texts that the page highlights."""
+        return list(_texts([node for node in _nodes(self._layout) if node["type"] == "Mark"]))
+
     def messages(self):
         """What the banner and the forms have been given to show."""
         stores = [p for key, p in self._props.items() if key.startswith(("banner-m", '{"form":'))]
@@ -98,11 +103,25 @@ class Visitor:
         self.click("simulate-continue")
         return self._arrived_at("/recordings/")
 
-    def search(self, recording_id, algorithm):
+    def upload(self, *paths):
+        """Send these files, and open their preview."""
+        upload_id = self.http.post(f"{self.url}/upload").json()["id"]
+        for path in paths:
+            address, name = f"{self.url}/upload/{upload_id}", {"name": path.name}
+            self.http.put(address, params=name, data=path.read_bytes()).raise_for_status()
+        return self.open(f"/import?upload={upload_id}")
+
+    def store(self):
+        """Continue from the preview. Gives the recording's id."""
+        self.click("import-store")
+        return self._arrived_at("/recordings/")
+
+    def search(self, recording_id, algorithm=None, **fields):
         """Start a search. Gives the run's id."""
         if not self.address.endswith(f"/recordings/{recording_id}"):
             self.open(f"/recordings/{recording_id}")
-        self.set("search-algorithm", "value", algorithm)
+        for name, value in (fields | ({"algorithm": algorithm} if algorithm else {})).items():
+            self.set(f"search-{name}", "value", value)
         self.click("search-run")
         return self._arrived_at("/runs/")
 
@@ -141,6 +160,13 @@ class Visitor:
             self.poll(due[0])
         return self.text()
 
+    def validated(self):
+        """The verdict on this run. On a slow machine, validation does not start by itself."""
+        if "has not been validated" in self.settle():
+            self.press("Validate")
+            self.settle()
+        return self.text("validation-verdict")
+
     def _session(self):
         http = requests.Session()
         http.trust_env = False
@@ -158,7 +184,7 @@ class Visitor:
         response.raise_for_status()
         return response
 
-    def _apply(self, changes):
+    def _apply(self, changes, cause=None):
         before = self._props
         for component, props in changes.items():
             before.get(component, {}).update(props)
@@ -171,29 +197,30 @@ class Visitor:
         self._props = dict(_identified(self._layout))
         new = {key for key, props in self._props.items() if before.get(key) is not props}
         for callback in self._callbacks:
-            inputs = [(k, i["property"]) for i in callback["inputs"] for k in self._keys(i["id"])]
-            changed = [f"{key}.{prop}" for key, prop in inputs if prop in changes.get(key, ())]
-            first = not callback["prevent_initial_call"] and any(key in new for key, _ in inputs)
+            inputs = [(item["id"], item["property"]) for item in callback["inputs"]]
+            changed = [
+                f"{key}.{prop}"
+                for name, prop in inputs
+                for key in changes
+                if prop in changes[key] and _names(name, key) and callback is not cause
+            ]
+            first = not callback["prevent_initial_call"] and any(
+                _names(name, key) for name, _ in inputs for key in new
+            )
             if changed or first:
                 self._call(callback, changed)
         if (request := changes.get("navigation", {}).get("data")) and request["open"]:
             self.open(request["url"])
 
-    def _keys(self, wanted):
-        """The components that an input names: one, or all that match its pattern."""
-        if '["ALL"]' not in wanted:
-            return [wanted]
-        return [k for k, props in self._props.items() if _matches(props["id"], json.loads(wanted))]
-
     def _call(self, callback, changed):
         try:
             body = {
                 "output": callback["output"],
-                "inputs": [self._filled(item) for item in callback["inputs"]],
-                "state": [self._filled(item) for item in callback["state"]],
+                "inputs": [self._filled(item, changed) for item in callback["inputs"]],
+                "state": [self._filled(item, changed) for item in callback["state"]],
                 "changedPropIds": changed,
             }
-            outputs = [self._filled(item, values=False) for item in _outputs(callback)]
+            outputs = [self._filled(item, changed, False) for item in _outputs(callback)]
         except KeyError:  # some component is not on this page
             return
         if outputs:
@@ -207,16 +234,16 @@ class Visitor:
             self.jobs.append(answer["job"])
         for part in ("response", "sideUpdate"):
             if answer.get(part):
-                self._apply(answer[part])
+                self._apply(answer[part], callback)
 
-    def _filled(self, item, values=True):
+    def _filled(self, item, changed, values=True):
         def one(props):
             value = {"value": props.get(item["property"].partition("@")[0])} if values else {}
             return {"id": props["id"], "property": item["property"], **value}
 
-        if '["ALL"]' not in item["id"]:
-            return one(self._props[item["id"]])
-        pattern = json.loads(item["id"])
+        if '["ALL"]' not in (spelled := _bound(item["id"], changed)):
+            return one(self._props[spelled])
+        pattern = json.loads(spelled)
         return [one(props) for props in self._props.values() if _matches(props["id"], pattern)]
 
 
@@ -246,7 +273,10 @@ class LocalVisitor(Visitor):
         return http
 
     def _pause(self, seconds):
-        work_queue(Assignment(self.workspace.folder, self.workspace.limits, os.getpid()))
+        with mock.patch.object(runner, "_give_way"):  # which would lower our priority for good
+            runner.work_queue(
+                runner.Assignment(self.workspace.folder, self.workspace.limits, os.getpid())
+            )
 
 
 def _unpacked(value):
@@ -262,8 +292,12 @@ def _unpacked(value):
     return {key: _unpacked(item) for key, item in value.items()}
 
 
-def _understood(callback):
-    return not any(word in json.dumps(callback) for word in ("MATCH", "ALLSMALLER"))
+def _bound(spelled, changed):
+    """An id with the values of the component that changed in place of each MATCH."""
+    if '["MATCH"]' not in spelled:
+        return spelled
+    values = json.loads(changed[0].rpartition(".")[0]) if changed else {}
+    return _spelled({k: values[k] if v == ["MATCH"] else v for k, v in json.loads(spelled).items()})
 
 
 def _outputs(callback):
@@ -273,21 +307,30 @@ def _outputs(callback):
     return [{"id": component, "property": prop} for component, _, prop in parts]
 
 
+def _names(name, key):
+    both_patterns = name[0] == key[0] == "{"
+    return name == key or (both_patterns and _matches(json.loads(key), json.loads(name)))
+
+
 def _matches(identity, pattern):
     return (
         isinstance(identity, dict)
         and identity.keys() == pattern.keys()
-        and all(wanted in (["ALL"], identity[key]) for key, wanted in pattern.items())
+        and all(wanted in (["ALL"], ["MATCH"], identity[key]) for key, wanted in pattern.items())
     )
 
 
-def _components(node):
+def _nodes(node):
     if isinstance(node, list):
         for child in node:
-            yield from _components(child)
+            yield from _nodes(child)
     elif isinstance(node, dict) and "props" in node:
-        yield node["props"]
-        yield from _components(node["props"].get("children"))
+        yield node
+        yield from _nodes(node["props"].get("children"))
+
+
+def _components(node):
+    return (each["props"] for each in _nodes(node))
 
 
 def _spelled(identity):

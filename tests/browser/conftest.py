@@ -1,5 +1,9 @@
 """Real Chromium against a real server. Every test also fails on a console error or a request
-to another host."""
+to another host.
+
+Drawing a page costs seconds. So these tests are for what only a browser does: scripts, clicks on
+figures, layout. What a page says is checked in tests/pages/.
+"""
 
 import shutil
 from urllib.parse import urlsplit
@@ -7,9 +11,15 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from subpop_dashboard.workspace.personal import PersonalWorkspace
+from subpop_dashboard.workspace.store.records import LOCAL
+from subpop_dashboard.workspace.store.workspace import Workspace
+from tests.browser.auditing import TABLET
+from tests.browser.steps import DRAW_ONLY
 from tests.servers import Server
+from tests.visitor import Visitor
 
-PATIENCE_MS = 40_000
+PATIENCE_MS = 30_000
 CHROMIUM_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -23,11 +33,25 @@ expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    """The address of a server with an empty workspace, without a trailing slash."""
+def shared_server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("workspace")) as running:
         running.wait_until_ready()
-        yield running.url
+        yield running
+
+
+@pytest.fixture
+def server(shared_server):
+    """The address of a server with an empty workspace, without a trailing slash."""
+    yield shared_server.url
+    my_work = PersonalWorkspace(Workspace(shared_server.workspace), LOCAL)
+    for recording in my_work.recordings():  # which also stops the runs on it
+        my_work.delete_recording(recording.id)
+
+
+@pytest.fixture
+def visitor(server):
+    """At the same server and the same work, for the steps that need no browser."""
+    return Visitor(server)
 
 
 @pytest.fixture(scope="session")
@@ -47,8 +71,19 @@ def problems():
     assert not found
 
 
+@pytest.fixture(scope="session")
+def tab(browser, shared_server):
+    """One for all tests: a new one spends seconds on compiling plotly.js again."""
+    context = browser.new_context(base_url=shared_server.url)
+    context.set_default_timeout(PATIENCE_MS)
+    context.add_init_script(DRAW_ONLY)
+    tab = context.new_page()
+    tab.server = shared_server.url
+    return tab
+
+
 @pytest.fixture
-def page(browser, server, problems):
+def page(tab, server, problems):
     """A laptop-sized page. Addresses such as "/simulate" are relative to `server`."""
 
     def on_request(request):
@@ -60,13 +95,23 @@ def page(browser, server, problems):
         if message.type == "error":
             problems.append(f"console: {message.text}")
 
-    context = browser.new_context(base_url=server, viewport={"width": 1280, "height": 720})
-    context.set_default_timeout(PATIENCE_MS)
-    page = context.new_page()
-    page.on("request", on_request)
-    page.on("console", on_console)
-    page.on("pageerror", lambda error: problems.append(f"script: {error}"))
-    yield page
-    # Closing aborts polls in flight, which the page reports as errors.
-    page.remove_listener("console", on_console)
-    context.close()
+    listeners = {"request": on_request, "console": on_console}
+    listeners["pageerror"] = lambda error: problems.append(f"script: {error}")
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    tab.set_viewport_size({"width": 1280, "height": 720})
+    yield tab
+    # Leaving aborts polls in flight, which the page reports as errors.
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
+    tab.unroute_all(behavior="ignoreErrors")
+    tab.goto("about:blank")
+    tab.context.set_offline(False)
+    tab.context.clear_cookies()
+
+
+@pytest.fixture
+def tablet(page):
+    """The same page, as narrow as `audit` wants it."""
+    page.set_viewport_size(TABLET)
+    return page

@@ -1,16 +1,76 @@
-"""What a user does on the way to a result."""
+"""What a user does on the way to a result. Steps that depend on a page's layout belong here."""
 
 from playwright.sync_api import expect
 
+from tests.visitor import Visitor
+
+DRAW_ONLY = """(() => {
+  let library;
+  const wanted = (plot) => {
+    const ids = document.cookie.match(/draw-only=([^;]+)/)?.[1].split("|");
+    return !ids || ids.some((id) => plot.closest(`[id^="${id}"]`));
+  };
+  Object.defineProperty(window, "Plotly", {
+    get: () => library,
+    set(given) {
+      if (given === library) return;
+      const react = (library = given).react;
+      library.react = (plot, figure) =>
+        react(plot, wanted(plot) ? figure : { layout: { height: figure.layout?.height } });
+    },
+  });
+})()"""
+
+
+def draw_only(page, *graphs):
+    """For the rest of the test, plots stay blank unless their ids begin so. It saves seconds, in a
+    journey through pages whose figures another test looks at."""
+    page.context.add_cookies([{"name": "draw-only", "value": "|".join(graphs), "url": page.server}])
+
 
 def simulate(page, preset, **typed):
-    """Open a preset, type into its fields, and continue to the search form."""
-    page.goto(f"/simulate?preset={preset}")
-    expect(page.locator("#simulate-summary")).to_contain_text("neurons")
-    for name, value in typed.items():
-        page.fill(f"#simulate-{name}", str(value))
-    page.get_by_role("button", name="Continue to the search").click()
+    """Open the search form of a simulation that was made without the browser."""
+    page.goto(f"/recordings/{Visitor(page.server).simulate(preset, **typed)}")
     expect(page.locator("#search-run")).to_be_visible()
+
+
+def open_run(page, preset, algorithm=None, **typed):
+    """Open the page of a search that was started without the browser."""
+    visitor = Visitor(page.server)
+    page.goto(f"/runs/{visitor.search(visitor.simulate(preset, **typed), algorithm)}")
+
+
+def open_work(page):
+    page.get_by_role("link", name="My work").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("My work")
+
+
+def listed_run(page, run_id):
+    """Its row in "My work"."""
+    return page.locator(f"tr:has(a[href$='{run_id}'])")
+
+
+def rename_run(page, name):
+    page.locator("summary", has_text="Rename").click()
+    page.fill("#rename-name", name)
+    page.press("#rename-name", "Enter")
+
+
+def delete_run(page):
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Delete").click()
+
+
+def validated(page):
+    """The verdict. On a slow machine, validation does not start by itself."""
+    verdict = page.locator("#run-verdict")
+    button = verdict.get_by_role("button", name="Validate", exact=True)
+    evidence = verdict.get_by_role("link", name="See the evidence")
+    expect(button.or_(evidence)).to_be_visible()
+    if button.is_visible():
+        button.click()
+    expect(evidence).to_be_visible()
+    return verdict
 
 
 def search(page, *choices):

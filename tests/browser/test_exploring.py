@@ -1,13 +1,13 @@
 import re
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 import subpop_core as subpop
 from subpop_core.base.wording import score
 from tests import naive_summed_population as naive
-from tests.browser.steps import choose, click_at, drawn, plotted, search, simulate
+from tests.browser.auditing import audit
+from tests.browser.steps import click_at, draw_only, drawn, open_run, plotted, simulate
 
 SEVEN = subpop.simulate("seven-neurons", seed=1)
 
@@ -31,8 +31,8 @@ def chip(page, neuron):
     return page.locator("#explore-neurons label", has=page.locator(f"input[value='{neuron}']"))
 
 
-def test_clicking_neurons_changes_every_view_and_the_address(page):
-    simulate(page, "seven-neurons")
+def test_clicking_neurons_changes_every_view_and_the_address(tablet):
+    simulate(page := tablet, "seven-neurons")
     page.get_by_role("link", name="Explore").click()
     selects(page, SEVEN, "1234567")
     page.get_by_role("button", name="None").click()
@@ -58,16 +58,14 @@ def test_clicking_neurons_changes_every_view_and_the_address(page):
 
     click_at(page, "explore-matrix", 12, 3)
     shows_pair(page, SEVEN, ["1", "2", "3"], 3, 12)
-    choose(page, "#explore-distance", "ISI-distance")
-    isi = subpop.summed_population(SEVEN, distance="isi").performance
-    expect(page.locator("#explore-answer")).to_contain_text(f"Performance {score(isi)}.")
+    audit(page, "explore-map", "explore-gains")
 
 
 def test_a_runs_figures_lead_into_the_explorer(page):
     best = subpop.summed_population(SEVEN, "top-down").by_size
     of_size = [[SEVEN.neurons[n] for n in np.flatnonzero(row)] for row in best.members]
-    simulate(page, "seven-neurons")
-    search(page, "Top-down")
+    draw_only(page, "run-distances", "run-search", "explore-matrix", "explore-p", "explore-sizes")
+    open_run(page, "seven-neurons", "top-down")
     click_at(page, "run-distances", 17, 6, panel=2)
     selects(page, SEVEN, "4567")
     shows_pair(page, SEVEN, list("4567"), 6, 17)
@@ -83,56 +81,3 @@ def test_a_runs_figures_lead_into_the_explorer(page):
     page.click("#explore-start")
     page.get_by_role("option", name="Top-down search: neurons 1, 2 and 3").first.click()
     selects(page, SEVEN, "123")
-
-
-def test_a_labeled_lines_matrix_leads_to_that_neuron(page):
-    vehicles = subpop.simulate("cars-and-ships", seed=1)
-    second = subpop.labeled_line(vehicles).neurons[1]
-    simulate(page, "cars-and-ships")
-    search(page, "Labeled line")
-    click_at(page, "run-neuron-lines", 2, 11, panel=4)
-    selects(page, vehicles, [second])
-    shows_pair(page, vehicles, [second], 11, 2)
-
-
-def test_many_neurons_come_a_page_at_a_time(page):
-    large = subpop.simulate("large-population", seed=1)
-    simulate(page, "large-population")
-    page.goto(page.url.replace("/recordings/", "/explore/") + "?neurons=2,120")
-    selects(page, large, ["2", "120"])
-    expect(page.locator("#explore-neurons input:checked")).to_have_count(2)
-    choose(page, "#explore-page", "41–80 of 125")
-    chip(page, "45").click()
-    selects(page, large, ["2", "45", "120"])
-    page.click("#explore-find")
-    page.keyboard.type("99")
-    page.get_by_role("option", name="99", exact=True).click()
-    selects(page, large, ["2", "45", "99", "120"])
-
-    page.get_by_role("button", name="None").click()
-    page.get_by_role("button", name="Most helpful first").click()
-    best = max(large.neurons, key=lambda neuron: naive.performance_of(large, [neuron]))
-    expect(page.locator("#explore-neurons input").first).to_have_value(best)
-
-
-def test_two_runs_side_by_side(page):
-    trap = subpop.simulate("top-down-trap", seed=1)
-    up, down = (subpop.summed_population(trap, name) for name in ("bottom-up", "top-down"))
-    for algorithm in ("Bottom-up", "Top-down"):
-        simulate(page, "top-down-trap")
-        search(page, algorithm)
-        expect(page.locator("#answer")).to_be_visible()
-    page.get_by_role("link", name="Compare with…").click()
-    expect(page.locator("#compare-overlap")).to_have_text(
-        "They share no neuron. Only the first selects neurons 4–7. "
-        f"Only the second selects neuron {up.neurons[0]}."
-    )
-    marked = page.get_by_role("row", name="Performance").locator("mark")
-    expect(marked).to_have_text([score(down.performance), score(up.performance)])
-    expect(page.get_by_role("row", name="Seed").locator("mark")).to_have_count(0)
-    for trace, result in zip(plotted(page, "compare-sizes"), (down, up), strict=True):
-        assert trace["y"] == pytest.approx(result.by_size.performance)
-
-    page.click("#compare-second")
-    page.get_by_role("option", name="Top-down search on Top-down trap, seed 1").first.click()
-    expect(page.locator("#compare-overlap")).to_have_text("Both select neurons 4–7.")

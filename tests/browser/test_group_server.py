@@ -8,6 +8,8 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.auditing import audit
+from tests.browser.steps import draw_only, validated
 from tests.servers import running_server
 
 PREFIX = "/lab/subpop"
@@ -36,7 +38,7 @@ class StrippingProxy(BaseHTTPRequestHandler):
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
+def behind_proxy(tmp_path_factory):
     workspace = tmp_path_factory.mktemp("workspace")
     with (
         running_server(workspace, workers=2, token="sesame", prefix=PREFIX) as url,
@@ -53,16 +55,22 @@ def log_in(page):
     page.keyboard.press("Enter")
 
 
-def test_log_in_search_log_out_and_get_the_work_back(page, server):
+def test_log_in_search_log_out_and_get_the_work_back(tablet, behind_proxy):
+    page, server = tablet, behind_proxy
+    draw_only(page, "home-raster")
     page.goto(f"{server}/")
+    audit(page)
     log_in(page)
+    audit(page, "home-raster")
     page.get_by_role("button", name="Search this example").click()
     expect(page.locator("#answer")).to_contain_text("Neurons 1, 2 and 3")
     link = page.url
     assert link.startswith(f"{server}/runs/")
-    page.wait_for_load_state("networkidle")
+    validated(page)  # and so nothing is in flight when we log out
 
     page.get_by_role("link", name="Account").click()
+    expect(page.get_by_text("Show the key")).to_be_visible()
+    audit(page)
     page.get_by_text("Show the key").click()
     key = page.locator("#account-own-key").inner_text()
     page.get_by_role("button", name="Log out").click()

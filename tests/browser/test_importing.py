@@ -2,15 +2,13 @@
 
 import base64
 import re
-import shutil
 
-import pytest
 from playwright.sync_api import expect
 
 import subpop_core as subpop
-from tests.browser.steps import choose, drawn, search
-from tests.formats.samples import EVENTS, TRAINS, table, trains_of, write_phy
-from tests.servers import running_server
+from tests.browser.auditing import audit
+from tests.browser.steps import choose, draw_only, drawn, open_work, search
+from tests.formats.samples import EVENTS, table, write_phy
 
 DROP = """([name, content]) => {
   const data = new DataTransfer();
@@ -60,27 +58,10 @@ def download(page, button):
     return saved.value
 
 
-def test_a_table_of_real_spikes_from_upload_to_figures(page, public_data):
+def test_an_nwb_file_from_upload_to_result(page, public_data):
+    draw_only(page, "import", "run-population")
     page.goto("/import")
-    pick(page, "Choose files", public_data / "tables/motor_cortex_16.csv")
-    expect_counts(page, 16, 2, 40, 20, "5,318")
-    page.fill("#import-stop", "2")
-    expect(page.locator("#import-report")).to_contain_text("outside the window 0 to 2 s")
-    set_window(page, 0, 2.5)
-    expect_counts(page, 16, 2, 40, 20, "5,318")
-    store(page)
-    search(page, "Top-down")
-    expect(page.locator("#answer")).to_contain_text("eurons 4 and 8")
-    expect(page.locator("#answer")).to_contain_text("0.062")
-    page.wait_for_function(
-        "[...document.querySelectorAll('.js-plotly-plot')]"
-        ".filter((plot) => plot._fullData?.length).length > 2"
-    )
-
-
-def test_an_nwb_file_from_drop_to_result(page, public_data):
-    page.goto("/import")
-    drop(page, public_data / "nwb/motor_cortex_66.nwb")
+    pick(page, "Choose files", public_data / "nwb/motor_cortex_66.nwb")
     expect(page.get_by_text("Which column of the trials table names the stimulus?")).to_be_visible()
     expect(page.locator("#import-align")).to_contain_text("start_time")
     expect(page.locator("#import-store")).to_be_disabled()
@@ -94,16 +75,17 @@ def test_an_nwb_file_from_drop_to_result(page, public_data):
     expect(page.get_by_text("Left out 44 trials by the filter response=correct.")).to_be_visible()
     search(page, "Labeled line")
     expect(page.locator("#answer")).to_contain_text("euron 8")
+    drawn(page, "run-population")
 
 
-def test_a_generated_table_is_searched_changed_and_saved(page, tmp_path):
+def test_choices_and_a_dragged_window_survive_a_reload_and_the_back_button(page, tmp_path):
+    draw_only(page, "import")
     recording = subpop.simulate("seven-neurons", seed=1)
     subpop.write(recording, tmp_path / "my spikes.csv")
     page.goto("/import")
     assert "neuron,stimulus" in download(page, "Download a template").path().read_text()
     drop(page, tmp_path / "my spikes.csv")
     expect(page.locator("#import-summary")).to_contain_text(f"{recording.n_spikes:,}")
-    page.reload()
     tick(page, "#import-neurons", "7")
     expect(page.locator("#import-report")).to_contain_text("Left out by choice: neuron 7")
 
@@ -115,28 +97,17 @@ def test_a_generated_table_is_searched_changed_and_saved(page, tmp_path):
     page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 40, steps=4)
     page.mouse.up()
     expect(page.locator("#import-report")).to_contain_text("outside the window 0.2 to 0.7 s")
+    page.wait_for_url(lambda url: "neurons" in url and "0.7" in url)
+    page.reload()
     store(page)
-
-    page.get_by_role("link", name="Change window or selection").click()
-    expect(page.locator("#import-report")).to_contain_text("outside the window 0.2 to 0.7 s")
-    set_window(page, 0, 1)
-    expected = recording.select(neurons=recording.neurons[:6])
-    expect(page.locator("#import-summary")).to_contain_text(f"{expected.n_spikes:,}")
-    store(page)
-    page.get_by_text("Download", exact=True).click()
-    for button, name in (
-        ("Spikes as a table", "my-spikes-0-to-1-s.csv"),
-        ("Spikes as NWB", "my-spikes-0-to-1-s.nwb"),
-    ):
-        saved = download(page, button)
-        assert saved.suggested_filename == name
-        assert subpop.read(saved.path()).checksum() == expected.checksum()
-    page.keyboard.press("Escape")
-    search(page, "Brute force")
-    expect(page.locator("#answer")).to_contain_text("eurons 1, 2 and 3")
+    expect(page.locator(".lead")).to_have_text(re.compile(r"6 neurons.*0\.2 to 0\.7 s"))
+    page.go_back()
+    expect(page.locator("#import-stop")).to_have_value("0.7")
+    expect(page.locator("#import-neurons")).to_contain_text("7")
 
 
-def test_a_phy_folder_asks_for_its_events_and_sends_no_raw_traces(page, tmp_path):
+def test_a_phy_folder_asks_for_its_events_and_sends_no_raw_traces(tablet, tmp_path):
+    page = tablet
     folder = write_phy(tmp_path / "sorted")
     (folder / "raw.dat").write_bytes(bytes(1000))
     (tmp_path / "onsets.csv").write_text(EVENTS.replace("tone", "<i>tone</i>"))
@@ -149,6 +120,7 @@ def test_a_phy_folder_asks_for_its_events_and_sends_no_raw_traces(page, tmp_path
     pick(page, "Add files", tmp_path / "onsets.csv")
     expect_counts(page, 2, 2, 4, 2, 11)
     expect(drawn(page, "import-figure").locator(".legend")).to_contain_text("<i>tone</i>")
+    audit(page)
 
 
 def test_bad_input_points_at_its_control_and_stores_nothing(page, tmp_path):
@@ -174,56 +146,5 @@ def test_bad_input_points_at_its_control_and_stores_nothing(page, tmp_path):
     choose(page, "#import-time_unit", "ms")
     expect(page.locator("#import-store")).to_be_enabled()
     expect(page.locator("#import-stop")).to_have_value("1")
-    page.goto("/runs")
-    expect(page.get_by_role("heading", name="My work")).to_be_visible()
+    open_work(page)
     assert not page.get_by_text("broken").count() and not page.get_by_text("in ms").count()
-
-
-@pytest.fixture
-def lab(tmp_path):
-    """A server whose data folder holds a Phy folder and its events."""
-    write_phy(tmp_path / "data/mouse/sorted")
-    (tmp_path / "data/events.csv").write_text(EVENTS)
-    with running_server(tmp_path / "workspace", data_dir=tmp_path / "data") as url:
-        yield url.rstrip("/")
-
-
-def test_files_from_the_data_folder_and_a_change_after_they_are_gone(page, lab, tmp_path):
-    page.goto(f"{lab}/import")
-    page.get_by_role("link", name="mouse/").click()
-    page.get_by_role("link", name="Use this whole folder").click()
-    expect(page.locator("#import-summary")).to_contain_text("Add an events file")
-    page.get_by_text("Add from the data folder").click()
-    page.get_by_role("link", name="Up", exact=True).click()
-    page.get_by_role("link", name="events.csv").click()
-    expect_counts(page, 2, 2, 4, 2, 11)
-    set_window(page, 0, 0.5)
-    expect_counts(page, 2, 2, 4, 2, 8)
-    store(page)
-
-    shutil.rmtree(tmp_path / "data/mouse")
-    page.get_by_role("link", name="Change window or selection").click()
-    expect(page.locator("#import-files")).to_contain_text("The files are gone")
-    page.fill("#import-stop", "0.875")
-    expect_counts(page, 2, 2, 4, 2, 11)
-    store(page)
-    page.get_by_text("Download", exact=True).click()
-    assert trains_of(subpop.read(download(page, "Spikes as a table").path())) == TRAINS
-    page.goto("about:blank")
-
-
-def test_choices_survive_a_reload_and_the_back_button(page, tmp_path):
-    path = tmp_path / "seven.csv"
-    subpop.write(subpop.simulate("seven-neurons"), path)
-    page.goto("/import")
-    drop(page, path)
-    expect(page.locator("#import-stop")).to_have_value("1")
-    page.fill("#import-stop", "0.5")
-    tick(page, "#import-neurons", "7")
-    page.wait_for_url(lambda url: "neurons" in url and "0.5" in url)
-    page.reload()
-    store(page)
-    expect(page.locator(".lead")).to_have_text(re.compile(r"6 neurons.*0 to 0\.5 s"))
-    page.go_back()
-    expect(page.locator("#import-stop")).to_have_value("0.5")
-    expect(page.locator("#import-neurons")).to_contain_text("7")

@@ -14,7 +14,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.steps import drawn
 from tests.servers import running_server
+from tests.visitor import SMALL_ANSWER, Visitor
 
 PROJECT = Path(__file__).parents[2]
 
@@ -48,28 +50,53 @@ def git_url(folder):
     return f"git+{PROJECT.as_uri()}"
 
 
+def borrow_kernels(install):
+    """Numba takes the checkout's machine code for those files that are the same."""
+    for source in (PROJECT / "subpop_core").rglob("*.py"):
+        copy = install / source.relative_to(PROJECT)
+        if copy.exists() and copy.read_bytes() == source.read_bytes():
+            shutil.copystat(source, copy)
+            copy.with_name("__pycache__").mkdir(exist_ok=True)
+            for compiled in source.parent.glob(f"__pycache__/{source.stem}.*.nb[ic]"):
+                shutil.copy(compiled, copy.with_name("__pycache__"))
+
+
 @pytest.fixture(params=[built_wheel, git_url])
-def server(request, tmp_path):
+def installed(request, tmp_path):
     environment = tmp_path / "environment"
     venv.create(environment, symlinks=sys.platform != "win32")
     paths = sysconfig.get_paths("venv", {"base": environment, "platbase": environment})
     # A path in a .pth file brings its libraries, but not its own .pth files: not the checkout.
-    Path(paths["purelib"], "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    libraries = (folder for folder in sys.path if folder.endswith("site-packages"))
+    Path(paths["purelib"], "borrowed.pth").write_text("\n".join(libraries))
     python, subpop = (Path(paths["scripts"], name) for name in ("python", "subpop"))
     offline = ("--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed")
-    run(python, "-m", "pip", "install", *offline, request.param(tmp_path), cwd=tmp_path)
+    run(
+        python,
+        "-m",
+        "pip",
+        "install",
+        "--no-compile",
+        *offline,
+        request.param(tmp_path),
+        cwd=tmp_path,
+    )
 
     where = "import subpop_core as c, subpop_dashboard as d; print(c.__file__); print(d.__file__)"
     for file in run(python, "-c", where, cwd=tmp_path).splitlines():
         assert Path(file).is_relative_to(environment)
+    borrow_kernels(Path(paths["purelib"]))
     with running_server(tmp_path / "workspace", command=(subpop, "serve"), cwd=tmp_path) as url:
         yield url
 
 
-def test_an_install_serves_the_styled_page_and_completes_a_search(page):
-    page.goto("/")
+def test_an_install_serves_the_styled_page_and_completes_a_search(installed, page):
+    page.goto(f"{installed}/")
     expect(page.locator("header.top-bar")).to_have_css("display", "flex")
-    page.get_by_role("button", name="Search this example").click()
-    # A new install has to compile its kernels, however busy the machine is.
-    expect(page.locator("#answer")).to_contain_text("Neurons 1, 2 and 3", timeout=300_000)
-    expect(page.locator(".js-plotly-plot .main-svg").first).to_be_visible()
+    drawn(page, "home-raster")
+    page.goto("about:blank")
+    visitor = Visitor(installed).open("/")
+    visitor.press("Search this example")
+    assert SMALL_ANSWER in visitor.wait()
+    assert visitor.figure("run-distances")["data"]
+    assert visitor.download("Report as HTML").startswith(b"<!")

@@ -1,15 +1,25 @@
-import csv
 import json
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 import subpop_core as subpop
 from subpop_core.execution.workers import available_cores
 from subpop_core.searches.summed.search import estimate_seconds
 from subpop_core.searches.summed.settings import SummedPopulationSettings
-from tests.browser.steps import choose, download, drawn, search, simulate
+from tests.browser.auditing import audit
+from tests.browser.steps import (
+    choose,
+    delete_run,
+    download,
+    draw_only,
+    drawn,
+    listed_run,
+    open_work,
+    rename_run,
+    search,
+    simulate,
+)
 
 
 def non_coders_for(seconds):
@@ -40,9 +50,6 @@ def test_one_key_press_on_the_first_screen_gives_a_result_to_take_away(page):
 
     record = json.loads(download(page, "Result as JSON", "Download").read_text())
     assert (record["neurons"], record["performance"]) == (["1", "2", "3"], expected.performance)
-    table = download(page, "Result as CSV", "Download").read_text("utf-8-sig")
-    (answer,) = (row for row in csv.DictReader(table.splitlines()) if row["answer"] == "1")
-    assert [answer[f"neuron {n}"] for n in range(1, 8)] == list("1110000")
     assert "Selected" in download(page, "Save Distances between trials as SVG").read_text()
     assert download(page, "Save Distances between trials as PNG").read_bytes()[1:4] == b"PNG"
 
@@ -68,84 +75,50 @@ def test_figures_follow_the_width_of_the_window(page):
     assert plot.bounding_box()["height"] == height
 
 
-def test_all_four_searches_are_compared(page):
+def test_all_four_searches_are_compared(tablet):
+    draw_only(page := tablet, "recording", "run-winners", "run-curves", "run-search")
     simulate(page, "top-down-trap")
+    audit(page, "recording-raster")
     search(page, "All four")
     expect(page.locator("#answer-basis")).to_contain_text("top-down search missed it")
     expect(drawn(page, "run-winners")).to_contain_text("1,023")
-    page.get_by_label("Simulated annealing", exact=True).check()
+    choose(page, "#run-which", "Simulated annealing")
     expect(drawn(page, "run-search")).to_contain_text("Temperature")
+    audit(page)
 
 
-def test_a_long_run_survives_a_reload(page):
-    simulate(page, "seven-neurons", non_coding=non_coders_for(4))
+def test_a_long_run_survives_a_reload_and_is_cancelled_renamed_and_deleted(page):
+    draw_only(page, "run-search")
+    simulate(page, "seven-neurons", seed=77, non_coding=non_coders_for(600))
     page.get_by_label("Brute force").check()
     expect(page.locator("#search-estimate")).to_contain_text(re.compile(r"about \d"))
     search(page)
     expect(page.locator("#run-progress")).to_contain_text("left")
     page.reload()
-    expect(page.locator("#answer")).to_contain_text("Neurons 1, 2 and 3,")
-    expect(page.locator("#answer-basis")).to_contain_text("proven")
-
-
-def test_a_cancelled_run_keeps_its_best_set(page):
-    simulate(page, "seven-neurons", non_coding=non_coders_for(600))
-    search(page, "Brute force")
     expect(page.locator("#run-progress")).to_contain_text("Best so far")
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#answer-basis")).to_contain_text("was stopped after")
     drawn(page, "run-search")
     address = page.url
-    page.get_by_role("link", name="My work").click()
-    row = page.locator(f"tr:has(a[href$='{address.rpartition('/')[2]}'])")
-    expect(row).to_contain_text("Cancelled")
+    open_work(page)
+    expect(listed_run(page, address.rpartition("/")[2])).to_contain_text("Cancelled")
+
+    page.go_back()
+    expect(page.locator("#answer")).to_be_visible()
+    rename_run(page, name := "<b>Mine</b> & yours")
+    expect(page.get_by_role("heading", level=1)).to_have_text(name)
+    delete_run(page)
+    expect(page.get_by_role("region", name="Recordings")).to_contain_text("seed 77")
+    expect(page.get_by_role("link", name=name)).to_have_count(0)
+    page.go_back()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Nothing to show")
 
 
 def test_an_endless_brute_force_is_refused_with_its_time(page):
-    simulate(page, "large-population")
+    simulate(page, "noise", non_coding=60, stimuli=2, repetitions=2, rate=5)
     page.get_by_label("Brute force").check()
     message = page.get_by_role("alert").filter(has_text="years")
     expect(message).to_be_visible()
     page.get_by_label("Top-down").check()
     expect(message).to_have_count(0)
     expect(page.locator("#search-estimate")).to_contain_text("Takes")
-
-
-def test_a_run_is_changed_renamed_and_deleted(page):
-    simulate(page, "seven-neurons", seed=77)
-    page.get_by_text("More options").click()
-    choose(page, "#search-distance", "van Rossum distance")
-    page.fill("#search-tau", "0.005")
-    search(page, "Bottom-up")
-    recording = subpop.simulate("seven-neurons", seed=77)
-    expected = subpop.summed_population(
-        recording, algorithm="bottom-up", distance="van-rossum:tau=0.005"
-    )
-    expect(page.locator("#answer")).to_contain_text(f"{expected.performance:.3f}")
-
-    page.get_by_role("link", name="Change the search").click()
-    expect(page.get_by_label("Bottom-up", exact=True)).to_be_checked()
-    expect(page.locator("#search-tau")).to_have_value("0.005")
-    page.go_back()
-
-    name = "<b>Mine</b> & yours"
-    expect(page.locator("#answer")).to_be_visible()
-    page.locator("summary", has_text="Rename").click()
-    page.fill("#rename-name", name)
-    page.press("#rename-name", "Enter")
-    expect(page.get_by_role("heading", level=1)).to_have_text(name)
-
-    address = page.url
-    page.once("dialog", lambda dialog: dialog.accept())
-    page.get_by_role("button", name="Delete").click()
-    expect(page.get_by_role("region", name="Recordings")).to_contain_text("seed 77")
-    expect(page.get_by_role("link", name=name)).to_have_count(0)
-    page.goto(address)
-    expect(page.get_by_role("heading", level=1)).to_have_text("Nothing to show")
-
-
-@pytest.mark.parametrize("path", ["/nowhere", "/runs/..%2Fx", "/simulate?preset=none"])
-def test_a_wrong_address_offers_a_way_on(page, path):
-    page.goto(path)
-    page.get_by_role("link", name="Go to my work").click()
-    expect(page.get_by_role("heading", level=1)).to_have_text("My work")

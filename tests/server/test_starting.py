@@ -70,6 +70,7 @@ def test_app_py_serves_from_a_folder_whose_files_shadow_the_standard_library(tmp
 def test_app_server_is_a_wsgi_entry(tmp_path):
     command = (sys.executable, "-m", "gunicorn", "--no-control-socket", "--bind", "127.0.0.1:0")
     with Server(tmp_path, command=(*command, "app:server"), cwd=PROJECT) as server:
+        server.wait_until_warm()
         assert_searches(server)
 
 
