@@ -1,46 +1,56 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/pip install
 
-.PHONY: run test lint bench image chromium debian-chromium
+.PHONY: run test lint docs bench image kernels chromium debian-chromium
 
-run: .venv/product
+run: $(VENV)/product
 	$(BIN)/subpop serve $(ARGS)
 
-test: .venv/development chromium
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+test: kernels chromium
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
-lint: .venv/development
+lint: $(VENV)/development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/hadolint Dockerfile
 
-bench: .venv/development
+docs: $(VENV)/development
+	$(BIN)/mkdocs build --strict
+
+bench: $(VENV)/development
 	$(BIN)/python -m benchmarks $(ARGS)
 
 image:
 	bash scripts/check_image.sh
 
+# Once, so that the tests' workers and servers do not each compile the same.
+kernels: $(VENV)/development
+	$(BIN)/python -c "from subpop_dashboard.workspace.queue.precompile import everything; everything()"
+
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/product: requirements.txt pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet $(PIP_FLAGS) --requirement requirements.txt --editable .
+$(VENV)/product: requirements.txt pyproject.toml | $(BIN)/python
+	$(INSTALL) --quiet --requirement requirements.txt --editable .
 	touch $@
 
-.venv/development: requirements-dev.txt .venv/product
-	$(BIN)/pip install --quiet $(PIP_FLAGS) --requirement requirements-dev.txt
-	touch $@
+$(VENV)/development: requirements-dev.txt requirements.txt pyproject.toml | $(BIN)/python
+	$(INSTALL) --quiet --requirement requirements-dev.txt --editable .
+	touch $(VENV)/product $@
 
 # The system's Chromium if there is one, else Debian's package, else Playwright's download.
 HAS_CHROMIUM := command -v chromium >/dev/null || command -v chromium-browser >/dev/null
 
-chromium: debian-chromium .venv/development
+chromium: debian-chromium $(VENV)/development
 	@$(HAS_CHROMIUM) || $(BIN)/playwright install --with-deps chromium
 
 debian-chromium:
 	@$(HAS_CHROMIUM) \
 	|| { test -f /etc/debian_version && test "$$(id -u)" = 0 && apt-get update -qq \
-	     && apt-get install -y -qq chromium fonts-liberation fonts-dejavu-core >/dev/null; } \
+	     && apt-get install -y -qq --no-install-recommends \
+	        chromium fonts-liberation fonts-dejavu-core >/dev/null; } \
 	|| true

@@ -62,4 +62,7 @@ def test_examples_run(name, tmp_path, monkeypatch, capsys):
             exec(code, names)
         for command in re.findall(r"^subpop (?!serve)(.*)", code, re.MULTILINE):
             assert main(shlex.split(command)) == 0, capsys.readouterr().err
-    assert re.search(r"\('\d+'|Neurons 1", capsys.readouterr().out)
+    printed = capsys.readouterr()
+    assert re.search(r"\('\d+'|Neurons 1", printed.out)
+    if name == "README.md":  # a newcomer's first result must not be a false alarm
+        assert not re.search("drift|warning", printed.out + printed.err, re.IGNORECASE)

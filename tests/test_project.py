@@ -1,5 +1,7 @@
 import ast
+import inspect
 import re
+import runpy
 import sys
 import tomllib
 from importlib.metadata import distribution, packages_distributions
@@ -83,9 +85,18 @@ def test_no_required_library_forbids_our_licence():
     assert {k: v for k, v in found.items() if not allowed.search(v or "") or "GPL" in v} == {}
 
 
-def test_every_public_name_exists_and_is_documented():
-    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+def test_the_reference_describes_every_public_name_and_the_parts_of_results():
+    reference = runpy.run_path(str(ROOT / "scripts" / "reference.py"))["reference"]()
+    entries = dict(re.findall(r"^### `(\w+)`\n(.*?)(?=^##+ )", f"{reference}\n## ", re.M | re.S))
     for module in (subpop_core, subpop_core.figures):
-        for name in module.__all__:
-            assert getattr(module, name) is not None
-            assert name in manual
+        for name in set(module.__all__) - {"__version__", "figures"}:
+            assert inspect.getdoc(getattr(module, name)).partition("\n")[0][:40] in entries[name]
+    assert {"Accuracy", "BestBySize", "CrossValidation", "GroundTruth"} <= entries.keys()
+    assert "| `threads`, `scheduler` | where to run;" in entries["validate"]
+
+
+def test_the_manual_names_every_folder():
+    manual = (ROOT / "docs" / "development.md").read_text(encoding="utf-8")
+    packages = [*ROOT.glob("subpop_core/*/__init__.py"), *ROOT.glob("components/*/__init__.py")]
+    assert len(packages) > 15
+    assert [p.parent.name for p in packages if f"`{p.parent.name}/`" not in manual] == []

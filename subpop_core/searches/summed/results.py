@@ -65,6 +65,7 @@ class SummedPopulationResult:
     `algorithm` is the one that ran, which is "brute-force" when `auto` could afford that.
     `evaluated` counts distinct sets scored, and `steps` also counts repeated visits. `proven`
     means that no set is better; `cancelled`, that this is the best one found before a stop.
+    `by_size` holds the best set of each size, and `trace` the course of the search.
     """
 
     neurons: tuple[str, ...]
