@@ -24,13 +24,17 @@ from subpop_core.validation.halves import halves_p_value
 from .measuring import print_table
 from .varying_rates import drifting, in_blocks
 
-RUNS = 200
+RUNS = 100
 _SETTINGS = {"sp": SummedPopulationSettings("bottom-up"), "ll": LabeledLineSettings("permutation")}
 _ONE_THREAD = Control(threads=1)
 
 
-def _five_blocks(seed: int, **changes: float) -> Recording:
-    return drifting(seed, in_blocks(seed, 3, 5, 7), **changes)  # type: ignore[arg-type]
+def _coding(seed: int, step: float) -> Recording:
+    return drifting(seed, in_blocks(seed, 3, 5, 7), step=step, effect=1)
+
+
+def _at_random(seed: int) -> Recording:
+    return drifting(seed, np.repeat(np.random.default_rng(seed).permutation(np.arange(15) % 3), 7))
 
 
 def _ragged(seed: int) -> Recording:
@@ -44,11 +48,12 @@ def _one_block(seed: int, step: float = 0.1, effect: float = 0.0) -> Recording:
 
 
 _DESIGNS: list[tuple[str, Callable[[int], Recording], str]] = [
-    ("Drift, 5 blocks of 7", _five_blocks, "auto"),
-    ("The same, shuffled by trial", _five_blocks, "trials"),
+    ("Drift, 5 blocks of 7 in a random order", _at_random, "auto"),
+    ("The same, shuffled by trial", _at_random, "trials"),
     ("Drift, 5 blocks in a fixed order, 30% of trials lost", _ragged, "auto"),
     ("Drift, interleaved", lambda seed: drifting(seed, in_blocks(seed, 3, 35, 1)), "auto"),
-    ("Drift and a real effect, 5 blocks of 7", lambda seed: _five_blocks(seed, effect=1), "auto"),
+    ("A real effect and drift, 5 blocks of 7", lambda seed: _coding(seed, 0.1), "auto"),
+    ("A real effect, no drift, 5 blocks of 7", lambda seed: _coding(seed, 0), "auto"),
 ]
 
 
@@ -84,7 +89,7 @@ def _is_significant(found: Findings) -> bool:
 def print_study(runs: int = RUNS) -> None:
     rows = []
     for name, make, shuffle in _DESIGNS:
-        count = runs if shuffle == "auto" and "effect" not in name else runs // 4
+        count = runs if shuffle == "auto" and "effect" not in name else runs // 2
         said = [claims(make(seed), shuffle, seed) for seed in range(count)]
         rows.append([name, count, *(f"{np.mean([s[test] for s in said]):.1%}" for test in said[0])])
     print_table(["Three stimuli", "Runs", *said[0]], rows)

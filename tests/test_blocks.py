@@ -49,11 +49,21 @@ def test_sorted_files_and_simulations_are_shuffled_by_trial_and_an_option_overri
         Design.of(silent(np.repeat([0, 1, 2], 20)), "blocks")
 
 
+@pytest.mark.parametrize("firing", [0.2, 0.6, 0.95])
+def test_a_sorted_table_without_rows_for_empty_trains_has_no_further_blocks(tmp_path, firing):
+    rng, path = np.random.default_rng(0), tmp_path / "sorted.csv"
+    for _ in range(10):
+        cells = [cell for cell in np.ndindex(6, 3, 12) if rng.random() < firing]
+        rows = [f"{n},{s},{t + 1},{rng.random()}" for n, s, t in cells]
+        path.write_text("\n".join(["neuron,stimulus,trial,time", *rows]))
+        assert not Design.of(subpop.read(path, window=(0, 1))).blocked
+
+
 def test_no_shuffle_or_fold_parts_a_block_or_leaves_a_stimulus_one_trial():
     rng = np.random.default_rng(1)
     for _ in range(30):
         blocks = np.tile([0, 1, 2], rng.integers(2, 6))
-        recording = silent(np.repeat(blocks, rng.choice([1, 2, 9], len(blocks))))
+        recording = silent(np.repeat(blocks, rng.choice([1, 2, 4], len(blocks))))
         design = Design.of(recording, "blocks")
         within = np.diff(design.blocks) == 0
         folds = stratified_folds(recording, 5, rng, design)

@@ -27,6 +27,7 @@ _SHUFFLES = {
 SHUFFLE = Option("Shuffle", "What is shuffled and held out", _SHUFFLES, default="auto")
 Shuffle = Annotated[str, SHUFFLE]
 
+_MOST_IN_ONE = 0.8  # of a stimulus's trials: a few strays do not make one block into several
 _MOST_REDRAWS = 100
 
 
@@ -50,7 +51,9 @@ class Design:
         if shuffle == "trials" or (shuffle == "auto" and not comes_in_blocks(recording)):
             return cls.of_trials(recording.n_trials)
         runs = cls(stimulus_runs(recording))
-        repeated = runs.counts(recording.trial_stimuli) > 1
+        longest = np.zeros(len(recording.stimuli))
+        np.maximum.at(longest, recording.trial_stimuli, np.bincount(runs.blocks)[runs.blocks])
+        repeated = longest <= _MOST_IN_ONE * recording.repetitions
         if repeated.sum() >= max(2, len(repeated) / 2):
             return runs
         if shuffle == "blocks":

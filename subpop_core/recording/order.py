@@ -14,18 +14,19 @@ _MOST_CHANGES, _LEAST_DEVIATIONS = 0.7, 2.9
 
 def trial_numbers(recording: Recording) -> FloatArray | None:
     """(trials,) their labels, if those are numbers that run through the session."""
-    try:
-        numbers = np.array([float(label) for label in recording.trial_labels])
-    except ValueError:
-        return None
-    through = len(set(numbers)) == len(numbers) and np.isfinite(numbers).all()
-    return numbers if through else None
+    numbers = _as_numbers(recording)
+    return numbers if numbers is not None and len(set(numbers)) == len(numbers) else None
 
 
 def recorded_order(recording: Recording) -> IntArray:
     """The trials' positions, first given first: by `trial_numbers`, or else as listed."""
-    numbers = trial_numbers(recording)
-    return np.arange(recording.n_trials) if numbers is None else np.argsort(numbers)
+    if (numbers := _as_numbers(recording)) is None:
+        return np.arange(recording.n_trials)
+    if trial_numbers(recording) is not None:
+        return np.argsort(numbers)
+    if _is_sorted_with_stragglers(recording.trial_stimuli, numbers):
+        return np.lexsort((numbers, recording.trial_stimuli))
+    return np.arange(recording.n_trials)
 
 
 def stimulus_runs(recording: Recording) -> IntArray:
@@ -51,3 +52,22 @@ def comes_in_blocks(recording: Recording) -> bool:
     variance = (squares * (squares + n * (n + 1)) - 2 * n * cubes - n**3) / (n**2 * (n - 1))
     beyond_chance = expected - changes - 0.5 >= _LEAST_DEVIATIONS * math.sqrt(variance)
     return changes <= _MOST_CHANGES * expected and beyond_chance
+
+
+def _as_numbers(recording: Recording) -> FloatArray | None:
+    try:
+        numbers = np.array([float(label) for label in recording.trial_labels])
+    except ValueError:
+        return None
+    return numbers if np.isfinite(numbers).all() else None
+
+
+def _is_sorted_with_stragglers(stimuli: IntArray, numbers: FloatArray) -> bool:
+    """A sorted table without rows for empty trains lists the first neuron's trials, and then
+    those that it missed. These are not further blocks.
+    """
+    order = np.argsort(stimuli, kind="stable")
+    backwards = order[1:][(np.diff(stimuli[order]) == 0) & (np.diff(numbers[order]) < 0)]
+    first = stimuli[: backwards.min()] if len(backwards) else stimuli[:0]
+    runs = 1 + np.count_nonzero(np.diff(first))
+    return 1 < runs < 2 * len(np.unique(first))
