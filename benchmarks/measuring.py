@@ -16,10 +16,12 @@ from subpop_core.execution.workers import available_cores
 Answer = TypeVar("Answer")
 
 _WINDOWS = {
+    "cortical_amygdala": (0, 2),
     "locust_odours": (0, 3),
     "motor_cortex_16": (0, 2.5),
     "motor_cortex_66": (0, 2.5),
     "paper_fig4": (0, 1),
+    "reach_7": (0, 0.4),
     "visual_1000": (0, 0.1),
 }
 

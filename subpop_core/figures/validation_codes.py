@@ -9,7 +9,7 @@ from ..base.errors import InputError
 from ..recording import Recording
 from ..searches.catalog import KINDS
 from ..validation.codes import ENOUGH
-from ..validation.results import CodeAccuracy, CodeComparison, Validation
+from ..validation.results import CodeAccuracy, CodeComparison, RateOrTiming, Validation
 from ..validation.timing import spoken_width
 from . import theme
 from .panels import Grid, Panel
@@ -57,6 +57,10 @@ def rate_or_timing(recording: Recording, validation: Validation) -> go.Figure:
     """Held-out accuracy of all neurons, from their spike counts to the finest timing."""
     if (timing := validation.timing) is None:
         raise InputError(NO_FOLDS if validation.codes is None else "Validate this result again.")
+    return timing_curve(timing, validation.chance)
+
+
+def timing_curve(timing: RateOrTiming, chance: float) -> go.Figure:
     steps = np.log2(timing.bin_widths[0] / timing.bin_widths)
     names = ["Counts", *map(spoken_width, timing.bin_widths[1:])]
     curve = {
@@ -76,7 +80,7 @@ def rate_or_timing(recording: Recording, validation: Validation) -> go.Figure:
         height=320,
         xaxis={"title": {"text": "Finest bins"}, "tickvals": steps, "ticktext": names},
         yaxis=ACCURACY_AXIS,
-        shapes=[chance_line(validation.chance), counts],
+        shapes=[chance_line(chance), counts],
     )
 
 
