@@ -43,14 +43,17 @@ def coding_effects(recording: Recording, result: CodingResult) -> go.Figure:
         for code, (name, colour, symbol) in _MARKS.items()
         if (rows := [row for row in result.table if row.code == code])
     ]
-    most = max(0.1, *(row.effect_size for row in result.table))
-    axis = {"tickformat": ".0%", "showgrid": True, "range": [-0.04 * most, 1.1 * most]}
+    effects = np.array([[row.rate_effect, row.timing_effect] for row in result.table])
+    across, upward = (
+        {"tickformat": ".0%", "showgrid": True, "range": [-0.04 * most, 1.12 * most]}
+        for most in effects.max(axis=0, initial=0.1).tolist()
+    )
     return theme.figure(
         traces,
         height=380,
         showlegend=True,
-        xaxis=axis | {"title": {"text": "Variance of the count explained"}},
-        yaxis=axis | {"title": {"text": "Variance of the timing explained"}},
+        xaxis=across | {"title": {"text": "Variance of the count explained"}},
+        yaxis=upward | {"title": {"text": "Variance of the timing explained"}},
     )
 
 
@@ -73,14 +76,14 @@ def coding_responses(
         x_axis = spikes.time_axis((start, stop), nticks=4, **({} if last_row else {"title": None}))
         y_axis = {"rangemode": "tozero", "title": {"text": "" if place % columns else "Rate (Hz)"}}
         panel = grid.panel(place // columns, place % columns, x_axis, y_axis)
-        panel.title(f"<b>{theme.plain(row.neuron, 14)}</b> {row.code or ''}")
+        panel.title(f"<b>{theme.plain(row.neuron, 14)}</b>{f' by {row.code}' if row.code else ''}")
         own = recording.select([row.neuron]).with_window(start, stop)
         _draw_rates(panel, own, row, in_legend=not place)
         if row.latency is not None:
             line = {"color": theme.MUTED, "width": 1.5, "dash": "dot"}
             at = {"x0": row.latency, "x1": row.latency, "y0": 0, "y1": 1}
             panel.shape(type="line", yref=f"{panel.y} domain", line=line, **at)
-    return grid.figure(showlegend=True)
+    return grid.figure(showlegend=True, legend={"title": {"text": "Stimulus"}})
 
 
 def _draw_rates(panel: Panel, own: Recording, row: NeuronCoding, in_legend: bool) -> None:
@@ -98,8 +101,8 @@ def _draw_rates(panel: Panel, own: Recording, row: NeuronCoding, in_legend: bool
         for s, stimulus in enumerate(own.stimuli)
     ]
     if len(curves) > _MOST_CURVES:
-        curves = [("Preferred stimulus", theme.SELECTED, *c[2:]) for c in curves if c[3]]
-        curves.append(("All stimuli", theme.ALL, np.average(rates, 0, own.repetitions), False))
+        curves = [("Preferred", theme.SELECTED, *c[2:]) for c in curves if c[3]]
+        curves.append(("Mean of all", theme.ALL, np.average(rates, 0, own.repetitions), False))
     for name, colour, rate, preferred in curves:
         panel.add(
             name=name,

@@ -26,20 +26,22 @@ def answer(recording: Recording, result: CodingResult) -> str:
 
 
 def basis(recording: Recording, result: CodingResult) -> str:
-    responding = _share(result.responsive, recording, "respond")
+    found, responding = result.discriminative, _share(result.responsive, recording, "respond")
+    sentences = [f"They are {named_neurons(found)}."] * (1 < len(found) < recording.n_neurons)
+    sentences += _against_truth(recording, result)
     if result.baseline:
         shown = round(result.baseline[0], 3), 0.0
-        sentences = [f"{responding} at all, judged against the time from {spoken_window(shown)}."]
+        sentences.append(f"{responding} at all, against the time from {spoken_window(shown)}.")
     else:
-        sentences = [f"{responding} at all, judged by firing that is locked to the onset."]
-        if set(result.discriminative) - set(result.responsive):
+        sentences.append(f"{responding} at all, judged by firing that is locked to the onset.")
+        if set(found) - set(result.responsive):
             sentences.append("A steady change of rate would show only against time before it.")
     sentences.append(
         f"Each neuron was tested by itself, at a false discovery rate of "
-        f"{100 * result.settings.alpha:g}%. One that was not found may code weakly, or only "
-        "with others."
+        f"{100 * result.settings.alpha:g}%, so one that codes weakly or only with others can be "
+        "missed."
     )
-    return " ".join([*sentences, _against_truth(recording, result)]).strip()
+    return " ".join(sentences)
 
 
 def notes(
@@ -89,11 +91,11 @@ def _share(neurons: Sequence[str], recording: Recording, verb: str) -> str:
     return f"{len(neurons):,} of {counted(recording.n_neurons, 'neuron')} {verb}"
 
 
-def _against_truth(recording: Recording, result: CodingResult) -> str:
+def _against_truth(recording: Recording, result: CodingResult) -> list[str]:
     if not recording.truth:
-        return ""
+        return []
     roles = dict(zip(recording.neurons, recording.truth.roles, strict=True))
     built = [neuron for neuron, role in roles.items() if role != "non-coding"]
     if list(result.discriminative) == built:
-        return "That is what this simulation built in."
-    return f"This simulation built a code into {named_neurons(built)}."
+        return ["That is what this simulation built in."]
+    return [f"This simulation built a code into {named_neurons(built)}."]
