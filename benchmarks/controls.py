@@ -85,6 +85,11 @@ CHAPTERS = {
         _new_data("chance-distances"),
         Action("Noise or code", _unchosen("chance-kind"), ("chance-distances",)),
     ),
+    "mixed-codes": (
+        _new_data("timing-curve", "mixed-codes-pairs"),
+        Action("Rate or pattern", _unchosen("timing-kind"), ("timing-curve",)),
+        Action("Pools or not", _unchosen("mixed-codes-pools"), ("mixed-codes-pairs",)),
+    ),
 }
 
 

@@ -6,7 +6,14 @@ import pytest
 
 import subpop_core as subpop
 from subpop_core.base.wording import score
-from subpop_dashboard.pages.learn import distance, greedy, labeled_lines, pooling, traps
+from subpop_dashboard.pages.learn import (
+    distance,
+    greedy,
+    labeled_lines,
+    mixed_codes,
+    pooling,
+    traps,
+)
 from tests import naive_summed_population as naive
 from tests.servers import Server, wait_for
 from tests.visitor import Visitor
@@ -72,6 +79,20 @@ def test_the_labeled_lines_chapter_owns_up_to_a_false_alarm():
             not alarms[-1],
         )
     assert 0 < sum(alarms) < len(alarms) / 2
+
+
+@pytest.mark.parametrize("kind", ["rate", "timing"])
+def test_the_last_chapter_tells_rate_from_timing(kind):
+    curve, _, sentence, no_jitter = mixed_codes.draw_timing(1, kind, 0)
+    counts, *_, finest = curve.data[0].y
+    assert (counts > 0.7, finest > 0.7, no_jitter) == (kind == "rate", True, kind == "rate")
+    assert spoken(sentence).startswith("Timing is not" if kind == "rate" else "Timing carries")
+
+
+def test_the_last_chapter_holds_the_lines_found_against_those_built_in():
+    pools = "the pool of neurons 1–4; the pool of neurons 5, 6 and 7"
+    assert spoken(mixed_codes.draw_mixed(1, True, 0)[1]).startswith(f"The search reads {pools}; ")
+    assert spoken(mixed_codes.draw_mixed(1, False, 0)[1]).endswith(f"It lacks {pools}.")
 
 
 def test_a_class_costs_one_computation(tmp_path):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from subpop_core import MixedCodeResult, Recording, figures
+from subpop_core.base.wording import spoken_width
 from subpop_core.decoding.wording import percent
 from subpop_core.figures.mixed_code import LINES_SHOWN
 from subpop_core.searches.mixed import sentences
@@ -84,7 +85,7 @@ class MixedView(View):
             )
         return (
             f"Spikes were counted in {bins} bins of "
-            f"{sentences.spoken_width(recording.duration / bins)}, and each neuron's time scales "
+            f"{spoken_width(recording.duration / bins)}, and each neuron's time scales "
             "were weighted by empirical Bayes estimates of their share of signal."
             f"{pools * settings.pools} Neurons were ranked by forward selection on the "
             f"leave-one-out log loss. {size} Stimuli were decoded by the summed log likelihoods of "

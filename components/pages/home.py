@@ -20,7 +20,7 @@ _RUNS_SHOWN = 5
 _WAYS = (
     ("/import", "Upload your spikes", "Tables, NWB, Phy and MATLAB, as they are."),
     ("/simulate", "Simulate a population", "Build in a code, and see which search finds it."),
-    ("/learn", "Take the tour", "The method in twenty minutes, with live figures."),
+    ("/learn", "Take the tour", "The method in 25 minutes, with live figures."),
 )
 
 

@@ -4,11 +4,10 @@ from typing import Any
 
 from subpop_core import Recording, __version__
 from subpop_core.analyses import winner
-from subpop_core.base.wording import counted
+from subpop_core.base.wording import counted, spoken_width
 from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
 from subpop_core.recording.window import spoken_window
 from subpop_core.validation.results import Validation
-from subpop_core.validation.timing import spoken_width
 
 from ..kinds.catalog import view_of
 

@@ -37,6 +37,13 @@ def duration(seconds: float) -> str:
     return f"{seconds:.2g} s" if 0.01 <= seconds < 10 else f"{max(seconds, 0.01):.3g} s"
 
 
+def spoken_width(seconds: float) -> str:
+    """Of a bin: "1.25 s", "625 ms" or "39 ms"."""
+    if seconds >= 0.9995:
+        return f"{seconds:.3g} s"
+    return f"{1000 * seconds:.{3 if seconds >= 0.0995 else 2}g} ms"
+
+
 def score(performance: float) -> str:
     """Three decimals, or three digits of a small value."""
     return f"{performance:.3f}" if abs(performance) >= 0.1 else f"{performance + 0.0:.3g}"

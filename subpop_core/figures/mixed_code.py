@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from ..base.wording import spoken_width
 from ..decoding.features import Features
 from ..recording import Recording
 from ..searches.mixed.results import MixedCodeResult
-from ..searches.mixed.sentences import resolution, spoken_width
+from ..searches.mixed.sentences import resolution
 from . import spikes, theme
 from .panels import Grid, shared_labels
 from .validation import ACCURACY_AXIS, chance_line, shaded

@@ -6,11 +6,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..base.errors import InputError
+from ..base.wording import spoken_width
 from ..recording import Recording
 from ..searches.catalog import KINDS
 from ..validation.codes import ENOUGH
 from ..validation.results import CodeAccuracy, CodeComparison, RateOrTiming, Validation
-from ..validation.timing import spoken_width
 from . import theme
 from .panels import Grid, Panel
 from .validation import ACCURACY_AXIS, NO_FOLDS, chance_line, shaded, with_intervals

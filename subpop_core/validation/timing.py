@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import FloatArray
+from ..base.wording import spoken_width
 from ..decoding import scoring
 from ..decoding.features import SCALES, Features
 from ..decoding.folds import Folds
@@ -20,6 +21,13 @@ _LADDERS = (tuple(range(1, SCALES + 1)), (1, (1 + SCALES) // 2, SCALES), (1, SCA
 _MOST_WORK_BETWEEN = 5.0
 _MOST_OF_THE_GAIN = 0.75
 _CEILING = 0.95
+_OPENINGS = {
+    "timing": "Timing adds to the rate",
+    "timing alone": "Timing carries the code",
+    "rate": "Timing is not shown to add to the rate",
+    "unclear": "It is unclear whether rate or timing carries the code",
+    "neither": "Neither rate nor timing is shown to tell the stimuli apart",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,16 +68,15 @@ def compared(hits: FloatArray, widths: FloatArray, folds: Folds) -> RateOrTiming
         supported = "timing"
     else:
         supported = "rate" if counted else "unclear" if timed else "neither"
-    verdict = _verdict(supported, accuracies[0], accuracies[-1], gain, folds.chance)
+    opening = _OPENINGS["timing alone" if supported == "timing" and not counted else supported]
+    verdict = f"{opening}: {_evidence(accuracies[0], accuracies[-1], gain, folds.chance)}"
+    if supported == "rate" and accuracies[0].value >= _CEILING:
+        verdict += " The counts leave little to add, so the timing may still carry a code."
     if supported == "timing":
         enough = accuracies[0].value + _MOST_OF_THE_GAIN * gain.value
         width = widths[np.argmax([each.value >= enough for each in accuracies])]
         verdict += f" Bins of {spoken_width(width)} give most of that."
     return RateOrTiming(accuracies[0], accuracies[-1], gain, supported, verdict, widths, accuracies)
-
-
-def spoken_width(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
 
 
 def _decode(shared: tuple[Features, Folds], task: tuple[int, int]) -> FloatArray:
@@ -78,23 +85,12 @@ def _decode(shared: tuple[Features, Folds], task: tuple[int, int]) -> FloatArray
     return fit(coarse, folds.training[fold]).mismatch(coarse, folds.fold_of == fold)
 
 
-def _verdict(
-    supported: str, counts: Accuracy, timed: Accuracy, gain: Accuracy, chance: float
-) -> str:
-    opening = {
-        "timing": "Timing adds to the rate",
-        "rate": "Timing is not shown to add to the rate",
-        "unclear": "It is unclear whether rate or timing carries the code",
-        "neither": "Neither rate nor timing is shown to tell the stimuli apart",
-    }[supported]
+def _evidence(counts: Accuracy, timed: Accuracy, gain: Accuracy, chance: float) -> str:
     shown = round(100 * timed.value) - round(100 * counts.value)  # so that the sentence adds up
     points = shown, round(100 * gain.low), round(100 * gain.high)
     value, low, high = (f"{x:+d}".replace("-", "−") for x in points)
-    sentence = (
-        f"{opening}: all neurons' spike counts decode {percent(counts.value)} of held-out trials, "
+    return (
+        f"all neurons' spike counts decode {percent(counts.value)} of held-out trials, "
         f"and counts with timing {percent(timed.value)} (chance is {percent(chance)}). The "
-        f"difference is {value} points (95% interval {low} to {high})."
+        f"difference is {value} point{'s' * (abs(shown) != 1)} (95% interval {low} to {high})."
     )
-    if supported == "rate" and counts.value >= _CEILING:
-        sentence += " The counts leave little to add, so the timing may still carry a code."
-    return sentence

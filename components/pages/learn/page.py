@@ -9,11 +9,12 @@ from subpop_core import InputError
 
 from .. import links, widgets
 from ..callbacks import callback, remember
-from . import chance, cost, distance, greedy, labeled_lines, pooling, traps
+from . import chance, cost, distance, greedy, labeled_lines, mixed_codes, pooling, traps
 from .chapter import Chapter
 
 CHAPTERS = tuple(
-    module.CHAPTER for module in (distance, pooling, greedy, traps, cost, labeled_lines, chance)
+    module.CHAPTER
+    for module in (distance, pooling, greedy, traps, cost, labeled_lines, chance, mixed_codes)
 )
 _FIRST_SEED = 1
 

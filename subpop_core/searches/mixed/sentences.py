@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...base.wording import capitalised, counted, listed, named_neurons
+from ...base.wording import capitalised, counted, listed, named_neurons, spoken_width
 from ...decoding.wording import percent
 from .results import MixedCodeResult as Result
 
@@ -89,14 +89,6 @@ def resolution(result: Result, signal: np.ndarray) -> float:
     """The widest bins, in seconds, that keep most of this signal."""
     start, stop = result.training.window
     return (stop - start) / 2 ** int(np.argmax(signal.cumsum() >= _MOSTLY * signal.sum()))
-
-
-def spoken_width(seconds: float) -> str:
-    return (
-        f"{seconds:.3g} s"
-        if seconds >= 1
-        else f"{1000 * seconds:.{3 if seconds >= 0.1 else 2}g} ms"
-    )
 
 
 def time_scales(result: Result) -> str:
