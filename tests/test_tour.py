@@ -15,8 +15,7 @@ from subpop_dashboard.pages.learn import (
     traps,
 )
 from tests import naive_summed_population as naive
-from tests.servers import Server, wait_for
-from tests.visitor import Visitor
+from tests.visitor import LocalVisitor
 
 
 def spoken(sentence):
@@ -96,13 +95,11 @@ def test_the_last_chapter_holds_the_lines_found_against_those_built_in():
 
 
 def test_a_class_costs_one_computation(tmp_path):
-    with Server(tmp_path, token="class") as server:
-        students = [Visitor(server.url, "class").open("/learn/chance") for _ in range(5)]
-        for student in students:
-            student.set("chance-asked", "data", [1, "noise"])
-        for student in students:
-            wait_for(
-                lambda s=student: s.set("chance-poll", "n_intervals", 1) or s.has("chance-verdict")
-            )
-        assert len({student.text("chance-verdict") for student in students}) == 1
+    students = [LocalVisitor(tmp_path, token="class").open("/learn/chance") for _ in range(5)]
+    for student in students:
+        student.set("chance-asked", "data", [1, "noise"])
+    for student in students:
+        student.settle()
+    assert len({student.text("chance-verdict") for student in students}) == 1
+    assert len({student.open("/account").text("account-own-key") for student in students}) == 5
     assert len(list((tmp_path / "runs").iterdir())) == 1

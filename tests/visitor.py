@@ -253,7 +253,7 @@ class LocalVisitor(Visitor):
     def __init__(self, workspace, **settings):
         self.server = create_app(ServerSettings(workspace=workspace, **settings)).server
         self.workspace = services(self.server).workspace
-        super().__init__("http://localhost")
+        super().__init__("http://localhost", settings.get("token"))
 
     def _session(self):
         http, client = super()._session(), self.server.test_client()
@@ -261,7 +261,11 @@ class LocalVisitor(Visitor):
         def send(request, **_):
             headers = dict(request.headers) | {"Accept-Encoding": "identity"}
             got = client.open(
-                request.url, method=request.method, data=request.body, headers=headers
+                request.url,
+                method=request.method,
+                data=request.body,
+                headers=headers,
+                follow_redirects=True,
             )
             response = requests.Response()
             response.status_code, response._content = got.status_code, got.data

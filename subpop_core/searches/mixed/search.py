@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from scipy.stats import false_discovery_control
 
 from ...base.errors import InputError
 from ...base.wording import capitalised, counted, named_neurons
@@ -18,6 +17,7 @@ from ...distances.pace import seconds_here
 from ...distances.performance import require_comparable_stimuli
 from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
+from ...neurons.randomising import adjusted
 from ...recording import Recording
 from . import description
 from .evidence import Evidence, evidence_work
@@ -71,7 +71,7 @@ def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> 
         trials.labels, _SHUFFLES, np.random.default_rng(settings.seed)
     )
     evidence = Evidence.of(trials.features, labellings, control.part(0.8, 0.95, "Testing neurons"))
-    coding = false_discovery_control(evidence.p_values) <= LEVEL
+    coding = adjusted(evidence.p_values) <= LEVEL
     left_out = found.ranking[found.size :][coding[found.ranking[found.size :]]]
     discriminant = Discriminant.of(found.lines.features(trials.features), trials.labels)
     standing_in = description.stand_ins(discriminant, found.chosen, left_out)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.stats import rankdata
 
 from ...base.arrays import BoolArray, FloatArray, IntArray
 from ...decoding.shuffles import share_at_least
@@ -45,7 +44,8 @@ def compare_traits(
             most = int((shares[0] - shares[1]).argmax())
             trait = Trait(name, str(names[most]), float(shares[0][most]), float(shares[1][most]), 1)
         else:
-            scores = rankdata(given)[:, None]
+            _, place, ties = np.unique(given, return_inverse=True, return_counts=True)
+            scores = (ties.cumsum() - (ties - 1) / 2)[place, None]  # ranks; ties share their mean
             medians = float(np.median(given[chosen])), float(np.median(given[~chosen]))
             trait = Trait(name, None, *medians, 1)
         if (p_value := _p_value(scores, chosen, strata[known], rng)) is not None:
