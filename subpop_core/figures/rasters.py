@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from ..base.arrays import FloatArray
 from ..base.errors import InputError
+from ..base.wording import capitalised
 from ..recording import Recording
 from . import spikes, theme
 from .groups import Group, divide, in_order
@@ -133,7 +134,7 @@ def trial_rasters(
         pooled = [recording.pooled_train(group.neurons, trial) for group in groups]
         name = theme.plain(trial_name(recording, trial), 48)
         colour = theme.stimulus_colour(recording.trial_stimuli[trial])
-        panel.title(f"<b>{name[0].upper()}{name[1:]}</b>", colour)
+        panel.title(f"<b>{capitalised(name)}</b>", colour)
         panel.band(pooled_rows[0] - 0.6, pooled_rows[-1] + 0.6)
         for group in groups[:2]:
             members = [row for row, neuron in enumerate(singles) if neuron in group.neurons]

@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-INK, MUTED, LINE, WASH = "#1b2733", "#55636f", "#d9dfe5", "#f1f4f7"
+INK, MUTED, WASH = "#1b2733", "#55636f", "#f1f4f7"
 SELECTED, OTHER, ALL = "#c2500a", "#0072b2", INK
 CODING, NON_CODING = "#00845f", "#7b8794"
 DISTANCE_SCALE, PERFORMANCE_SCALE = "Viridis", "YlGnBu"

@@ -96,7 +96,3 @@ def opens(name: str, example: Callable[..., Example], *controls: str) -> None:
     )
     def open_in_dashboard(_: int, *values: Any) -> None:
         go_to(links.recording(example(*values).store()))
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

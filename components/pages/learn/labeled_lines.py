@@ -8,7 +8,7 @@ import numpy as np
 from dash import Input, Output, dcc, html
 
 from subpop_core import Recording, figures, labeled_line
-from subpop_core.base.wording import listed, named_neurons, score
+from subpop_core.base.wording import capitalised, listed, named_neurons, score
 from subpop_core.figures.labeled_lines import LINES_SHOWN
 from subpop_core.figures.spikes import with_quick_ticks
 from subpop_core.searches.lines.kind import LABELED_LINE, inseparable_pairs
@@ -22,7 +22,6 @@ from .chapter import (
     SEED,
     Chapter,
     Example,
-    capital,
     finding,
     live_figure,
     open_button,
@@ -220,8 +219,8 @@ def _twins(recording: Recording, result: LabeledLineResult) -> str:
     others = int(result.discrimination[9, 6:, :6].sum())
     passed = [recording.neurons[n] for n in np.flatnonzero(result.discrimination[:, 6, 7])]
     twins = (
-        f"{capital(named_neurons(passed))} passed the test for that pair all the same, which is a "
-        "false alarm: see the next chapter."
+        f"{capitalised(named_neurons(passed))} passed the test for that pair all the same, which "
+        "is a false alarm: see the next chapter."
         if passed
         else "So the pair stays inseparable."
     )

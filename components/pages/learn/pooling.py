@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, html
 
 from subpop_core import Recording, figures
-from subpop_core.base.wording import named_neurons, score
+from subpop_core.base.wording import capitalised, named_neurons, score
 from subpop_core.distances.exploration import neuron_gains, set_performance
 from subpop_core.figures.spikes import with_quick_ticks
 
@@ -14,7 +14,6 @@ from .chapter import (
     SEED,
     Chapter,
     Example,
-    capital,
     finding,
     live_figure,
     open_button,
@@ -104,7 +103,7 @@ def _finding(recording: Recording, selected: list[str]) -> list[Any]:
     chosen, everyone, *singles = set_performance(
         recording, [selected, _NEURONS, *([neuron] for neuron in _NEURONS)]
     )
-    names = capital(named_neurons(selected))
+    names = capitalised(named_neurons(selected))
     verb = ", pooled, score" if len(selected) > 1 else " scores"
     return [
         html.Strong(f"{names}{verb} {score(chosen)}. " if selected else "No neuron is selected. "),
