@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .readers.api import read
     from .recording.health.api import health, leave_out
     from .recording.health.findings import HealthFinding
+    from .recording.pseudo_population import pseudo_population
     from .searches.lines.results import LabeledLineResult
     from .searches.lines.search import labeled_line
     from .searches.mixed.read_out import ReadOut
@@ -46,6 +47,7 @@ _MODULE_OF = {
     "HealthFinding": ".recording.health.findings",
     "health": ".recording.health.api",
     "leave_out": ".recording.health.api",
+    "pseudo_population": ".recording.pseudo_population",
     "LabeledLineResult": ".searches.lines.results",
     "labeled_line": ".searches.lines.search",
     "ReadOut": ".searches.mixed.read_out",
@@ -87,6 +89,7 @@ __all__ = [
     "labeled_line",
     "leave_out",
     "mixed_code",
+    "pseudo_population",
     "read",
     "simulate",
     "summed_population",

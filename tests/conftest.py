@@ -8,6 +8,9 @@ from hypothesis.internal.conjecture import providers
 
 # The libraries hold a million objects, which the collector would walk again and again.
 gc.set_threshold(20_000)
+# No test may reach the real archive. One that needs it points this at tests/dandi_stand_in.py.
+os.environ["SUBPOP_DANDI"] = "off"
+os.environ.pop("DANDI_API_KEY", None)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -40,7 +40,7 @@ class Server:
     """Keywords are settings, such as `token="x"` or `data_dir=path`. `url` has no last slash."""
 
     def __init__(self, workspace, *, command=SERVE, cwd=None, environment=None, **settings):
-        settings = {"workspace": workspace, "port": 0, **settings}
+        settings = {"workspace": workspace, "port": 0, "dandi": "off", **settings}
         variables = {k: v for k, v in os.environ.items() if not k.startswith("SUBPOP_")}
         variables |= {f"SUBPOP_{name.upper()}": str(value) for name, value in settings.items()}
         self.workspace = Path(workspace)

@@ -250,10 +250,10 @@ class Visitor:
 class LocalVisitor(Visitor):
     """At a dashboard in this process. Queued runs are done, to their end, when a timer ticks."""
 
-    def __init__(self, workspace, **settings):
+    def __init__(self, workspace, headers=None, **settings):
         self.server = create_app(ServerSettings(workspace=workspace, **settings)).server
         self.workspace = services(self.server).workspace
-        super().__init__("http://localhost", settings.get("token"))
+        super().__init__("http://localhost", settings.get("token"), headers)
 
     def _session(self):
         http, client = super()._session(), self.server.test_client()

@@ -1,6 +1,7 @@
 """`subpop convert`."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,8 @@ def register(commands: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     recording = read_recording(args)
     output = Path(args.output)
-    if output.exists() and any(map(output.samefile, filter(None, [*args.inputs, args.events]))):
+    inputs = [name for name in (*args.inputs, args.events) if name and os.path.lexists(name)]
+    if output.exists() and any(map(output.samefile, inputs)):
         raise subpop.InputError(
             f"{output} is also an input, and converting would lose what lies outside the window. "
             "Choose another name."

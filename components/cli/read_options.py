@@ -15,6 +15,7 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
         "window": {"type": float, "nargs": 2, "metavar": ("START", "STOP")},
         "sampling_rate": {"type": float},
         "bin_width": {"type": float},
+        "repetitions": {"type": int},
         "where": {"action": "append"},
         "neurons": {"type": split_at_commas},
         "stimuli": {"type": split_at_commas},

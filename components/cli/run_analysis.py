@@ -14,7 +14,7 @@ from subpop_core.execution.control import Control
 
 from ..report.result_json import result_record
 from ..report.validation import validation_lines
-from ..workspace.store.origins import FromFiles
+from ..workspace.store.origins import read_from
 from .info import print_notes
 from .progress_bar import watched
 from .read_options import read_options, read_recording
@@ -48,7 +48,7 @@ def run_analysis(args: argparse.Namespace) -> None:
     if args.report is not None:  # last, so that a full disk cannot cost the answer
         from ..report.document import report_html  # plotly takes long to import
 
-        origin = FromFiles(tuple(args.inputs), read_options(args))
+        origin = read_from(args.inputs, read_options(args), recording)
         name = listed((Path(source).name or source for source in args.inputs), 3)
         write_report(args.report, report_html(name, origin, recording, result, validation))
         print(f"Wrote {args.report}.", file=sys.stderr)

@@ -15,7 +15,7 @@ from subpop_core.recording.health.findings import ALL_CLEAR, HealthFinding, clau
 from subpop_core.recording.leaving_out import FLAGGED, TrialNames, named_by
 
 from ..server.context import my_work
-from ..workspace.store.origins import FromFiles
+from ..workspace.store.origins import FromFiles, Joined, Origin
 from . import links, widgets
 from .callbacks import callback, go_to
 from .fields import form_message, text_field
@@ -121,12 +121,15 @@ def _open_without(recording_id: str, items: list[str]) -> None:
         ]
     if not items:
         raise InputError("Choose some trials first.", "leave_out")
-    smaller, origin = subpop.leave_out(recording, items), None
+    smaller = subpop.leave_out(recording, items)
+    origin: Origin | None = None
     if isinstance(info.origin, FromFiles):
         options = info.origin.options
         options = replace(options, leave_out=(*(options.leave_out or ()), *items))
         origin = replace(
             info.origin, options=options, upload=info.origin.upload if info.owned else None
         )
+    if isinstance(info.origin, Joined):
+        origin = replace(info.origin, leave_out=(*info.origin.leave_out, *items))
     name = f"{info.name.removesuffix(', trimmed')}, trimmed"
     go_to(links.recording(my_work().add_recording(smaller, name, origin)))

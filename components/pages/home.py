@@ -12,6 +12,7 @@ from subpop_core.searches.summed.settings import SummedPopulationSettings
 from ..server.context import my_work
 from . import links, widgets
 from .callbacks import callback, go_to
+from .importing.archive import example_link
 from .simulating.storing import store_simulation
 from .work import run_table
 
@@ -43,6 +44,16 @@ def layout(query: dict[str, str]) -> Any:
         dcc.Link([html.H2(title), html.P(text)], href=links.page(path), className="card")
         for path, title, text in _WAYS
     ]
+    if real := example_link():
+        text = "66 neurons of mouse motor cortex, fetched from the DANDI Archive."
+        ways.append(
+            dcc.Link(
+                [html.H2("Open a real recording"), html.P(text)],
+                real,
+                id="home-real",
+                className="card",
+            )
+        )
     runs = my_work().runs()[:_RUNS_SHOWN]
     return html.Div(
         [

@@ -11,6 +11,7 @@ from subpop_core import InputError
 from . import account, compare, home, links, recording, widgets, work
 from .callbacks import callback
 from .explore import page as explore_page
+from .importing import archive, joining
 from .importing import page as import_page
 from .learn import page as learn_page
 from .run import page as run_page
@@ -21,6 +22,8 @@ PAGES: dict[str, Callable[[dict[str, str]], Any]] = {
     "": home.layout,
     "simulate": simulate_page.layout,
     "import": import_page.layout,
+    "dandi": archive.layout,
+    "join": joining.layout,
     "recordings/": recording.layout,
     "runs": work.layout,
     "runs/": run_page.layout,

@@ -29,6 +29,8 @@ def layout(query: dict[str, str]) -> Any:
     if not recordings:
         text = "Nothing here yet. Recordings and runs are kept as soon as you make them."
         return widgets.page("My work", widgets.card(None, html.P(text)), tools=tools)
+    if len(recordings) > 1:
+        tools.insert(0, widgets.link_button("Join sessions", links.page("/join")))
     if sum(run.has_result for run in runs) > 1:
         tools.insert(0, widgets.link_button("Compare two runs", links.compare()))
     return widgets.page(

@@ -4,7 +4,7 @@ from typing import Any
 
 from subpop_core import Recording, __version__
 from subpop_core.analyses import winner
-from subpop_core.base.wording import counted, spoken_width
+from subpop_core.base.wording import counted, listed, spoken_width
 from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
 from subpop_core.recording.window import spoken_window
 from subpop_core.validation.results import Validation
@@ -25,6 +25,8 @@ def methods_paragraph(recording: Recording, result: Any, validation: Validation 
         f"{len(recording.stimuli):,} stimuli ({fewest}{f' to {most}' if most > fewest else ''} "
         f"repetitions each), in the window {spoken_window(recording.window)}, with Subpop "
         f"{__version__}.",
+        *(credit.sentences() for credit in recording.credits),
+        *_sessions(recording),
         view_of(result).methods(recording, result),
     ]
     if winner(result):
@@ -37,6 +39,18 @@ def setting_rows(recording: Recording, result: Any) -> dict[str, str]:
     settings = view_of(result).shown_settings(result)
     rows = {name.replace("_", " ").capitalize(): str(value) for name, value in settings.items()}
     return rows | {"Window": spoken_window(recording.window)}
+
+
+def _sessions(recording: Recording) -> list[str]:
+    if len(recording.sessions) < 2:
+        return []
+    varying = [name for name, cells in recording.trial_columns.items() if len(set(cells)) > 1]
+    return [
+        f"The neurons form a pseudo-population of {len(recording.sessions):,} sessions, whose "
+        f"trials with the same {listed(['stimulus', *varying])} were paired at random, without "
+        "replacement. Neurons recorded together kept their trials together; correlations between "
+        "the others are absent by construction."
+    ]
 
 
 def _checks(validation: Validation) -> str:
@@ -57,6 +71,11 @@ def _checks(validation: Validation) -> str:
             "On the same folds, one read-out of all neurons was given spike counts alone and then "
             f"bins as fine as {spoken_width(validation.timing.bin_widths[-1])}. "
             f"{validation.timing.verdict}"
+        )
+    if held_out and held_out.pairings > 1:
+        sentences.append(
+            f"This is the mean over {held_out.pairings} pairings of the sessions' trials, each "
+            "cross-validated by itself, so that no trial was on both sides of a fold."
         )
     if validation.halves_p_value is not None:
         sentences.append(

@@ -3,16 +3,17 @@
 import json
 import re
 import shlex
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from subpop_core import Recording
 from subpop_core.analyses import analysis_of, winner
 from subpop_core.base.advice import arguments
+from subpop_core.readers.dandi.address import is_address
 from subpop_core.readers.options import ReadOptions
 from subpop_core.validation.settings import ValidationSettings
 
-from ..workspace.store.origins import FromFiles, Origin, Simulated
+from ..workspace.store.origins import FromFiles, Joined, Origin, Simulated
 
 _ALWAYS_NAMED = ("algorithm", "test", "seed")
 _LONGEST_LINE = 88
@@ -75,8 +76,10 @@ def recipe(
     return Recipe(shell, "\n".join(lines), tuple(filter(None, notes)))
 
 
-def _source(origin: Origin | None, recording: Recording) -> _Source:
+def _source(origin: Origin | None, recording: Recording, name: str = "recording") -> _Source:
     whole = ReadOptions(window=recording.window)
+    if isinstance(origin, Joined):
+        return _joined(origin, recording)
     if isinstance(origin, Simulated):
         preset, seed, changes = origin.preset, origin.seed, origin.changes
         command = ["subpop", "simulate", preset, "--seed", str(seed)]
@@ -87,15 +90,37 @@ def _source(origin: Origin | None, recording: Recording) -> _Source:
         return _Source([[*command, "-o", file]], [file, *whole.arguments()], call)
     if isinstance(origin, FromFiles):
         files, options = list(origin.files), origin.options
-        note = "Run either in the folder that holds your files."
+        note = "Run either in the folder that holds your files." * (not all(map(is_address, files)))
     else:
-        files, options = ["recording.csv"], whole
-        note = "First download the recording as a table, and name it recording.csv."
+        files, options = [f"{name}.csv"], whole
+        note = f"First download the recording as a table, and name it {name}.csv."
     call = _call(
         "recording = subpop.read", files if len(files) > 1 else files[0], **options.given()
     )
     paths = [f"./{name}" if name.startswith("-") else name for name in files]
     return _Source([], [*paths, *options.arguments()], call, note)
+
+
+def _joined(origin: Joined, recording: Recording) -> _Source:
+    """Each session is read with its own options, so the terminal first saves each."""
+    commands, lines, notes = [], ["sessions = {}"], []
+    for name, own in origin.sessions:
+        source = _source(own, recording, name)
+        saving = ["subpop", "convert", *source.arguments, "-o", f"{name}.session.nwb"]
+        commands += [*source.commands, saving]
+        lines.append(source.call.replace("recording", f"sessions[{name!r}]", 1))
+        notes.append(source.note)
+    options = ReadOptions(
+        sessions=True, repetitions=origin.repetitions, match="+".join(origin.match) or None
+    )
+    chosen = _changed(origin, skip=("sessions", "leave_out"))
+    lines.append(_call("recording = subpop.pseudo_population", _Name("sessions"), **chosen))
+    if origin.leave_out:
+        options = replace(options, leave_out=origin.leave_out)
+        lines.append(_call("recording = subpop.leave_out", _Name("recording"), origin.leave_out))
+    files = [f"{name}.session.nwb" for name, _ in origin.sessions]
+    note = " ".join(filter(None, dict.fromkeys(notes)))
+    return _Source(commands, [*files, *options.arguments()], "\n".join(lines), note)
 
 
 def _command(result: Any, source: _Source) -> list[str]:

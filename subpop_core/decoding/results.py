@@ -45,6 +45,7 @@ class CrossValidation:
     confusion : (stimuli, stimuli) the share of each row's trials given to each column.
     information : in bits, from the confusion matrix, corrected for its bias.
     selection_frequency : (neurons,) the share of folds that selected each neuron.
+    pairings : of a pseudo-population's trials, over which these figures are averaged.
     """
 
     stimuli: tuple[str, ...]
@@ -55,3 +56,4 @@ class CrossValidation:
     confusion: FloatArray = field(repr=False)
     information: float
     selection_frequency: FloatArray = field(repr=False)
+    pairings: int = 1

@@ -32,7 +32,7 @@ def health_map(recording: Recording, findings: Sequence[HealthFinding] | None = 
     names = TrialNames(recording)
     order, x = names.order, [theme.plain(names.names[trial]) for trial in names.order]
     place, shown = np.argsort(order), _shown_neurons(recording, findings)
-    lapses = [finding for finding in findings if finding.kind == "lapses"][:_MOST_CLOSE_UPS]
+    lapses = [one for one in findings if one.kind == "lapses" and one.trials][:_MOST_CLOSE_UPS]
     heights = [_STRIP, int(np.clip(18 * len(shown), 60, 420)), *[_CLOSE_UP] * len(lapses)]
     labels = [recording.neurons[n] for n in shown]
     part = f" ({len(shown):,} of {recording.n_neurons:,})" * (len(shown) < recording.n_neurons)
@@ -49,7 +49,13 @@ def health_map(recording: Recording, findings: Sequence[HealthFinding] | None = 
         row, places = row_of[finding.neurons[0]], place[list(finding.trials or order)]
         # Drift is common, so it gets a mark beside its row and leaves the counts in view.
         ends = (places.min() - 0.5, places.max() + 0.5)
-        boxes.append(_box("y2", (row - 0.5, row + 0.5), None if finding.kind in _ROWS else ends))
+        boxes.append(
+            _box(
+                "y2",
+                (row - 0.5, row + 0.5),
+                ends if finding.trials and finding.kind not in _ROWS else None,
+            )
+        )
     for number, finding in enumerate(lapses, start=3):
         places, label = place[list(finding.trials)], theme.plain(finding.neurons[0], 12)
         traces.append(_close_up(recording, finding.neurons[0], order, x) | {"yaxis": f"y{number}"})
@@ -65,7 +71,10 @@ def health_map(recording: Recording, findings: Sequence[HealthFinding] | None = 
         for k, (axis, top, height) in enumerate(zip(axes, tops, heights, strict=True))
     }
     trials = {"type": "category", "categoryarray": x, "range": [-0.5, len(x) - 0.5], "nticks": 7}
-    trials |= {"anchor": f"y{len(axes)}", "title": {"text": "Trial, in recorded order"}}
+    title = (
+        "Pseudo-trial, in no recorded order" if recording.sessions else "Trial, in recorded order"
+    )
+    trials |= {"anchor": f"y{len(axes)}", "title": {"text": title}}
     return theme.figure(
         traces,
         height=total + 2 * _MARGIN,

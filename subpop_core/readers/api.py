@@ -1,22 +1,18 @@
-"""The public way to read, and the two steps that the dashboard takes separately."""
+"""The public way to read."""
 
 import os
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from ..base.errors import InputError
 from ..recording import Recording
+from .dandi.address import is_address, parsed
 from .formats.objects import events_of_object, source_of_object
-from .inputs import events_at, read_files
+from .inputs import events_at
+from .opening import cut_opened, open_inputs, paired, scratch
 from .options import ReadOptions
 from .reading import Reading
-from .sources import Continuous, Source
-from .trials.cutting import Paired, cut
-from .trials.pairing import with_stimuli, with_trials
 
 
 def read(
@@ -44,13 +40,17 @@ def read(
     encoding: str | None = None,
     insist: bool = False,
     leave_out: Iterable[object] | str | None = None,
+    sessions: bool = False,
+    repetitions: int | None = None,
+    match: str | None = None,
 ) -> Recording:
     """Read a recording. Its `notes` say what was dropped, merged or assumed.
 
     Parameters
     ----------
-    source : one or more files, a folder or a zip; or Neo spike trains, a Neo segment or block, a
-        pynapple TsGroup, or a dictionary of spike times by neuron.
+    source : one or more files, a folder or a zip; a DANDI address, as "dandi:000006/PATH"; or Neo
+        spike trains, a Neo segment or block, a pynapple TsGroup, or a dictionary of spike times
+        by neuron.
     window : start and stop, in seconds from the alignment.
     time_unit : "s", "ms" or "us", for times whose file states no unit.
     sampling_rate : in Hz, if the spike times are sample numbers.
@@ -63,6 +63,8 @@ def read(
     where : keeps trials or neurons, as {"response": "correct"} or ["depth<900", "group!=mua"].
     neurons, stimuli : the labels to keep.
     leave_out : "flagged", or some trials or neurons, as for the function `leave_out`.
+    sessions : each input, or each file of a folder, was recorded apart. They are joined as by
+        `pseudo_population`, with its `repetitions` and `match`.
 
     docs/formats.md explains the formats and the rarer options. An unreadable or ambiguous input
     raises `InputError`, whose `field` and `choices` say which option would settle it.
@@ -76,39 +78,18 @@ def read(
     if isinstance(paths, Iterator | set):
         paths = source = sorted(paths) if isinstance(paths, set) else list(paths)
     if isinstance(paths, list | tuple) and all(map(_is_path, paths)):
-        return cut(
-            open_files([Path(path).expanduser() for path in (*paths, *more)], reading), reading
-        )
-    with _scratch(reading):
+        inputs = [
+            parsed(str(one)) if is_address(one) else Path(one).expanduser()
+            for one in (*paths, *more)
+        ]
+        return cut_opened(open_inputs(inputs, reading), reading)
+    if sessions:
+        raise InputError("To join objects as sessions, read each and call pseudo_population.")
+    with scratch(reading):
         if events is not None and in_memory is None:
             reading.events = events_at(Path(events), reading)
             reading.offer("events")
-        return cut(_paired(source_of_object(source, reading), reading), reading)
-
-
-def open_files(paths: Sequence[Path], reading: Reading, *, confined: bool = False) -> Paired:
-    """The slow step. Its result does not depend on the window or on what is left out."""
-    with _scratch(reading):
-        return _paired(read_files(paths, reading, confined=confined), reading)
-
-
-def _paired(source: Source, reading: Reading) -> Paired:
-    if isinstance(source, Continuous):
-        sizes = source.sizes("channel" if source.are_channels else "neuron")
-        reading.found += f": {sizes} on one clock"
-        return with_trials(source, reading)
-    reading.found += ": spikes cut into trials"
-    return source if reading.events is None else with_stimuli(source, reading.events, reading)
-
-
-@contextmanager
-def _scratch(reading: Reading) -> Iterator[None]:
-    with (
-        tempfile.TemporaryDirectory(prefix="subpop-", ignore_cleanup_errors=True) as folder,
-        np.errstate(all="ignore"),  # files hold NaN and infinities, which are counted later
-    ):
-        reading.scratch = Path(folder)
-        yield
+        return cut_opened(paired(source_of_object(source, reading), reading), reading)
 
 
 def _is_path(thing: object) -> bool:

@@ -3,9 +3,10 @@
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from ..base.errors import InputError
 
@@ -33,9 +34,12 @@ class File:
     def folder(self) -> str:
         return self.name.rpartition("/")[0]
 
+    def open(self) -> AbstractContextManager[Any]:
+        return self.path.open("rb")
+
     def head(self, size: int) -> bytes:
-        with self.path.open("rb") as stream:
-            return stream.read(size)
+        with self.open() as stream:
+            return bytes(stream.read(size))
 
 
 @contextmanager

@@ -42,8 +42,10 @@ def read_files(paths: Sequence[Path], reading: Reading, *, confined: bool) -> So
     if len(groups) > 1 or (len(own) > 1 and found.kind != "set"):
         several = listed(file.name for group in groups.values() for file in group)
         raise InputError(
-            f"These are several recordings: {several}. Give one at a time. If one of them lists "
-            "the trials, " + Advice("events", blank="FILE")
+            f"These are several recordings: {several}. Give one at a time, or to join them "
+            + Advice("sessions", True)
+            + " If one of them lists the trials, "
+            + Advice("events", blank="FILE")
         )
     if tables:
         reading.note(f"Not used: {listed(table.name for table in tables.values())}.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..base.advice import arguments, split_at_commas
-from ..base.checks import check_choice, check_number
+from ..base.checks import check_choice, check_count, check_number
 from ..base.errors import InputError
 from ..recording.window import Window, checked_window
 
@@ -63,6 +63,13 @@ class ReadOptions:
     leave_out: Labels = _option(
         "Leave out trials", "A,B", "'flagged' by the health check, trials as 3,10..14, or neuron=7"
     )
+    sessions: bool | None = _option(
+        "Recorded apart", "", "each input, or each file of a folder, was recorded apart"
+    )
+    repetitions: int | None = _option(
+        "Repetitions", "N", "trials of each stimulus; sessions with fewer are left out"
+    )
+    match: Text = _option("Also pair by", "COLUMN", "that sessions' paired trials must share too")
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():
@@ -94,6 +101,9 @@ def _checked(name: str, value: Any) -> Any:
         if value not in (True, False):
             raise InputError(f"The option {name} must be True or False; got {value!r}.", name)
         return bool(value) or None
+    if name == "repetitions":
+        check_count(name, value, 1)
+        return int(value)
     if name in CHOICES:
         check_choice(name, value, CHOICES[name])
         return value

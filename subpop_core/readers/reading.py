@@ -12,6 +12,8 @@ import numpy as np
 from ..base.advice import Advice
 from ..base.arrays import FloatArray
 from ..base.errors import InputError
+from ..recording.model import Credit
+from ..recording.session_choice import Keeps
 from .options import CHOICES, PER_SECOND, ReadOptions
 from .sources import Events
 
@@ -46,6 +48,9 @@ class Reading:
     filters: dict[str, Sequence[str]] = field(default_factory=dict)
     filtered: set[str] = field(default_factory=set)
     excerpts: dict[str, list[list[str]]] = field(default_factory=dict)
+    keeps: Sequence[Keeps] = ()  # for each choice of repetitions
+    credits: tuple[Credit, ...] = ()
+    keyed: bool = True  # whether the archive's key in the environment is this user's
 
     def fork(self, options: ReadOptions) -> "Reading":
         """A copy that goes on from here with other options, and leaves this one as it is."""

@@ -33,6 +33,44 @@ class GroundTruth:
     lines: tuple[tuple[str, ...], ...] = ()
 
 
+@dataclass(frozen=True)
+class Session:
+    """Neurons of a pseudo-population that were recorded together.
+
+    For each pseudo-trial, `trial_labels` names the session's own trial in it, and `places` gives
+    that trial's position in the order of recording.
+    """
+
+    name: str
+    neurons: tuple[str, ...]
+    trial_labels: tuple[str, ...] = field(repr=False)
+    places: tuple[int, ...] = field(repr=False)
+
+    def of_trials(self, trials: IntArray) -> Session:
+        labels, places = (
+            tuple(own[t] for t in trials.tolist()) for own in (self.trial_labels, self.places)
+        )
+        return Session(self.name, self.neurons, labels, places)
+
+
+@dataclass(frozen=True)
+class Credit:
+    """A published data set, such as "DANDI:000006". What it does not state is empty."""
+
+    name: str
+    version: str
+    licence: str = ""
+    citation: str = ""
+
+    def sentences(self) -> str:
+        draft = ", which may still change" * (self.version == "draft")
+        licence = f"the licence {self.licence}" if self.licence else "no stated licence"
+        cite = f" Cite them as: {self.citation.rstrip('.')}." if self.citation else ""
+        return (
+            f"The data are from {self.name}, version {self.version}{draft}, under {licence}.{cite}"
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Recording:
     """Spike trains of neurons × trials in one window. Immutable.
@@ -52,6 +90,8 @@ class Recording:
     truth : what a simulation built in; None for real data.
     surround : the same trains in a wider window, where the source had spikes there.
     trial_columns : the source's other columns with one value per trial, such as the response.
+    sessions : in a pseudo-population, which neurons and trials each session gave; else empty.
+    credits : the published data sets that it was read from, with their licences and citations.
     """
 
     neurons: tuple[str, ...]
@@ -66,6 +106,8 @@ class Recording:
     truth: GroundTruth | None = None
     surround: Recording | None = None
     trial_columns: Metadata = field(default_factory=dict)
+    sessions: tuple[Session, ...] = ()
+    credits: tuple[Credit, ...] = ()
 
     def __post_init__(self) -> None:
         for name, dtype in (("trial_stimuli", np.int64), ("times", float), ("offsets", np.int64)):
@@ -205,6 +247,12 @@ class Recording:
                 kept for line in self.truth.lines if (kept := tuple(n for n in line if n in labels))
             ),
         )
+        wanted = set(labels)
+        sessions = [
+            replace(session.of_trials(trials), neurons=own)
+            for session in self.sessions
+            if (own := tuple(n for n in session.neurons if n in wanted))
+        ]
         return Recording(
             neurons=labels,
             stimuli=tuple(self.stimuli[s] for s in stimuli),
@@ -218,6 +266,8 @@ class Recording:
             truth=truth,
             surround=self.surround and self.surround._take(neurons, trials),
             trial_columns={k: tuple(v[t] for t in trials) for k, v in self.trial_columns.items()},
+            sessions=tuple(sessions),
+            credits=self.credits,
         )
 
     def _check_labels(self) -> None:

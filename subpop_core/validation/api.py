@@ -26,6 +26,7 @@ from . import cautions, results
 from .codes import CodesCheck, Kind
 from .drift import DriftControls
 from .neuron_table import neuron_table
+from .pairings import PairingsCheck, pairing_warnings
 from .results import Validation
 from .rivals import planned_checks
 from .settings import ValidationSettings, random_stream
@@ -88,6 +89,9 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
     cross_validation = codes = timing = None
     if folds and held_out and plan.codes:
         cross_validation = held_out.summary(folds, random_stream(settings, "information"))
+        if plan.pairings:
+            rng = random_stream(settings, "pairings")
+            cross_validation = plan.pairings.run(cross_validation, rng, stages)
         codes = plan.codes.run(kind, findings, random_stream(settings, "sizes"), stages)
     if plan.timing:
         timing = plan.timing.run(stages.next("Comparing rate and timing", plan.timing.work()))
@@ -116,6 +120,7 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
     warnings += cautions.health_warnings(flagged) + cautions.repetition_warnings(recording)
     if design.least_p_value(recording.trial_stimuli) > LEVEL:
         warnings += design.notes(recording.trial_stimuli)
+    warnings += pairing_warnings(recording, cross_validation)
     warnings += kind.warnings(recording, settings.search, settings.neurons, findings[kind])
     if held_out and significant:
         warnings += cautions.stability_warnings(recording, settings.neurons, held_out.members)
@@ -184,6 +189,7 @@ class _Plan:
     codes: CodesCheck | None
     windows: list[WindowCheck]
     timing: TimingCheck | None
+    pairings: PairingsCheck | None
 
     @classmethod
     def of(cls, recording: Recording, settings: ValidationSettings) -> "_Plan":
@@ -200,11 +206,12 @@ class _Plan:
             along = sliding_windows(recording)
             windows += [WindowCheck(question, window, search, tested=False) for window in along]
         timing = TimingCheck(recording, folds) if folds else None
-        return cls(design, folds, checks, codes, windows, timing)
+        pairings = PairingsCheck.planned(question, search)
+        return cls(design, folds, checks, codes, windows, timing, pairings)
 
     def work(self, control: Control) -> float:
         """In reference seconds. Refuses what could not finish."""
-        checks = (*self.checks.values(), self.codes, self.timing, *self.windows)
+        checks = (*self.checks.values(), self.codes, self.timing, self.pairings, *self.windows)
         work = sum(check.work() for check in checks if check)
         if control.scheduler is None and work / control.thread_count > _LONGEST:
             raise InputError(

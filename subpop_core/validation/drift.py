@@ -1,13 +1,17 @@
 """The controls for drift, where the shuffles themselves do not allow for it."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from scipy.special import gammaincc
 
 from ..decoding.design import Design
 from ..decoding.shuffles import LEVEL
 from ..recording import Recording
 from ..recording.health.findings import HealthFinding
 from ..recording.order import comes_in_blocks, stimulus_runs, trial_numbers
+from ..recording.sessions import apart
 from .halves import halves_p_value
 from .results import WindowControl
 from .settings import ValidationSettings, random_stream
@@ -39,6 +43,8 @@ class DriftControls:
         flagged: Sequence[HealthFinding],
     ) -> "DriftControls":
         before = baseline.p_value if baseline else None
+        if recording.sessions:
+            return cls._of_sessions(recording, settings, design, baseline, flagged)
         if design.blocked or not comes_in_blocks(recording):
             return cls(before)
         sorted_by_stimulus = stimulus_runs(recording).max() < len(recording.stimuli)
@@ -49,6 +55,29 @@ class DriftControls:
             known_order=trial_numbers(recording) is not None or not sorted_by_stimulus,
             halves=halves_p_value(recording, settings.neurons, random_stream(settings, "halves")),
             unstable=any(found.neurons and found.kind != "duplicate" for found in flagged),
+        )
+
+    @classmethod
+    def _of_sessions(
+        cls,
+        recording: Recording,
+        settings: ValidationSettings,
+        design: Design,
+        baseline: WindowControl | None,
+        flagged: Sequence[HealthFinding],
+    ) -> "DriftControls":
+        """Each session with a selected neuron, in its own order. Fisher's method joins them."""
+        parts = []
+        for session in apart(recording.select(settings.neurons or None)):
+            own = Design.of(session, "auto" if design.blocked else "trials")
+            concerned = [found for found in flagged if {*found.neurons} & {*session.neurons}]
+            parts.append(cls.of(session, replace(settings, neurons=()), own, baseline, concerned))
+        logs = [math.log(part.halves) for part in parts if part.halves is not None]
+        names = ("in_blocks", "overridden", "known_order", "unstable")
+        return cls(
+            parts[0].before,
+            halves=float(gammaincc(len(logs), -sum(logs))) if logs else None,
+            **{name: any(getattr(part, name) for part in parts) for name in names},
         )
 
     @property

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..base.arrays import FloatArray
 from ..recording import Recording
+from ..recording.sessions import apart, session_neurons
 from ..searches.checking import NeuronTests
 from .results import NeuronTable, Validation
 
@@ -20,7 +21,15 @@ def neuron_table(recording: Recording, tests: NeuronTests) -> NeuronTable:
 
 
 def coupling(recording: Recording) -> FloatArray:
-    """(neurons,) the correlation of each neuron's spike counts with the sum of all others'."""
+    """(neurons,) the correlation of each neuron's spike counts with the sum of all others'.
+
+    In a pseudo-population, those are the others of its own session.
+    """
+    if len(recording.sessions) > 1:
+        within = np.empty(recording.n_neurons)
+        for neurons, session in zip(session_neurons(recording), apart(recording), strict=True):
+            within[neurons] = coupling(session)
+        return within
     bins = min(max(1, round(recording.duration / _BIN_SECONDS)), _MOST_BINS)
     position = (recording.times - recording.window[0]) / recording.duration
     trials = np.tile(np.arange(recording.n_trials), recording.n_neurons)

@@ -18,7 +18,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import subpop_core as subpop
-from subpop_core.readers.api import open_files
+from subpop_core.readers.opening import open_inputs
 from subpop_core.readers.options import ReadOptions
 from subpop_core.readers.reading import Reading
 from tests.formats.samples import (
@@ -117,11 +117,11 @@ def test_raw_traces_in_another_file_do_no_harm(tmp_path):
 def test_the_dashboard_opens_only_the_files_given(saved, events, tmp_path):
     spikes = saved(table("unit,time", "{n},{clock}"), "given/spikes.csv")
     with pytest.raises(subpop.InputError, match="one of the files"):
-        open_files([spikes], Reading(ReadOptions(events=str(events))), confined=True)
+        open_inputs([spikes], Reading(ReadOptions(events=str(events))), confined=True)
     if sys.platform != "win32":
         (spikes.parent / "events.csv").symlink_to(events)
         with pytest.raises(subpop.InputError, match="no trials"):
-            open_files([spikes.parent], Reading(ReadOptions()), confined=True)
+            open_inputs([spikes.parent], Reading(ReadOptions()), confined=True)
 
 
 @pytest.mark.parametrize(

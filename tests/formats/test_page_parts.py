@@ -32,6 +32,9 @@ EVERY_OPTION = {
     "unobserved": "trials",
     "encoding": "cp1252",
     "insist": True,
+    "sessions": True,
+    "repetitions": 12,
+    "match": "a+b",
 }
 
 

@@ -14,6 +14,7 @@ from ...server.context import data_folder, server_settings
 from ...workspace.store.limits import spoken_size
 from .. import links, widgets
 from ..callbacks import callback
+from .archive import address_card
 from .given_files import GivenFiles
 
 _MOST_ENTRIES = 300
@@ -68,7 +69,7 @@ def first_cards(given: GivenFiles, folder: str) -> list[Any]:
         upload_status(),
         html.P(
             f"Up to {limit}. If the spikes are on one continuous clock, drop a table of stimulus "
-            "onsets with them.",
+            "onsets with them. Sessions that were recorded apart can be dropped all at once.",
             className="muted",
         ),
     )
@@ -88,7 +89,9 @@ def first_cards(given: GivenFiles, folder: str) -> list[Any]:
     return [
         widgets.columns(
             widgets.stack(
-                dropping, browsing and widgets.card("From the lab's data folder", browsing)
+                dropping,
+                browsing and widgets.card("From the lab's data folder", browsing),
+                address_card(),
             ),
             formats,
         )

@@ -20,15 +20,20 @@ from .attempt import Attempt, LeftOut
 Values = dict[str, Any]
 
 FORM = "import"
-_MAIN = ("events", "variable", "table", "align", "stimulus", "bin_width", "layout", "time_unit")
+_MAIN = (
+    *("events", "variable", "table", "align", "stimulus", "bin_width", "layout", "time_unit"),
+    "repetitions",
+)
 _RARE = (
     *("neuron_column", "trial_column", "time_column", "sampling_rate", "event_unit"),
-    *("missing_trials", "unobserved", "encoding", "leave_out"),
+    *("match", "missing_trials", "unobserved", "encoding", "leave_out"),
 )
 _OPTIONS = (*_MAIN, *_RARE)
-_NUMBERS, _TEXTS = ("bin_width", "sampling_rate"), ("layout", "encoding", "leave_out")
+_NUMBERS = ("bin_width", "sampling_rate", "repetitions")
+_TEXTS = ("layout", "encoding", "leave_out")
 _TYPED = (*_NUMBERS, *_TEXTS)
 _PAIRS = {"align": "plus", "stimulus": "and", "neuron_column": "and", "trial_column": "and"}
+_PAIRS |= {"match": "and"}
 _SECONDS = [f"{name}_second" for name in _PAIRS]
 _LISTS = ("filters", "neurons", "stimuli")
 _MENUS = (*(name for name in _OPTIONS if name not in _TYPED), *_SECONDS, *_LISTS)
@@ -36,6 +41,7 @@ _EDGES = ("start", "stop")
 _HINTS = {
     "layout": "Slowest first; one count may be left open: neuron=2,stimulus=4,repetition",
     "leave_out": "As in 3, 10..14, tone:2 or neuron=7; flagged is what the health check finds",
+    "repetitions": "Of each stimulus. Sessions with fewer are left out.",
     "where": "Separated by semicolons: depth<900; row!=70",
 }
 _PAUSE = 0.4  # seconds after a keystroke

@@ -1,5 +1,7 @@
 """What an attempt to read has found: counts, the report, and the first rows of its tables."""
 
+from collections.abc import Sequence
+from dataclasses import astuple
 from typing import Any
 
 from dash import html
@@ -8,6 +10,7 @@ from subpop_core import Recording, health
 from subpop_core.base.wording import listed
 from subpop_core.readers.options import LABELS
 from subpop_core.recording.health.findings import clauses
+from subpop_core.recording.session_choice import Keeps
 
 from .. import widgets
 from ..wording import for_page
@@ -19,7 +22,7 @@ _MOST_CHARACTERS = 40
 def summary(outcome: Attempt) -> list[Any]:
     recording, error = outcome.recording, outcome.error
     if error is None:
-        return [_counts(recording), _unfit(recording), _health(recording)] if recording else []
+        return [counts(recording), _unfit(recording), _health(recording)] if recording else []
     field = error.field or ""
     choice = outcome.reading.choices.get(field)
     is_question = choice and choice.among and getattr(outcome.reading.options, field) is None
@@ -31,10 +34,21 @@ def summary(outcome: Attempt) -> list[Any]:
 
 def report(outcome: Attempt) -> Any:
     if outcome.error or not outcome.recording:
-        return None
+        return keeps(outcome.reading.keeps)
     notes = widgets.notes(for_page(note, importing=True) for note in outcome.recording.notes)
     nothing = html.P("Nothing was dropped, merged or assumed.", className="muted")
-    return widgets.card("Import report", notes or nothing, note="It stays with the recording.")
+    card = widgets.card("Import report", notes or nothing, note="It stays with the recording.")
+    return widgets.stack(keeps(outcome.reading.keeps), card)
+
+
+def keeps(choices: Sequence[Keeps]) -> Any:
+    if len(choices) < 2:
+        return None
+    rows = ([f"{number:,}" for number in astuple(choice)] for choice in choices)
+    return widgets.card(
+        "What each number of repetitions keeps",
+        widgets.table(("Repetitions", "Sessions", "Neurons"), rows, "Choices of repetitions"),
+    )
 
 
 def first_rows(outcome: Attempt) -> Any:
@@ -53,7 +67,7 @@ def files_line(outcome: Attempt) -> list[Any]:
     return [html.P(html.Strong(names)), html.P(outcome.reading.found, className="muted")]
 
 
-def _counts(recording: Recording) -> Any:
+def counts(recording: Recording) -> Any:
     fewest, most = recording.repetitions.min(), recording.repetitions.max()
     return widgets.stats(
         ("Neurons", f"{recording.n_neurons:,}"),

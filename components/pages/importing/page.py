@@ -25,7 +25,7 @@ _ALL_NEURONS = "All neurons, pooled"
 
 
 def layout(query: dict[str, str]) -> Any:
-    """`upload`, `picked` or `recording` name the files, and `folder` is open in the data folder."""
+    """`upload`, `picked`, `dandi` or `recording` name the files; `folder` is the one shown."""
     given = GivenFiles.from_query(query)
     stores = [dcc.Store(id="import-origin", data=asdict(given)), dcc.Store(id="import-arrived")]
     if given == GivenFiles():
@@ -201,8 +201,8 @@ def store(clicks: int | None, values: Values, stored: dict[str, Any], filled: Va
         said = _message(outcome.error, 0)
         raise InputError(said["text"], said["field"])
     events = outcome.reading.choices.get("events")
-    name = given.name(outcome.paths, events and events.value, outcome.recording.window)
-    origin = given.origin(outcome.paths, outcome.reading.options)
+    name = given.name(outcome.paths, events and events.value, outcome.recording)
+    origin = given.origin(outcome.paths, outcome.reading.options, outcome.recording)
     go_to(links.recording(my_work().add_recording(outcome.recording, name, origin)))
     forget_files()
 
@@ -220,7 +220,9 @@ clientside(
 
 
 def _given(stored: dict[str, Any]) -> GivenFiles:
-    return GivenFiles(stored["upload"], tuple(stored["picked"]), stored["recording"])
+    return GivenFiles(
+        stored["upload"], tuple(stored["picked"]), stored["recording"], stored["dandi"]
+    )
 
 
 def _beside_a_control(outcome: Attempt, hidden: Values) -> InputError | None:

@@ -1,9 +1,12 @@
 """Where a recording came from: enough to make it again, on a page or in a script."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from subpop_core.readers.dandi.address import is_address, parsed
 from subpop_core.readers.options import ReadOptions
+from subpop_core.recording.model import Credit, Recording
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,40 @@ class FromFiles:
     picked: tuple[str, ...] = ()
 
 
-Origin = Simulated | FromFiles
+@dataclass(frozen=True)
+class FromArchive(FromFiles):
+    """Some of the `files` are DANDI addresses, each with the version that was read."""
+
+    credits: tuple[Credit, ...] = ()
+
+
+@dataclass(frozen=True)
+class Joined:
+    """The arguments of `pseudo_population` and `leave_out`. A session is a name and an origin."""
+
+    sessions: tuple[tuple[str, "Origin | None"], ...]
+    repetitions: int | None = None
+    match: tuple[str, ...] = ()
+    leave_out: tuple[str, ...] = ()
+
+
+Origin = Simulated | FromFiles | Joined
+
+
+def read_from(
+    files: Iterable[str], options: ReadOptions, recording: Recording, **server: Any
+) -> FromFiles:
+    """The origin of a recording that `read` made of these inputs."""
+    versions = {credit.name.partition(":")[2]: credit.version for credit in recording.credits}
+
+    def pinned(text: str) -> str:
+        address = parsed(text)
+        return str(replace(address, version=address.version or versions.get(str(address.dandiset))))
+
+    files = tuple(pinned(one) if is_address(one) else one for one in files)
+    if any(map(is_address, files)):
+        return FromArchive(files, options, credits=recording.credits, **server)
+    return FromFiles(files, options, **server)
 
 
 def typed(origin: Origin | dict[str, Any] | None) -> Origin | None:

@@ -10,8 +10,9 @@ from subpop_core.analyses import all_analyses
 from subpop_core.base.advice import Advice
 from subpop_core.readers.options import ReadOptions
 from subpop_core.recording import GroundTruth, Recording
+from subpop_core.recording.model import Credit, Session
 
-from .origins import FromFiles, Simulated
+from .origins import FromArchive, FromFiles, Joined, Simulated
 from .records import RecordingRecord, RunRecord, UploadRecord
 
 
@@ -27,6 +28,10 @@ def stored_types() -> dict[str, type]:
         "from-files": FromFiles,
         "read-options": ReadOptions,
         "advice": Advice,
+        "session": Session,
+        "credit": Credit,
+        "from-archive": FromArchive,
+        "joined": Joined,
         "ground-truth": GroundTruth,
     }
     for analysis in all_analyses():

@@ -64,7 +64,7 @@ FORMATS = (
     MATLAB := Format(
         "MATLAB", "matlab.reader", "file", (".mat",), starts(b"MATLAB 5", b"MATLAB 7")
     ),
-    Format("NWB", "nwb.reader", "file", (".nwb",), _is_nwb),
+    NWB := Format("NWB", "nwb.reader", "file", (".nwb",), _is_nwb),
     Format("HDF5", "hdf5", "file", (), starts(b"\x89HDF")),
     Format("NumPy", "numpy_files", "file", (), starts(b"\x93NUMPY")),
     Format("Spike Train Analysis Toolkit", "toolkit", "set", (".stam", ".stad")),

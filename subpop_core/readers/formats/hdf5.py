@@ -27,7 +27,7 @@ def sealed(file: File, is_read: Callable[[str], bool]) -> Iterator[h5py.File]:
     Elsewhere, as in raw traces, they are common and harmless: given a stream instead of a path,
     HDF5 has no other file in which to follow a link.
     """
-    with file.path.open("rb") as stream, h5py.File(stream, "r") as root:
+    with file.open() as stream, h5py.File(stream, "r") as root:
         links: list[tuple[str, Any]] = []
         root.visititems_links(lambda name, link: links.append((name, link)))
         for name, link in links:

@@ -51,7 +51,9 @@ def cut(paired: Paired, reading: Reading) -> Recording:
         )
     recording = assemble(replace(loose, notes=reading.notes), window)
     recording = replace(
-        recording, notes=(*check_plausible(loose, recording, reading), *recording.notes)
+        recording,
+        notes=(*check_plausible(loose, recording, reading), *recording.notes),
+        credits=reading.credits,
     )
     return leave_out(recording, what) if (what := reading.options.leave_out) else recording
 

@@ -10,6 +10,8 @@ from ...base.errors import InputError
 from ...base.wording import counted, listed, named_neurons
 from ..leaving_out import FLAGGED, TrialNames, named_by, neuron_item
 from ..model import Recording
+from ..sessions import apart
+from .by_session import in_pseudo_population
 from .duplicates import duplicates
 from .findings import HealthFinding
 from .neurons import changing_neurons
@@ -21,15 +23,28 @@ def health(recording: Recording) -> tuple[HealthFinding, ...]:
 
     Nothing is changed: see `leave_out`. docs/health.md says what each finding takes.
     """
+    if not recording.sessions:
+        return tuple(_findings(recording, 1))
+    return tuple(
+        finding
+        for session, own in zip(recording.sessions, apart(recording), strict=True)
+        for finding in in_pseudo_population(
+            _findings(own, len(recording.sessions)), session, recording
+        )
+    )
+
+
+def _findings(recording: Recording, sessions: int) -> list[HealthFinding]:
+    """So many `sessions` share the chance of a false alarm."""
     names = TrialNames(recording)
 
     def sound_trials() -> np.ndarray:
         return names.order[~np.isin(names.order, [t for found in findings for t in found.trials])]
 
     findings = gaps(recording, names)
-    findings += outliers(recording, sound_trials(), names)
-    findings += changing_neurons(recording, sound_trials(), names)
-    return (*findings, *duplicates(recording))
+    findings += outliers(recording, sound_trials(), names, sessions)
+    findings += changing_neurons(recording, sound_trials(), names, sessions)
+    return findings + duplicates(recording)
 
 
 def leave_out(recording: Recording, what: str | Iterable[object] = FLAGGED) -> Recording:

@@ -18,7 +18,7 @@ _MOST_TRIALS_LOST = 0.2
 
 
 def changing_neurons(
-    recording: Recording, trials: IntArray, names: TrialNames
+    recording: Recording, trials: IntArray, names: TrialNames, sessions: int = 1
 ) -> list[HealthFinding]:
     """Judged on these trials, in this order. The strongest finding comes first.
 
@@ -35,8 +35,8 @@ def changing_neurons(
     series = Stretches(np.vstack([so_far[:, :, -1], responses]), stimuli)
     edges = np.linspace(*recording.window, _BINS + 1)
     scores, where = series.strongest()
-    changed = scores >= needed_score(len(scores) * len(series.grid[0]))
-    sloping = series.trends[0][each] >= needed_score(len(each))
+    changed = scores >= needed_score(sessions * len(scores) * len(series.grid[0]))
+    sloping = series.trends[0][each] >= needed_score(sessions * len(each))
 
     judge, findings = _Judge(recording, series, trials, names), []
     whole, part = np.split(changed, 2)

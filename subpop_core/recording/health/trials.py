@@ -58,7 +58,9 @@ def gaps(recording: Recording, names: TrialNames) -> list[HealthFinding]:
     return findings
 
 
-def outliers(recording: Recording, trials: IntArray, names: TrialNames) -> list[HealthFinding]:
+def outliers(
+    recording: Recording, trials: IntArray, names: TrialNames, sessions: int = 1
+) -> list[HealthFinding]:
     """Those of these trials with far more or fewer spikes than their stimulus usually has."""
     totals, stimuli = recording.spike_counts.sum(axis=0)[trials], recording.trial_stimuli[trials]
     groups = [np.flatnonzero(stimuli == stimulus) for stimulus in np.unique(stimuli)]
@@ -67,7 +69,7 @@ def outliers(recording: Recording, trials: IntArray, names: TrialNames) -> list[
     values = steadied(totals)
     # Differences between neighbours, because few values lie too near their own median.
     steps = np.concatenate([np.diff(values[group]) for group in groups]) / np.sqrt(2)
-    needed, pooled = max(_OUTLYING_SCORE, needed_score(len(trials))), _scatter(steps)
+    needed, pooled = max(_OUTLYING_SCORE, needed_score(sessions * len(trials))), _scatter(steps)
     needed *= 1 + 10 / len(steps)  # the scatter of few trials is itself uncertain
     findings = []
     for group in groups:

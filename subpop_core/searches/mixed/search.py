@@ -19,6 +19,7 @@ from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
 from ...neurons.randomising import adjusted
 from ...recording import Recording
+from ...recording.sessions import pooling_notes
 from . import description
 from .evidence import Evidence, evidence_work
 from .pools import MOST_NEURONS
@@ -150,6 +151,9 @@ def _notes(recording: Recording, settings: MixedCodeSettings, found: Selection) 
         )
     if settings.pools and recording.n_neurons > MOST_NEURONS:
         yield f"Pools are not looked for among more than {counted(MOST_NEURONS, 'neuron')}."
+    yield from pooling_notes(
+        recording, ([recording.neurons[n] for n in pool] for pool in found.lines.pools)
+    )
     spikes = zip(recording.neurons, recording.spike_counts.sum(axis=1), strict=True)
     if silent := [neuron for neuron, count in spikes if not count]:
         yield f"{capitalised(named_neurons(silent))} never fired in the window."

@@ -12,6 +12,7 @@ from ...distances.performance import require_comparable_stimuli
 from ...distances.pooled import PooledDistances
 from ...execution.control import Control, Progress
 from ...recording import Recording
+from ...recording.sessions import pooling_notes
 from .annealing import annealing, annealing_work
 from .auto import BRUTE_FORCE_WORK, auto, auto_work
 from .brute_force import MOST_NEURONS, brute_force, brute_force_work
@@ -110,7 +111,7 @@ def run(
         trace=trace,
         seconds=perf_counter() - started,
         cancelled=scorer.cancelled,
-        notes=_notes(recording, scorer),
+        notes=(*_notes(recording, scorer), *pooling_notes(recording, [neurons])),
     )
 
 

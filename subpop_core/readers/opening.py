@@ -1,0 +1,116 @@
+"""The two steps of reading, which the dashboard takes separately: open the inputs, then cut."""
+
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..base.advice import Advice
+from ..base.errors import InputError
+from ..base.wording import listed
+from ..recording import Recording
+from ..recording.pseudo_population import unused
+from .dandi.address import Address
+from .inputs import events_at, read_files
+from .reading import NONE, Choice, Reading
+from .session_files import session_files
+from .sessions import Sessions, cut_sessions, open_sessions
+from .sources import Continuous, Source
+from .trials.cutting import Paired, cut, labels_of
+from .trials.pairing import with_stimuli, with_trials
+
+if TYPE_CHECKING:
+    from .dandi.reader import Remote
+
+Input = Path | Address
+Opened = Paired | Sessions
+
+
+def open_inputs(inputs: Sequence[Input], reading: Reading, *, confined: bool = False) -> Opened:
+    """The slow step. Its result does not depend on the window or on what is left out."""
+    paths = [one for one in inputs if isinstance(one, Path)]
+    remotes = [r for one in inputs if isinstance(one, Address) for r in _remotes(one, reading)]
+    with scratch(reading):
+        if reading.options.sessions:
+            return open_sessions(_openers(paths, remotes, reading, confined), reading)
+        if len(remotes) > 1 or (remotes and len(paths) > 1):
+            several = listed(one.name for one in inputs)
+            raise InputError(
+                f"These are several recordings: {several}. To join them, "
+                + Advice("sessions", True)
+            )
+        if remotes:
+            return _open_remote(remotes[0], paths, confined, reading)
+        try:
+            return _open_files(paths, confined, reading)
+        finally:
+            files = reading.choices.get("events", Choice(None))
+            if len(set(files.among) - {files.value}) > 1:
+                reading.offer("sessions")
+
+
+def cut_opened(opened: Opened, reading: Reading) -> Recording:
+    return cut_sessions(opened, reading) if isinstance(opened, Sessions) else cut(opened, reading)
+
+
+def labels_in(opened: Opened) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The neurons and the stimuli that there are to choose from."""
+    return opened.labels() if isinstance(opened, Sessions) else labels_of(opened)
+
+
+def paired(source: Source, reading: Reading) -> Paired:
+    if isinstance(source, Continuous):
+        sizes = source.sizes("channel" if source.are_channels else "neuron")
+        reading.found += f": {sizes} on one clock"
+        return with_trials(source, reading)
+    reading.found += ": spikes cut into trials"
+    return source if reading.events is None else with_stimuli(source, reading.events, reading)
+
+
+@contextmanager
+def scratch(reading: Reading) -> Iterator[None]:
+    with (
+        tempfile.TemporaryDirectory(prefix="subpop-", ignore_cleanup_errors=True) as folder,
+        np.errstate(all="ignore"),  # files hold NaN and infinities, which are counted later
+    ):
+        reading.scratch = Path(folder)
+        yield
+
+
+def _remotes(address: Address, reading: Reading) -> "list[Remote]":
+    from .dandi.reader import remote_files  # requests takes long to import
+
+    return remote_files(address, reading)
+
+
+def _openers(
+    paths: list[Path], remotes: "list[Remote]", reading: Reading, confined: bool
+) -> dict[str, Callable[[Reading], Paired]]:
+    events, openers = reading.options.events, dict[str, Callable[[Reading], Paired]]()
+    for remote in remotes:
+        named = [path for path in paths if path.name == events]
+        opener = partial(_open_remote, remote, named, confined)
+        openers[unused(remote.name.removesuffix(".nwb"), openers)] = opener
+    for name, own in session_files(paths, events, reading.scratch, confined=confined).items():
+        openers[unused(name, openers)] = partial(_open_files, own, confined)
+    return openers
+
+
+def _open_files(paths: Sequence[Path], confined: bool, reading: Reading) -> Paired:
+    return paired(read_files(paths, reading, confined=confined), reading)
+
+
+def _open_remote(remote: "Remote", beside: list[Path], confined: bool, reading: Reading) -> Paired:
+    """A file given beside the address lists the trials."""
+    name = reading.options.events
+    if name not in (None, NONE) and not beside and not confined:
+        beside = [Path(str(name)).expanduser()]
+    if beside:
+        reading.choices["events"] = Choice(name or beside[0].name, (beside[0].name,))
+    if beside and name != NONE:
+        reading.events = events_at(beside[0], reading)
+    return paired(remote.read(reading), reading)

@@ -1,0 +1,95 @@
+"""Which of the given files belong to which session."""
+
+import re
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..recording.pseudo_population import unused
+from . import names
+from .columns import natural_key
+from .formats.catalog import is_wanted
+from .gathering import gather
+
+_ROLE_WORDS = re.compile(r"(event|trial|stimul(us|i)|stim|marker|onset|trigger|spike|unit)s?|[\W_]")
+_PROSE = re.compile(r"readme|licen[cs]e|changelog")
+
+
+def session_files(
+    paths: Sequence[Path], events: str | None, scratch: Path, *, confined: bool
+) -> dict[str, list[Path]]:
+    """Each input is a session, or each entry of a lone folder or zip.
+
+    A table of events goes with the file that it is named after, or else with all of them.
+    """
+    entries = [entry for path in dict.fromkeys(paths) for entry in _spread(path, confined)]
+    while len(entries) == 1 and (inner := _entries(_unzipped(entries[0], scratch), confined)):
+        if any(entry.name == "spike_times.npy" for entry in inner):
+            break
+        entries = [entry for path in inner for entry in _spread(path, confined)]
+    entries = [one for one in entries if not _PROSE.match(one.name.lower())]
+    shared = [one for one in entries if events in (one.name, str(one))]
+    tables = [
+        one
+        for one in entries
+        if one not in shared and one.is_file() and names.sounds_like_events(one.name)
+    ]
+    owners = {_key(one): one for one in entries if one not in shared and one not in tables}
+    groups: dict[Path, list[Path]] = {}
+    for entry in (one for one in entries if one not in shared):
+        key = _key(entry)
+        if entry in tables and not key[1] and owners and key not in owners:
+            shared.append(entry)
+        elif (entry in tables and key in owners) or entry.suffix in (".stam", ".stad"):
+            groups.setdefault(owners.get(key, entry.with_suffix(".stam")), []).append(entry)
+        else:
+            groups.setdefault(entry, []).append(entry)
+    stems = [_stem(owner) for owner in groups]
+    sessions: dict[str, list[Path]] = {}
+    for stem, (owner, own) in zip(stems, groups.items(), strict=True):
+        name = stem if stems.count(stem) == 1 else f"{owner.absolute().parent.name}_{stem}"
+        sessions[unused(name, sessions)] = [*own, *shared]
+    return sessions
+
+
+def _entries(folder: Path, confined: bool) -> list[Path]:
+    """What could be read in a folder; nothing if it is a file."""
+    found = [
+        path
+        for path in (folder.iterdir() if folder.is_dir() else ())
+        if (not confined or path.resolve().is_relative_to(folder.resolve()))
+        and (is_wanted(path.name) if path.is_file() else _holds_data(path))
+    ]
+    return sorted(found, key=lambda path: natural_key(path.name))
+
+
+def _holds_data(folder: Path) -> bool:
+    wanted = (is_wanted(file.relative_to(folder.parent).as_posix()) for file in folder.rglob("*"))
+    return not folder.is_symlink() and any(wanted)
+
+
+def _spread(path: Path, confined: bool) -> list[Path]:
+    """A folder of NWB files, as for one animal, holds a session in each."""
+    inner = _entries(path, confined)
+    return inner if inner and all(one.suffix.lower() == ".nwb" for one in inner) else [path]
+
+
+def _unzipped(path: Path, scratch: Path) -> Path:
+    if not (path.is_file() and path.suffix.lower() == ".zip"):
+        return path
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    for file in gather([path], scratch):  # which refuses names that lead outside
+        (folder / file.name).parent.mkdir(parents=True, exist_ok=True)
+        if file.path != path:
+            file.path.replace(folder / file.name)
+    return folder
+
+
+def _stem(path: Path) -> str:
+    stem = path.absolute().name if path.is_dir() else Path(path.name.removesuffix(".gz")).stem
+    return stem.removesuffix(".session")
+
+
+def _key(path: Path) -> tuple[Path, str]:
+    """The same for day1.csv, day1_spikes.csv and events-day1.tsv."""
+    return path.parent, _ROLE_WORDS.sub("", _stem(path).lower())

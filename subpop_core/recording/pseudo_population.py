@@ -1,0 +1,216 @@
+"""Join recordings that were made apart, as if their neurons had been recorded together."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..base.advice import Advice
+from ..base.arrays import IntArray
+from ..base.checks import check_count
+from ..base.errors import InputError
+from ..base.wording import counted, listed
+from .assembly import Metadata
+from .model import Recording, Session
+from .order import recorded_order
+from .pseudo_trials import Pairing, free_to_match, pairing
+from .session_choice import Sessions, common_stimuli, common_window, session_notes, with_enough
+from .sessions import MEANINGLESS, apart
+from .window import Window
+
+
+def pseudo_population(
+    recordings: Iterable[Recording] | Mapping[str, Recording],
+    repetitions: int | None = None,
+    seed: int = 0,
+    *,
+    match: Iterable[str] | str = (),
+) -> Recording:
+    """Join sessions by pairing their trials of the same stimulus at random.
+
+    A session's neurons keep their trials together, no trial is used twice, and none is invented.
+    The result has the stimuli and the window that all share, and each neuron's session in
+    `metadata["session"]`. Its notes say what was left out, and what other `repetitions` would keep.
+
+    Args:
+        recordings: One a session. A dictionary names them; otherwise they count from 1. Where
+            neurons of different sessions have the same label, the session's name goes before it.
+        repetitions: So many trials of each stimulus; sessions with fewer are left out. With None
+            all stay, and each stimulus has as many trials as in the session with the fewest.
+        seed: Fixes the pairing.
+        match: Trial columns that paired trials must agree in too, and that are therefore kept.
+            Those that cost no trial are matched anyway.
+    """
+    check_count("seed", seed)
+    if repetitions is not None:
+        check_count("repetitions", repetitions, 1)
+    sessions, notes = named_sessions(recordings), list[str]()
+    labels = unique_labels({name: one.neurons for name, one in sessions.items()})
+    _refuse_copies(sessions)
+    sessions = with_enough(sessions, repetitions, notes)
+    stimuli, window = common_stimuli(sessions, notes), common_window(sessions, notes)
+    parts = [
+        one if len(one.stimuli) == len(stimuli) else one.select(stimuli=stimuli)
+        for one in sessions.values()
+    ]
+    match = free_to_match(parts, _checked_columns(match, sessions))
+    rng = np.random.default_rng(seed)
+    paired = pairing(parts, match, repetitions, rng)
+    if unpaired := set(stimuli) - {condition[0] for condition in paired.conditions}:
+        raise InputError(
+            f"No trials of {listed(sorted(unpaired))} agree in {listed(match)} across all "
+            "sessions. Match fewer columns.",
+            "match",
+        )
+    own = tuple(
+        _session(name, labels[name], one, trials, rng)
+        for name, one, trials in zip(sessions, parts, paired.trials, strict=True)
+    )
+    observed = np.array([one.observed_window for one in parts])
+    wide = _side_by_side(parts, own, paired, stimuli, (observed[:, 0].max(), observed[:, 1].min()))
+    columns = list(zip(*paired.conditions, strict=True))[1:]
+    return replace(
+        wide if wide.window == window else wide.with_window(*window),
+        notes=(*_pairing_notes(parts, paired, match), *notes, *session_notes(sessions)),
+        metadata=_metadata(sessions),
+        trial_columns=dict(zip(match, columns, strict=True)),
+        sessions=own,
+        credits=tuple(dict.fromkeys(credit for one in parts for credit in one.credits)),
+    )
+
+
+def named_sessions(recordings: Iterable[Recording] | Mapping[str, Recording]) -> Sessions:
+    """A pseudo-population among them counts as the sessions that it was made of."""
+    if not isinstance(recordings, Iterable):
+        recordings = [recordings]
+    given = recordings.items() if isinstance(recordings, Mapping) else enumerate(recordings, 1)
+    sessions: dict[str, Recording] = {}
+    for key, one in given:
+        if not isinstance(one, Recording):
+            raise InputError(
+                f"A pseudo-population is made of recordings; got a {type(one).__name__}. To read "
+                "files as one, " + Advice("sessions", True),
+                "recordings",
+            )
+        names = [session.name for session in one.sessions] or [str(key)]
+        for name, part in zip(names, apart(one), strict=True):
+            sessions[unused(name, sessions)] = part
+    if not sessions:
+        raise InputError("A pseudo-population needs recordings to join; got none.", "recordings")
+    return sessions
+
+
+def unique_labels(neurons: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, ...]]:
+    """Each session's labels: as they are if none repeats, and else after the session's name."""
+    if len({label for own in neurons.values() for label in own}) == sum(map(len, neurons.values())):
+        return {name: tuple(own) for name, own in neurons.items()}
+    taken: dict[str, str] = {}
+    for name, own in neurons.items():
+        for label in own:
+            taken[unused(name if list(own) == ["1"] else f"{name}_{label}", taken)] = name
+    fresh = iter(taken)
+    return {name: tuple(next(fresh) for _ in own) for name, own in neurons.items()}
+
+
+def unused(name: str, taken: Mapping[str, object]) -> str:
+    number, candidate = 1, name
+    while candidate in taken:
+        candidate = f"{name} ({(number := number + 1)})"
+    return candidate
+
+
+def _refuse_copies(sessions: Sessions) -> None:
+    """A trial of one copy would help to decode itself in the other."""
+    seen: dict[tuple[bytes, bytes], str] = {}
+    for name, one in sessions.items():
+        first = seen.setdefault((one.offsets.tobytes(), one.times[:1000].tobytes()), name)
+        if first != name and one.n_spikes >= 10:
+            raise InputError(
+                f"The sessions {first} and {name} have the same spikes, so every trial would be "
+                "used twice. Give that recording once."
+            )
+
+
+def _checked_columns(match: Iterable[str] | str, sessions: Sessions) -> list[str]:
+    names = [match] if isinstance(match, str) else list(dict.fromkeys(match))
+    for name in names:
+        for session, one in sessions.items():
+            if name not in one.trial_columns:
+                raise InputError(
+                    f"Session {session} has no trial column {name!r} to match. "
+                    f"It has {listed(one.trial_columns, 24)}.",
+                    "match",
+                )
+    return names
+
+
+def _session(
+    name: str, neurons: tuple[str, ...], one: Recording, trials: IntArray, rng: np.random.Generator
+) -> Session:
+    # A simulation lists its trials by stimulus, but has no order.
+    places = rng.permutation(one.n_trials) if one.truth else np.argsort(recorded_order(one))
+    return Session(name, neurons, one.trial_labels, tuple(places.tolist())).of_trials(trials)
+
+
+def _side_by_side(
+    parts: Sequence[Recording],
+    sessions: Sequence[Session],
+    paired: Pairing,
+    stimuli: tuple[str, ...],
+    window: Window,
+) -> Recording:
+    times, counts = [], []
+    for one, trials in zip(parts, paired.trials, strict=True):
+        source = one if one.window == window else one.with_window(*window)
+        own = source._gather((np.arange(one.n_neurons)[:, None] * one.n_trials + trials).ravel())
+        times.append(own[0])
+        counts.append(np.diff(own[1]))
+    return Recording(
+        neurons=tuple(label for session in sessions for label in session.neurons),
+        stimuli=stimuli,
+        trial_stimuli=np.array([stimuli.index(condition[0]) for condition in paired.conditions]),
+        trial_labels=tuple(str(k + 1) for k in range(len(paired.conditions))),
+        window=window,
+        times=np.concatenate(times),
+        offsets=np.concatenate([[0], *counts]).cumsum(),
+    )
+
+
+def _metadata(sessions: Sessions) -> Metadata:
+    """A trial column with one value in each session, such as a depth, describes its neurons."""
+    parts = sessions.values()
+    facts = [
+        {name: cells[:1] for name, cells in one.trial_columns.items() if len(set(cells)) == 1}
+        for one in parts
+    ]
+    constant = [name for name in facts[0] if all(name in own for own in facts)]
+    telling = [name for name in constant if len({own[name] for own in facts}) > 1]
+    metadata: Metadata = {"session": tuple(n for n, one in sessions.items() for _ in one.neurons)}
+    for name in dict.fromkeys([*(name for one in parts for name in one.metadata), *telling]):
+        cells = [
+            one.metadata.get(name) or own.get(name, (None,)) * one.n_neurons
+            for one, own in zip(parts, facts, strict=True)
+        ]
+        metadata.setdefault(name, tuple(cell for own in cells for cell in own))
+    return metadata
+
+
+def _pairing_notes(parts: Sequence[Recording], paired: Pairing, match: Sequence[str]) -> list[str]:
+    varying = dict.fromkeys(
+        name for one in parts for name, cells in one.trial_columns.items() if len(set(cells)) > 1
+    )
+    alike = listed(["stimulus", *(name for name in match if name in varying)], 6)
+    notes = [
+        f"A pseudo-population of {counted(len(parts), 'session')}: trials with the same {alike} "
+        f"were paired at random{', block by block' * paired.blocked}. {MEANINGLESS}."
+    ]
+    total = sum(one.n_trials for one in parts)
+    if spare := total - paired.trials.size:
+        notes.append(f"{spare:,} of the sessions' {total:,} trials are spare, and were left out.")
+    shared = [name for name in varying if all(name in one.trial_columns for one in parts)]
+    if lost := [name for name in shared if name not in match]:
+        notes.append(
+            f"Paired trials differ in {listed(lost, 6)}. To pair by such a column and keep it, "
+            + Advice("match", blank="COLUMN")
+        )
+    return notes
