@@ -48,6 +48,7 @@ def test_the_readme_lists_every_page():
                 "simulation",
                 "coding-neurons",
                 "studies",
+                "sessions",
                 "search",
                 "mixed-code",
             )
@@ -63,6 +64,6 @@ def test_examples_run(name, tmp_path, monkeypatch, capsys):
         for command in re.findall(r"^subpop (?!serve)(.*)", code, re.MULTILINE):
             assert main(shlex.split(command)) == 0, capsys.readouterr().err
     printed = capsys.readouterr()
-    assert re.search(r"\('\d+'|Neurons 1", printed.out)
+    assert re.search(r"\('\w*\d'|Neurons 1", printed.out)
     if name == "README.md":  # a newcomer's first result must not be a false alarm
         assert not re.search("drift|warning", printed.out + printed.err, re.IGNORECASE)
