@@ -12,8 +12,8 @@ from subpop_core.decoding.folds import stratified_folds
 from subpop_core.studies.groups import sentences
 from subpop_core.studies.groups.columns import Grouping, short_names
 from subpop_core.studies.groups.curves import Curves
-from subpop_core.studies.groups.draws import draw_sets, holm
-from subpop_core.studies.groups.traits import compare_traits
+from subpop_core.studies.groups.draws import draw_sets
+from subpop_core.studies.groups.traits import compare_traits, holm
 
 LABELS = np.random.default_rng(0).permutation(30) % 2
 

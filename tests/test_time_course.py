@@ -53,7 +53,7 @@ def test_responses_are_marked_where_they_lie_with_the_neurons_that_carry_them(tw
         [4, 7],
         [4, 8],
     ]
-    assert "from about 0.15 to 0.25 s and from about 0.65 to 0.85 s" in sentences.answer(
+    assert "centred from 0.15 to 0.25 s and from 0.65 to 0.85 s" in sentences.answer(
         *two_stretches
     )
     assert "does not date its onset" in sentences.basis(recording, course)
@@ -136,7 +136,7 @@ def test_a_cluster_is_held_against_the_largest_of_each_shuffle():
 
 @pytest.mark.parametrize(
     ("window", "width", "step"),
-    [((0, 0.1), 0.015, 0.005), ((-0.5, 2.5), 0.3, 0.1), ((1, 2), 0.15, 0.05), ((0, 60), 6, 2)],
+    [((0, 0.1), 0.015, 0.005), ((-0.5, 2.5), 0.15, 0.05), ((1, 2), 0.15, 0.05), ((0, 60), 3, 1)],
 )
 def test_defaults_suit_the_window(window, width, step):
     sliding = Sliding.of(

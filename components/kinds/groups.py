@@ -65,7 +65,7 @@ class GroupsView(View):
         return Table(
             "Pair by pair",
             "The clearest first. Each pair is compared at up to half of the smaller group, and "
-            "below the size at which both near 100%. The p-values are corrected for all pairs.",
+            "below the size at which both near 100%. Intervals and p allow for all pairs.",
             ("Group", "Against", "Neurons of each", "Accuracies", "Gap", "p"),
             [
                 [
@@ -104,10 +104,10 @@ class GroupsView(View):
             f"read-out, with the same trials and the same {result.folds} folds. The variance of "
             "the mean balanced accuracy was taken as that over trials, doubled for the overlap of "
             "folds, plus that between sets that share no neuron. Pairs of groups were compared at "
-            "an equal number of neurons by a t-test on that variance, with Holm's correction. Each "
-            "neuron's information was computed from its held-out confusion matrix and corrected "
-            f"for bias. The neurons found by the analysis “{selector}” were held against the rest "
-            "in each property of the neurons, by its ranks or "
+            "an equal number of neurons by a t-test on that variance, with Bonferroni's "
+            "correction. Each neuron's information was computed from its held-out confusion "
+            f"matrix and corrected for bias. The neurons found by the analysis “{selector}” were "
+            "held against the rest in each property of the neurons, by its ranks or "
             f"categories, with {TRAIT_SHUFFLES:,} permutations of the neurons{within} and Holm's "
             "correction."
         )

@@ -13,6 +13,7 @@ from .validation import ACCURACY_AXIS, chance_line, shaded
 
 _NEURONS_SHOWN = 40
 _MARK_HEIGHT = 0.03
+_BAR_ON_TOP = {"orientation": "h", "lenmode": "pixels", "len": 300, "ypad": 6, "tickformat": ".0%"}
 
 
 def accuracy_over_time(recording: Recording, course: TimeCourse) -> go.Figure:
@@ -64,14 +65,14 @@ def generalisation(recording: Recording, course: TimeCourse) -> go.Figure:
         "zmin": low,
         "zmax": high,
         "colorscale": scale,
-        "colorbar": theme.colour_bar("Held-out accuracy", tickformat=".0%"),
+        "colorbar": theme.colour_bar("", **_BAR_ON_TOP) | {"title": {"text": "Held-out accuracy", "side": "top"}},
         "hovertemplate": "Learned at %{y:.6~g} s, tested at %{x:.6~g} s: %{z:.0%}<extra></extra>",
     }
     square = {"constrain": "domain", "mirror": True}
     return theme.figure(
         [cells],
-        height=440,
-        xaxis={"title": {"text": "Tested at (s)"}, "constraintoward": "right", **square},
+        height=480,
+        xaxis={"title": {"text": "Tested at (s)"}, **square},
         yaxis={"title": {"text": "Learned at (s)"}, "scaleanchor": "x", **square},
     )
 

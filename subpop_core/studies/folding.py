@@ -1,5 +1,7 @@
 """The folds of a study."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..base.errors import InputError
@@ -8,6 +10,7 @@ from ..decoding.design import Design
 from ..decoding.folds import Folds, stratified_folds
 from ..distances.performance import require_comparable_stimuli
 from ..recording import Recording
+from ..recording.order import comes_in_blocks
 
 _FOLDS = 5
 
@@ -25,8 +28,12 @@ def study_folds(recording: Recording, design: Design, rng: np.random.Generator) 
     )
 
 
-def fold_notes(recording: Recording, folds: Folds) -> list[str]:
-    rare = [repr(stimulus) for stimulus in recording.stimuli if stimulus not in folds.stimuli]
-    return [f"Left out, with too few trials or blocks to hold any out: {listed(rare)}."] * bool(
-        rare
-    )
+def fold_notes(recording: Recording, folds: Folds, decoded: bool) -> Iterator[str]:
+    """Who took no part, and a doubt if anything was `decoded`."""
+    if rare := [repr(stimulus) for stimulus in recording.stimuli if stimulus not in folds.stimuli]:
+        yield f"Left out, with too few trials or blocks to hold any out: {listed(rare)}."
+    if decoded and folds.design and not folds.design.blocked and comes_in_blocks(recording):
+        yield (
+            "The stimuli come in blocks, but single trials were held out. If they are listed as "
+            "they were given, slow drift is decoded too, and looks like a stable code."
+        )

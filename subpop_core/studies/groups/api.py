@@ -121,7 +121,7 @@ def run(recording: Recording, settings: GroupSettings, control: Control) -> Grou
         traits=compare_traits(recording, np.isin(recording.neurons, selected), rng),
         stimuli=folds.stimuli,
         folds=folds.count,
-        notes=(*plan.grouping.notes, *fold_notes(recording, folds)),
+        notes=(*plan.grouping.notes, *fold_notes(recording, folds, bool(selected))),
         settings=settings,
         seconds=time.perf_counter() - started,
     )

@@ -1,5 +1,6 @@
 """Each group's accuracy by size, and the differences between groups."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -9,7 +10,7 @@ import numpy as np
 from ...base.arrays import FloatArray, IntArray
 from ...decoding.folds import Folds
 from ...decoding.scoring import mean_accuracy
-from .draws import Draws, Variance, from_trials, holm
+from .draws import Draws, Variance, from_trials
 from .results import Difference, Group
 
 # Of the way from chance to perfect. Above it groups look alike, since neither can do better.
@@ -50,12 +51,12 @@ class Curves:
         for size, draws in self.draws[name].items():
             among = draws.from_neurons([own[size] for own in self.draws.values() if size in own])
             accuracies.append(draws.accuracy)
-            margins.append((among + from_trials(draws.hits, self.folds)).margin)
+            margins.append((among + from_trials(draws.hits, self.folds)).margin())
         # The whole group is a single set. It is taken to scatter as the largest sets did.
         whole = self.hits[name][len(neurons)][0, 0]
         among = replace(among, value=among.value * draws.sets)
         accuracies.append(float(mean_accuracy(whole, self.folds)))
-        margins.append((among + from_trials(whole, self.folds)).margin)
+        margins.append((among + from_trials(whole, self.folds)).margin())
         mean, sizes = np.array(accuracies), np.array(list(self.hits[name]))
         low, high = (mean - margins).clip(0, 1), (mean + margins).clip(0, 1)
         return Group(name, tuple(neurons), sizes, mean, low, high)
@@ -63,8 +64,7 @@ class Curves:
     def differences(self) -> tuple[Difference, ...]:
         found = [self._difference(*pair) for pair in combinations(self.draws, 2)]
         found.sort(key=lambda difference: difference.p_value)
-        corrected = holm([difference.p_value for difference in found])
-        return tuple(replace(d, p_value=p) for d, p in zip(found, corrected, strict=True))
+        return tuple(replace(each, p_value=min(each.p_value * len(found), 1.0)) for each in found)
 
     def _difference(self, first: str, second: str) -> Difference:
         """At the largest size that both have, short of the ceiling. That favours neither."""
@@ -80,5 +80,6 @@ class Curves:
         parts = a.from_neurons(both), b.from_neurons(both)
         among = Variance(parts[0].value + parts[1].value, parts[0].freedom)
         variance, value = among + from_trials(a.hits - b.hits, self.folds), a.accuracy - b.accuracy
-        ends = max(value - variance.margin, -1.0), min(value + variance.margin, 1.0)
+        margin = variance.margin(math.comb(len(self.draws), 2))
+        ends = max(value - margin, -1.0), min(value + margin, 1.0)
         return Difference(first, second, size, value, *ends, variance.p_value(value))

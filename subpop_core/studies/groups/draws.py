@@ -42,10 +42,9 @@ class Variance:
         spread = self.value**2 / self.freedom + other.value**2 / other.freedom
         return Variance(total, total**2 / spread if spread else self.freedom)
 
-    @property
-    def margin(self) -> float:
-        """Half of a 95% interval."""
-        return float(stdtrit(self.freedom, 1 - LEVEL / 2)) * math.sqrt(self.value)
+    def margin(self, tries: int = 1) -> float:
+        """Half of an interval, such that so many of them all hold in 95% of experiments."""
+        return float(stdtrit(self.freedom, 1 - LEVEL / 2 / tries)) * math.sqrt(self.value)
 
     def p_value(self, difference: float) -> float:
         return float(2 * stdtr(self.freedom, -abs(difference) / math.sqrt(self.value)))
@@ -95,8 +94,3 @@ def from_trials(hits: FloatArray, folds: Folds) -> Variance:
     return Variance(DEPENDENCE * (float(squares) * count / freedom + 0.25 / count**2), freedom)
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
-    """Corrected so that the chance of any false alarm among them is at most the level."""
-    order, corrected = np.argsort(p_values), np.zeros(len(p_values))
-    corrected[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
-    return corrected.clip(max=1).tolist()

@@ -58,7 +58,7 @@ class Difference:
 
     Attributes:
         first: The one with the higher accuracy, by `value`.
-        low: The lower end of that difference's 95% interval, for this pair alone.
+        low: The lower end of that difference's 95% interval, corrected for all pairs.
         high: The upper end.
         p_value: Corrected for all pairs of groups. At 0.05 or less, `first` decodes better.
     """

@@ -1,5 +1,7 @@
 """Do the selected neurons differ from the rest: in depth, area, rate, coupling?"""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +10,6 @@ from ...base.arrays import BoolArray, FloatArray, IntArray
 from ...decoding.shuffles import share_at_least
 from ...recording import Recording
 from .columns import Values, column_names, column_values, is_text
-from .draws import holm
 from .results import Trait
 
 TRAIT_SHUFFLES = 1999
@@ -16,13 +17,13 @@ _MOST_VALUES = 30
 
 
 def trait_columns(recording: Recording) -> dict[str, Values]:
-    """The columns that vary, but for text that names neurons rather than kinds of them."""
+    """The columns that vary; where they are text, between a few values that repeat."""
     columns = {}
     for name in column_names(recording):
         values = column_values(recording, name)
-        known = [value for value in values if value is not None]
-        most = min(_MOST_VALUES, len(known) - 1) if is_text(values) else len(known)
-        if 1 < len(set(known)) <= most:
+        counts = Counter(value for value in values if value is not None).values()
+        kinds = sum(count > 1 for count in counts) > 1 and len(counts) <= _MOST_VALUES
+        if kinds if is_text(values) else len(counts) > 1:
             columns[name] = values
     return columns
 
@@ -81,3 +82,10 @@ def _p_value(
         return None
     oddness = (sums[:, varies] ** 2 / variance[varies]).sum(axis=1)
     return float(share_at_least(oddness, oddness[0]))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Corrected so that the chance of any false alarm among them is at most the level."""
+    order, corrected = np.argsort(p_values), np.zeros(len(p_values))
+    corrected[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
+    return corrected.clip(max=1).tolist()

@@ -47,7 +47,8 @@ def time_course(
     """Decode the stimuli from all neurons, in windows that slide along the recording's window.
 
     Args:
-        width: Of each window, in seconds; by default a round number near an eighth of the whole.
+        width: Of each window, in seconds; by default 0.15, or less or more in a recording's
+            window that is shorter than 1 s or longer than 5 s.
         step: From one window to the next, in seconds; by default a third of the width.
         shuffles: How many the permutation test draws.
         shuffle: "blocks" or "trials" overrides what the order of the trials suggests.
@@ -154,7 +155,7 @@ def run(recording: Recording, settings: TimeCourseSettings, control: Control) ->
         step=sliding.step,
         stimuli=folds.stimuli,
         folds=folds.count,
-        notes=(*fold_notes(recording, folds), *plan.design.notes(folds.labels)),
+        notes=(*fold_notes(recording, folds, significant.any()), *plan.design.notes(folds.labels)),
         settings=settings,
         seconds=time.perf_counter() - started,
     )

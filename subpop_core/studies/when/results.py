@@ -12,7 +12,7 @@ from ...decoding.design import Shuffle, check_shuffle
 @dataclass(frozen=True)
 class TimeCourseSettings:
     width: Annotated[
-        float | None, Option("Window width (s)", "Unless given, about an eighth of the trial")
+        float | None, Option("Window width (s)", "Unless given, 0.15 or what suits the window")
     ] = None
     step: Annotated[float | None, Option("Step (s)", "Unless given, a third of the width")] = None
     shuffles: Annotated[int, Option("Shuffles", "More give finer p-values")] = 499

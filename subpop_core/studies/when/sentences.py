@@ -22,11 +22,7 @@ def marked(result: TimeCourse) -> list[Cluster]:
 
 def spoken_span(result: TimeCourse, cluster: Cluster) -> str:
     first, last = (_time(result, window) for window in (cluster.first, cluster.last))
-    if cluster.last == len(result.times) - 1:
-        return f"from about {first} s onward" if cluster.first else "throughout the window"
-    if cluster.first == 0:
-        return f"from the window's start to about {last} s"
-    return f"around {first} s" if first == last else f"from about {first} to {last} s"
+    return f"at {first} s" if first == last else f"from {first} to {last} s"
 
 
 def peak(result: TimeCourse) -> int:
@@ -46,8 +42,9 @@ def answer(recording: Recording, result: TimeCourse) -> str:
             f"{spoken_peak(result)} where chance is {chance}, may be luck."
         )
     spans = listed((spoken_span(result, cluster) for cluster in clusters), 4)
+    when = "throughout" if result.significant.all() else f"in {result.width:g} s windows centred {spans}"
     return (
-        f"The stimuli can be told apart {spans}. Accuracy peaks at {spoken_peak(result)}, where "
+        f"The stimuli can be told apart {when}. The best accuracy is {spoken_peak(result)}, where "
         f"chance is {chance}."
     )
 
@@ -63,7 +60,7 @@ def basis(recording: Recording, result: TimeCourse) -> str:
     p_values = listed(dict.fromkeys(spoken_p(cluster.p_value) for cluster in clusters), 4)
     return (
         f"{done} ({p_values}). The test vouches for a stretch as a whole and does not date its "
-        f"onset: times are the centres of windows, which see {result.width / 2:g} s ahead, and "
+        f"onset: a window sees {result.width / 2:g} s beyond its centre, and "
         "more trials would mark a longer stretch."
     )
 

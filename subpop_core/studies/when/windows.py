@@ -13,7 +13,8 @@ from ...recording import Recording
 from ...recording.window import Window, spoken_window
 from .results import TimeCourseSettings
 
-_STEPS_IN_WIDTH, _FEWEST_STEPS = 3, 20
+_STEPS_IN_WIDTH = 3
+_USUAL_STEP, _FEWEST_STEPS, _ENOUGH_STEPS = 0.05, 20, 50
 _MOST_WINDOWS, _MOST_COUNTS = 500, 1e9
 _FEWEST_SCALES = 3
 _SLACK = 1e-9
@@ -65,7 +66,7 @@ class Sliding:
 
 
 def _round_step(duration: float) -> float:
-    """The largest of 1, 2 and 5 times a power of ten that leaves enough steps."""
-    most = duration / _FEWEST_STEPS * (1 + _SLACK)
+    """The usual one, unless that makes too few steps or very many. It starts with 1, 2 or 5."""
+    most = min(duration / _FEWEST_STEPS, max(_USUAL_STEP, duration / _ENOUGH_STEPS)) * (1 + _SLACK)
     power = 10.0 ** math.floor(math.log10(most))
     return max(digit * power for digit in (1, 2, 5) if digit == 1 or digit * power <= most)
