@@ -14,9 +14,8 @@ from scipy.ndimage import gaussian_filter1d
 import subpop_core as subpop
 from subpop_core.base.arrays import BoolArray, FloatArray, IntArray
 from subpop_core.decoding.features import Features
-from subpop_core.decoding.read_out import fold_mismatch
-from subpop_core.decoding.scoring import hits
 from subpop_core.decoding.shuffles import LEVEL
+from subpop_core.execution.control import Control
 from subpop_core.studies.groups import api as groups
 from subpop_core.studies.groups.curves import Curves
 from subpop_core.studies.groups.results import GroupSettings
@@ -116,11 +115,9 @@ def _split(recording: subpop.Recording, rng: Rng) -> subpop.Recording:
 
 
 def _curves(recording: subpop.Recording, rng: Rng) -> tuple[groups.Plan, Curves]:
-    """Those of `compare_groups`, from spike counts alone to save time."""
+    """Those of `compare_groups`, without its selection of neurons."""
     plan = groups.Plan.of(recording, GroupSettings("kind"), rng)
-    features, folds = Features.of(recording, scales=1), plan.folds
-    decoded = {t: hits(fold_mismatch(features.of_neurons(t), folds), folds) for t in plan.tasks}
-    return plan, Curves.of(plan.sets, decoded, folds)
+    return plan, plan.decode(Features.of(recording), 0, Control(threads=1))[0]
 
 
 def group_rows(runs: int) -> Iterator[list[str]]:

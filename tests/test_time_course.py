@@ -53,9 +53,7 @@ def test_responses_are_marked_where_they_lie_with_the_neurons_that_carry_them(tw
         [4, 7],
         [4, 8],
     ]
-    assert "centred from 0.15 to 0.25 s and from 0.65 to 0.85 s" in sentences.answer(
-        *two_stretches
-    )
+    assert "centred from 0.15 to 0.25 s and from 0.65 to 0.85 s" in sentences.answer(*two_stretches)
     assert "does not date its onset" in sentences.basis(recording, course)
     assert "0.85 s, neuron 4 stands out" in sentences.carriers(recording, course)
 

@@ -65,7 +65,8 @@ def generalisation(recording: Recording, course: TimeCourse) -> go.Figure:
         "zmin": low,
         "zmax": high,
         "colorscale": scale,
-        "colorbar": theme.colour_bar("", **_BAR_ON_TOP) | {"title": {"text": "Held-out accuracy", "side": "top"}},
+        "colorbar": theme.colour_bar("", **_BAR_ON_TOP)
+        | {"title": {"text": "Held-out accuracy", "side": "top"}},
         "hovertemplate": "Learned at %{y:.6~g} s, tested at %{x:.6~g} s: %{z:.0%}<extra></extra>",
     }
     square = {"constrain": "domain", "mirror": True}

@@ -11,7 +11,7 @@ from ...base.arrays import FloatArray, IntArray
 from ...decoding.design import Design
 from ...decoding.features import SCALES, Features
 from ...decoding.folds import Folds
-from ...decoding.read_out import fit_work, fold_mismatch
+from ...decoding.read_out import Templates, fit_work
 from ...decoding.scoring import hits, information, mean_accuracy
 from ...distances.pace import seconds_here
 from ...execution.analysis import Analysis
@@ -19,6 +19,7 @@ from ...execution.control import Control, Progress
 from ...neurons.api import CODING
 from ...recording import Recording
 from ...searches.catalog import KINDS
+from ...searches.mixed.search import require_room
 from ..folding import fold_notes, study_folds
 from . import sentences
 from .columns import Grouping
@@ -29,7 +30,7 @@ from .traits import compare_traits
 
 Neurons = tuple[int, ...]
 
-_INFORMATION_WORK = 3e-3
+_INFORMATION_WORK, _MOST_MODELLED = 1e-3, 768
 
 
 def compare_groups(
@@ -64,8 +65,12 @@ def compare_groups(
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The groups, the folds, and each group's sets of neurons at each size."""
+    """The groups, the folds, and each group's sets of neurons at each size.
 
+    `tasks` lists each of the `neurons` alone, and then every other set once.
+    """
+
+    neurons: int
     grouping: Grouping
     folds: Folds
     sets: Mapping[str, Mapping[int, IntArray]]
@@ -74,41 +79,68 @@ class Plan:
     @classmethod
     def of(cls, recording: Recording, settings: GroupSettings, rng: np.random.Generator) -> "Plan":
         folds = study_folds(recording, Design.of(recording, settings.shuffle), rng)
+        require_room(recording)
         grouping = Grouping.of(recording, settings.by)
         sets = {name: draw_sets(members, rng) for name, members in grouping.members.items()}
         drawn = [a.reshape(-1, size) for own in sets.values() for size, a in own.items()]
         alone = np.arange(recording.n_neurons)[:, None]
         tasks = dict.fromkeys(tuple(one) for rows in (alone, *drawn) for one in rows.tolist())
-        return cls(grouping, folds, sets, list(tasks))
+        return cls(recording.n_neurons, grouping, folds, sets, list(tasks))
 
-    def work(self) -> FloatArray:
-        """(tasks,) in reference seconds."""
-        folds, sizes = self.folds, np.array([len(task) for task in self.tasks])
-        fits = [fit_work(size, len(folds.labels), len(folds.stimuli), SCALES) for size in sizes]
-        return folds.count * np.array(fits) + _INFORMATION_WORK * (sizes == 1)
+    def work(self) -> float:
+        """Of one fold, in reference seconds."""
+        trials, stimuli = len(self.folds.labels), len(self.folds.stimuli)
+        cosines = 2 ** (SCALES - 1) * np.array([len(neurons) for neurons in self.tasks])
+        modelled = np.minimum(cosines / 4, _MOST_MODELLED)
+        least = np.minimum(modelled, trials)
+        sets = 1e-4 + 1e-9 * (cosines * (60 + trials / 2) + least**2 * (modelled + least) / 20)
+        return fit_work(self.neurons, trials, stimuli, SCALES) + float(sets.sum())
+
+    def decode(self, features: Features, seed: int, control: Control) -> tuple[Curves, FloatArray]:
+        """Also what each neuron transmits alone, in bits."""
+        folds, bits = self.folds, np.zeros(self.neurons)
+        mismatch = np.zeros((len(self.tasks), len(folds.labels), len(folds.stimuli)))
+        with control.workers((features, self, seed)) as workers:
+            for fold, found in enumerate(workers.map(_decode_fold, range(folds.count))):
+                mismatch[:, folds.fold_of == fold] = found
+                control.report(Progress(0.8 * (fold + 1) / folds.count, ""))
+            for neuron, own in enumerate(workers.map(_information, mismatch[: self.neurons])):
+                bits[neuron] = own
+                control.report(Progress(0.8 + 0.2 * (neuron + 1) / self.neurons, ""))
+        decoded = dict(zip(self.tasks, hits(mismatch, folds), strict=True))
+        return Curves.of(self.sets, decoded, folds), bits
+
+
+def _decode_fold(shared: tuple[Features, Plan, int], fold: int) -> FloatArray:
+    """(sets, its trials, stimuli). What time scales to expect is learned once, from all groups."""
+    features, plan, _ = shared
+    templates = Templates.of(features, plan.folds.training[fold])
+    held_out = features.of_trials(plan.folds.fold_of == fold)
+    return templates.mismatches(held_out, map(np.array, plan.tasks))
+
+
+def _information(shared: tuple[Features, Plan, int], mismatch: FloatArray) -> float:
+    _, plan, seed = shared
+    # Cross-validation can make noise reliably wrong, which is no information.
+    if mean_accuracy(hits(mismatch, plan.folds), plan.folds) <= plan.folds.chance:
+        return 0.0
+    return information(mismatch, plan.folds, np.random.default_rng(seed))
 
 
 def run(recording: Recording, settings: GroupSettings, control: Control) -> GroupComparison:
     started, rng = time.perf_counter(), np.random.default_rng(settings.seed)
     plan = Plan.of(recording, settings, rng)
-    folds, work = plan.folds, plan.work().cumsum()
+    folds = plan.folds
     selector, selecting = _selector(settings)
     found = selector.run(
         recording.select(stimuli=folds.stimuli),
         selecting,
-        control.part(0, 0.15, "Selecting neurons"),
+        control.part(0, 0.4, "Selecting neurons"),
     )
     selected = found.discriminative if selector is CODING else found.neurons
 
-    decoded, bits = {}, np.zeros(recording.n_neurons)
-    with control.workers((Features.of(recording), folds, settings.seed)) as workers:
-        for done, (right, transmitted) in enumerate(workers.map(_decode, plan.tasks)):
-            decoded[plan.tasks[done]] = right
-            if transmitted is not None:
-                bits[plan.tasks[done][0]] = transmitted
-            control.report(Progress(0.15 + 0.85 * work[done] / work[-1], "Decoding each group"))
-
-    curves = Curves.of(plan.sets, decoded, folds)
+    part = control.part(0.4, 1, "Decoding each group")
+    curves, bits = plan.decode(Features.of(recording), settings.seed, part)
     result = GroupComparison(
         by=plan.grouping.by,
         groups=tuple(
@@ -136,20 +168,6 @@ def _selector(settings: GroupSettings) -> tuple[Analysis[Any, Any], Any]:
     return analysis, analysis.settings_type(**{name: getattr(settings, name) for name in shared})
 
 
-def _decode(
-    shared: tuple[Features, Folds, int], neurons: Neurons
-) -> tuple[FloatArray, float | None]:
-    """(trials,) hits, and the bits that a single neuron transmits."""
-    features, folds, seed = shared
-    mismatch = fold_mismatch(features.of_neurons(neurons), folds)
-    right = hits(mismatch, folds)
-    if len(neurons) > 1:
-        return right, None
-    # Cross-validation can make noise reliably wrong, which is no information.
-    above_chance = mean_accuracy(right, folds) > folds.chance
-    return right, information(mismatch, folds, np.random.default_rng(seed)) if above_chance else 0.0
-
-
 class Groups(Analysis[GroupSettings, GroupComparison]):
     title, command, function = "Compare groups", "groups", "compare_groups"
     purpose = "Which area, session or cell type decodes best, and where do coding neurons lie?"
@@ -174,7 +192,8 @@ class Groups(Analysis[GroupSettings, GroupComparison]):
         selector, selecting = _selector(settings)
         able = recording.select(stimuli=plan.folds.stimuli)
         selection = selector.estimate_seconds(able, selecting, threads)
-        return selection + seconds_here(float(plan.work().sum())) / threads
+        work = plan.folds.count * plan.work() + plan.neurons * _INFORMATION_WORK
+        return selection + seconds_here(work) / min(threads, plan.folds.count)
 
     def json_fields(self, recording: Recording, result: GroupComparison) -> dict[str, Any]:
         own = {k: v for k, v in asdict(result).items() if k not in ("notes", "settings", "seconds")}

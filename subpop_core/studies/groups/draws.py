@@ -92,5 +92,3 @@ def from_trials(hits: FloatArray, folds: Folds) -> Variance:
     freedom = count - len(means)
     # Trials can all succeed by luck, so one more block is imagined that half fails.
     return Variance(DEPENDENCE * (float(squares) * count / freedom + 0.25 / count**2), freedom)
-
-

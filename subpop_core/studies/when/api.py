@@ -155,7 +155,7 @@ def run(recording: Recording, settings: TimeCourseSettings, control: Control) ->
         step=sliding.step,
         stimuli=folds.stimuli,
         folds=folds.count,
-        notes=(*fold_notes(recording, folds, significant.any()), *plan.design.notes(folds.labels)),
+        notes=(*fold_notes(recording, folds, any(significant)), *plan.design.notes(folds.labels)),
         settings=settings,
         seconds=time.perf_counter() - started,
     )

@@ -68,8 +68,8 @@ def shuffled_scores(
 def shuffles_work(features: int, trials: int, cells: int, rows: int) -> float:
     """Of `shuffled_scores`, in reference seconds."""
     least = min(features, trials)
-    whitening = 1e-3 + 1e-9 * (features * trials * (12 + 0.1 * least) + 0.4 * least**3)
-    return whitening + rows * 1e-9 * cells * (features * (2 + 0.055 * trials) + 25 * trials)
+    whitening = 4e-4 + 1e-9 * (features * trials * (6 + 0.04 * least) + 0.15 * least**3)
+    return whitening + rows * 1e-9 * cells * (features * (0.7 + 0.02 * trials) + 5 * trials)
 
 
 def _scales(bins: int) -> list[slice]:

@@ -42,7 +42,11 @@ def answer(recording: Recording, result: TimeCourse) -> str:
             f"{spoken_peak(result)} where chance is {chance}, may be luck."
         )
     spans = listed((spoken_span(result, cluster) for cluster in clusters), 4)
-    when = "throughout" if result.significant.all() else f"in {result.width:g} s windows centred {spans}"
+    when = (
+        "throughout"
+        if result.significant.all()
+        else f"in {result.width:g} s windows centred {spans}"
+    )
     return (
         f"The stimuli can be told apart {when}. The best accuracy is {spoken_peak(result)}, where "
         f"chance is {chance}."
