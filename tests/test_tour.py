@@ -89,8 +89,8 @@ def test_the_last_chapter_tells_rate_from_timing(kind):
 
 
 def test_the_last_chapter_holds_the_lines_found_against_those_built_in():
-    pools = "the pool of neurons 1–4; the pool of neurons 5, 6 and 7"
-    assert spoken(mixed_codes.draw_mixed(1, True, 0)[1]).startswith(f"The search reads {pools}; ")
+    pools = "the pool of neurons 1–4, and the pool of neurons 5, 6 and 7"
+    assert spoken(mixed_codes.draw_mixed(1, True, 0)[1]).startswith(f"The search reads {pools}, ")
     assert spoken(mixed_codes.draw_mixed(1, False, 0)[1]).endswith(f"It lacks {pools}.")
 
 

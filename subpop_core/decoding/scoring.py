@@ -55,8 +55,8 @@ def beats_chance(right: FloatArray, folds: Folds, tries: int) -> bool:
 
 def decodes_better(first: FloatArray, second: FloatArray, folds: Folds) -> bool:
     """Whether the first hits beat the second beyond the noise, trial by trial (McNemar)."""
-    gain, squares = _paired(first, second, folds)
-    return gain > Z_95 * math.sqrt(DEPENDENCE * squares) + _TIE
+    gains = (first - second) * folds.weights
+    return bool(gains.sum() > Z_95 * math.sqrt(DEPENDENCE * _squares(gains, folds)) + _TIE)
 
 
 def difference(first: FloatArray, second: FloatArray, folds: Folds) -> Accuracy:
@@ -64,14 +64,14 @@ def difference(first: FloatArray, second: FloatArray, folds: Folds) -> Accuracy:
 
     One more trial is imagined on which they differ, so that full agreement is not certainty.
     """
-    gain, squares = _paired(first, second, folds)
+    gain = float(mean_accuracy(first - second, folds))
+    squares = _squares((first - second - gain) * folds.weights, folds)
     half = Z_95 * math.sqrt(DEPENDENCE * (squares + _by_block(folds.weights, folds).max() ** 2))
-    return Accuracy(round(gain, 12), max(gain - half, -1.0), min(gain + half, 1.0))
+    return Accuracy(gain, max(gain - half, -1.0), min(gain + half, 1.0))
 
 
-def _paired(first: FloatArray, second: FloatArray, folds: Folds) -> tuple[float, float]:
-    gains = (first - second) * folds.weights
-    return float(gains.sum()), float(max((gains**2).sum(), (_by_block(gains, folds) ** 2).sum()))
+def _squares(gains: FloatArray, folds: Folds) -> float:
+    return float(max((gains**2).sum(), (_by_block(gains, folds) ** 2).sum()))
 
 
 def confusion(mismatch: FloatArray, folds: Folds) -> FloatArray:

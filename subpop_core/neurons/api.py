@@ -38,14 +38,15 @@ def coding_neurons(
     Each is tested by itself, so that, unlike a search, this also finds those that add nothing to
     the others.
 
-    Args:
-        alpha: The false discovery rate: the share of each list that may be there by chance.
-        shuffle: "blocks" or "trials" overrides what the order of the trials suggests.
-        seed: Fixes the shuffles.
-        threads: How many to use. They do not change the answer.
-        scheduler: A Dask cluster to run on.
-        progress: Called between chunks.
-        cancel: When it returns true, Cancelled is raised.
+    Parameters
+    ----------
+    alpha : the false discovery rate: the share of each list that may be there by chance.
+    shuffle : "blocks" or "trials" overrides what the order of the trials suggests.
+    seed : fixes the shuffles.
+    threads : how many to use. They do not change the answer.
+    scheduler : a Dask cluster to run on.
+    progress : called between chunks.
+    cancel : when it returns true, Cancelled is raised.
     """
     settings = CodingSettings(alpha, shuffle, seed)
     return run(recording, settings, Control(threads, scheduler, progress, cancel))

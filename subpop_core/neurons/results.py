@@ -27,17 +27,18 @@ class CodingSettings:
 class NeuronCoding:
     """One neuron's row. What cannot be told is None.
 
-    Attributes:
-        code: How it tells the stimuli apart: "rate", "timing", "rate and timing", or None.
-        p_value: Of the test of telling the stimuli apart.
-        q_value: The lowest false discovery rate at which it would be found.
-        preferred_stimulus: The one with the highest rate; for a code of timing alone, the one with
-            the most reliable time course. None unless it is discriminative or responsive.
-        effect_size: The larger of `rate_effect` and `timing_effect`.
-        rate_effect: The share of its spike count's variance that the stimulus explains.
-        timing_effect: The same for where its spikes lie, given their number, at its best scale.
-        latency: The time at which its rate first changes, in seconds.
-        rate: Its mean rate in the window, in hertz.
+    Attributes
+    ----------
+    code : how it tells the stimuli apart: "rate", "timing", "rate and timing", or None.
+    p_value : of the test of telling the stimuli apart.
+    q_value : the lowest false discovery rate at which it would be found.
+    preferred_stimulus : the one with the highest rate; for a code of timing alone, the one with
+        the most reliable time course. None unless it is discriminative or responsive.
+    effect_size : the larger of `rate_effect` and `timing_effect`.
+    rate_effect : the share of its spike count's variance that the stimulus explains.
+    timing_effect : the same for where its spikes lie, given their number, at its best scale.
+    latency : the time at which its rate first changes, in seconds.
+    rate : its mean rate in the window, in hertz.
     """
 
     neuron: str
@@ -60,11 +61,12 @@ class NeuronCoding:
 class CodingResult:
     """Which neurons code, each tested by itself.
 
-    Attributes:
-        discriminative: The neurons that tell the stimuli apart, in the recording's order.
-        responsive: Those whose rate changes at the onset or is locked to it.
-        table: A row for every neuron; `pandas.DataFrame(result.table)` makes a frame of it.
-        baseline: The time before onset that responses were held against, if there was any.
+    Attributes
+    ----------
+    discriminative : the neurons that tell the stimuli apart, in the recording's order.
+    responsive : those whose rate changes at the onset or is locked to it.
+    table : a row for every neuron; `pandas.DataFrame(result.table)` makes a frame of it.
+    baseline : the time before onset that responses were held against, if there was any.
     """
 
     discriminative: tuple[str, ...]

@@ -50,15 +50,16 @@ def code_verdict(codes: Sequence[Code], folds: Folds) -> tuple[str, str]:
     for own, other in (pair, pair[::-1]):
         if own in working and own.is_ahead_of(other, folds):
             return own.kind.code, (
-                f"The data favour a {own.kind.code} reading: {own.kind.reading} decodes "
+                f"Of the paper's two codes, the data favour a {own.kind.code} reading: "
+                f"{own.kind.reading} decodes "
                 f"{own.best} of held-out trials, reliably more than {other.kind.reading} "
                 f"({other.best}; chance is {chance}).{effects}"
             )
     lone = f" Only {working[0].kind.reading} is clearly above chance." if len(working) < 2 else ""
     return "both", (
-        f"The data do not decide between the two codes: {first.kind.reading} decodes {first.best} "
-        f"of held-out trials and {second.kind.reading} {second.best} (chance is {chance}), and "
-        f"the difference is within the noise.{lone}{effects}"
+        f"The data do not decide between the paper's two codes: {first.kind.reading} decodes "
+        f"{first.best} of held-out trials and {second.kind.reading} {second.best} (chance is "
+        f"{chance}), and the difference is within the noise.{lone}{effects}"
     )
 
 

@@ -216,7 +216,7 @@ def _named(lines: Sequence[Sequence[str]]) -> str:
     """The pools, then the single neurons."""
     singles = sorted((line[0] for line in lines if len(line) == 1), key=int)
     pools = [line_name(line) for line in sorted(map(tuple, lines)) if len(line) > 1]
-    return "; ".join([*pools, *[f"{named_neurons(singles)} alone"] * bool(singles)])
+    return ", and ".join([*pools, *[named_neurons(singles)] * bool(singles)])
 
 
 @lru_cache(maxsize=64)
