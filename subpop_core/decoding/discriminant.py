@@ -6,25 +6,23 @@ import numpy as np
 
 from ..base.arrays import Float32Array, FloatArray, IntArray
 from .features import Features, steadied
-from .time_scales import by_scale, cosines, scale_slices, scale_widths, signal_shares, smoother
+from .time_scales import by_scale, cosines, scale_slices, scale_widths, signal_shares
 
-_SHRINKAGE = 3.0
+_SHRINKAGE = 4.0
 # Shared noise is modelled among the strongest cosines only. The ridge swamps it in the others.
 _WEAKEST, _MOST_MODELLED = 0.05, 768
-_NOISE_WIDTH, _NOISE_FLOOR = 0.03, 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class Discriminant:
     """Each line's cosines, in units in which their noise variance is their share of signal.
 
-    They are `(steadied - centre) * gain @ cosines * scale`; those three and `shares` are
-    (lines, bins). `means` is (lines, stimuli, bins), and `residuals` (lines, bins, trials).
+    They are `(steadied - centre) @ cosines * scale`; those two and `shares` are (lines, bins).
+    `means` is (lines, stimuli, bins), and `residuals` (lines, bins, trials).
     """
 
     labels: IntArray
     centre: Float32Array
-    gain: Float32Array
     scale: Float32Array
     shares: Float32Array
     means: Float32Array
@@ -34,7 +32,7 @@ class Discriminant:
     def of(cls, features: Features, labels: IntArray) -> "Discriminant":
         (lines, trials, bins), repetitions = features.counts.shape, np.bincount(labels)
         averaging = (np.eye(len(repetitions))[labels] / repetitions).T.astype(np.float32)
-        centre, gain = np.empty((2, lines, bins), np.float32)
+        centre = np.empty((lines, bins), np.float32)
         means = np.empty((lines, len(repetitions), bins), np.float32)
         residuals = np.empty((lines, bins, trials), np.float32)
         within, widths = np.empty((2, lines, features.scales))
@@ -42,10 +40,9 @@ class Discriminant:
             x = steadied(counts)
             own = averaging @ x
             x -= own[:, labels]
-            centre[part], gain[part] = repetitions @ own / trials, _evening_gain(x)
-            transform = gain[part, :, None] * cosines(bins)
-            means[part] = (own - centre[part, None]) @ transform
-            np.matmul(transform.swapaxes(1, 2), x.swapaxes(1, 2), out=residuals[part])
+            centre[part] = repetitions @ own / trials
+            means[part] = (own - centre[part, None]) @ cosines(bins)
+            np.matmul(cosines(bins).T, x.swapaxes(1, 2), out=residuals[part])
             within[part], widths[part] = _noise(residuals[part], len(repetitions))
         above, below = len(repetitions) - 1, trials - len(repetitions)
         between = by_scale(repetitions @ means**2) / above
@@ -58,13 +55,13 @@ class Discriminant:
         means *= scale[:, None]
         residuals *= scale[:, :, None]
         of_cosines = np.repeat(shares, each, axis=1).astype(np.float32)
-        return cls(labels, centre, gain, scale, of_cosines, means, residuals)
+        return cls(labels, centre, scale, of_cosines, means, residuals)
 
     def project(self, features: Features) -> Float32Array:
         """(lines, trials, bins) other trials of the same lines, in these units."""
         projected = np.empty(features.counts.shape, np.float32)
         for part, counts in features.chunks():
-            x = (steadied(counts) - self.centre[part, None]) * self.gain[part, None]
+            x = steadied(counts) - self.centre[part, None]
             projected[part] = x @ cosines(x.shape[2]) * self.scale[part, None]
         return projected
 
@@ -73,26 +70,23 @@ class Discriminant:
 
         The weighted sum less the offset is a log likelihood.
         """
-        shares, means, repetitions = self.shares[lines], self.means[lines], np.bincount(self.labels)
+        shares, means = self.shares[lines], self.means[lines]
         typical = float((shares**2).sum() / shares.sum())
         ridge = _SHRINKAGE * typical
-        factors = (ridge + typical) / (ridge + shares)
-        weights = means * factors[:, None]
+        weights = means * ((ridge + typical) / (ridge + shares))[:, None]
         strongest = np.argsort(-shares, axis=None, kind="stable")[:_MOST_MODELLED]
         strongest = strongest[shares.flat[strongest] >= _WEAKEST * typical]
         line, cosine = np.divmod(strongest, shares.shape[1])
-        noise = self.residuals[lines[line], cosine] / (len(self.labels) - len(repetitions)) ** 0.5
+        noise = self.residuals[lines[line], cosine] / (len(self.labels) - means.shape[1]) ** 0.5
         solved = _ridge_solve(noise, ridge, means[line, :, cosine])
         weights[line, :, cosine] = (ridge + typical) * solved
-        # The mean of fewer trials lies further out, by its own noise.
-        squares = np.einsum("lsb,lsb->s", weights, means, dtype=float)
-        return weights, (squares - float((factors * shares).sum()) / repetitions) / 2
+        # Later trials gather around the part of each mean that is signal.
+        return weights, np.einsum("lsb,lsb->s", weights, means * shares[:, None], dtype=float) / 2
 
     def on_bins(self, lines: IntArray) -> tuple[FloatArray, FloatArray]:
         """As `solve`, but on the steadied counts themselves."""
         weights, offsets = self.solve(lines)
-        weights = weights * self.scale[lines, None] @ cosines(weights.shape[2]).T
-        on_bins = (weights * self.gain[lines, None]).astype(float)
+        on_bins = (weights * self.scale[lines, None] @ cosines(weights.shape[2]).T).astype(float)
         return on_bins, offsets + np.einsum("lsb,lb->s", on_bins, self.centre[lines])
 
     def left_out_votes(self, line: slice, trials: IntArray) -> Float32Array:
@@ -112,14 +106,6 @@ class Discriminant:
         votes -= (own + noise * (1 / (size - 1) - 1 / size) / 2).astype(np.float32)[:, :, None]
         votes[:, every, labels] = 0
         return votes
-
-
-def _evening_gain(residuals: Float32Array) -> np.ndarray:
-    """(lines, bins) to even out the noise over time: a spike means more where there are few."""
-    variance = np.einsum("ltb,ltb->lb", residuals, residuals) / residuals.shape[1]
-    variance = variance @ smoother(residuals.shape[2], _NOISE_WIDTH)
-    mean = variance.mean(axis=1, keepdims=True)
-    return 1 / np.sqrt(np.where(mean > 1e-9, np.maximum(variance, 0) + _NOISE_FLOOR * mean, 1))
 
 
 def _noise(residuals: Float32Array, stimuli: int) -> tuple[FloatArray, FloatArray]:

@@ -16,8 +16,6 @@ from .features import Features, Trials, steadied
 from .folds import Folds
 from .poisson import poisson_weights
 
-_POISSON_VOTE = 0.6  # less than the discriminant's, because it counts shared noise as evidence
-
 
 @dataclass(frozen=True, eq=False)
 class Decoder:
@@ -51,9 +49,7 @@ class Templates:
     def of(cls, features: Features, labels: IntArray) -> "Templates":
         if (labels < 0).any():
             features, labels = features.of_trials(labels >= 0), labels[labels >= 0]
-        log_rates, offsets = poisson_weights(features, labels)
-        discriminant = Discriminant.of(features, labels)
-        return cls(discriminant, _POISSON_VOTE * log_rates, _POISSON_VOTE * offsets)
+        return cls(Discriminant.of(features, labels), *poisson_weights(features, labels))
 
     @one_blas_thread()
     def decoder(self, lines: IntArray) -> Decoder:

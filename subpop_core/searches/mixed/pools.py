@@ -20,9 +20,9 @@ Pool = tuple[int, ...]
 
 MOST_NEURONS = 2000  # the tables grow with the square
 _SHUFFLES = 19
+_FEWEST_SHUFFLES, _FAR_AHEAD = 4, 10  # a gain so many times theirs needs no more shuffles
 _STARTS = 5
 _PRICE = 1.1  # a member must add more than it says alone, by this factor
-_CANCELLING = 3.0  # standard errors by which the members' noise must cancel in the sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,18 +53,23 @@ class _Tables:
         self.within /= self.below[:, None].astype(np.float32)
         self.widths = widths[:, None].astype(np.float32)
         self.luck = 2 * np.sqrt(2 / above + 2 / self.below)[:, None].astype(np.float32)
+        # A sum of many neurons can fit a few trials exactly, so F stays below its freedom.
+        self.ceiling = np.minimum(self.below, 1000)[:, None].astype(np.float32)
         self.own = np.array([np.einsum("nsn->sn", t) for t in (self.between, self.within)])
         self.price = _PRICE * self.power(*self.own) + 1
 
     def power(self, between: np.ndarray, within: np.ndarray, signed: bool = False) -> FloatArray:
         """(..., sets) how much signal there is, beyond luck, in (..., scales, sets)."""
-        excess = between / (np.maximum(within, 0) + 1e-3 * abs(between) + 1e-6) - 1
+        excess = between / (np.maximum(within, 0) + abs(between) / self.ceiling + 1e-6) - 1
         excess = excess if signed else np.maximum(excess - self.luck, 0)
         return (self.widths * excess * abs(excess) / (1 + abs(excess))).sum(axis=-2)
 
     def candidates(self, free: BoolArray) -> list[tuple[float, BoolArray]]:
         """Sets of the free neurons and what they gain by being summed, best first."""
-        climbed = [self._climb(start, free) for start in (*self._pairs(free), self._top_down(free))]
+        climbed: list[tuple[float, BoolArray]] = []
+        for start in (*self._pairs(free), self._top_down(free)):
+            if not any(members[start].all() for _, members in climbed):
+                climbed.append(self._climb(start, free))
         return sorted((c for c in climbed if c[1].sum() > 1), key=lambda found: -found[0])
 
     def noise_cancels(self, members: BoolArray) -> bool:
@@ -76,7 +81,8 @@ class _Tables:
         excess = np.maximum(between / (np.maximum(within, 0) + 1e-3 * between + 1e-6) - 1, 0)
         weights = self.below * excess / (1 + excess)
         error = np.sqrt(2 * (1 - 1 / members.sum()) * (weights**2 / self.below).sum())
-        return bool(weights @ (1 - within / apart) > _CANCELLING * error)
+        by_luck = np.sqrt(4 * np.log(len(members) + 4))  # what the best of all pairs reaches
+        return bool(weights @ (1 - within / apart) > by_luck * error)
 
     def _rows(self, members: BoolArray) -> np.ndarray:
         """(2, scales, neurons) each neuron's products with the pool."""
@@ -156,7 +162,9 @@ def find_pools(
             shuffles = design.shuffled(labels, _SHUFFLES, rng)[1:]
             for done, gain in enumerate(workers.map(_best_gain, shuffles)):
                 control.report(Progress(done / _SHUFFLES, "Testing pools"))
-                if (luck := max(luck, gain)) >= max(gain for gain, _ in found):
+                luck = max(luck, gain)
+                beyond_doubt = _FAR_AHEAD * (luck + 1) if done + 1 >= _FEWEST_SHUFFLES else np.inf
+                if not any(luck < gain < beyond_doubt for gain, _ in found):
                     break
     return tuple(tuple(np.flatnonzero(members).tolist()) for gain, members in found if gain > luck)
 

@@ -7,7 +7,7 @@ from ...decoding.discriminant import Discriminant
 from ...execution.blas import one_blas_thread
 from .lines import Lines
 
-_GREEDY = 64  # further lines follow by what each says alone
+_GREEDY = 32  # further lines follow by what each says alone
 _TEMPER = 0.5  # lines share noise, so their votes together claim too much
 _MOST_VOTES = 25_000_000
 _SUREST = 30.0
@@ -65,7 +65,7 @@ def rank_neurons(votes: Votes, lines: Lines, silent: np.ndarray, room: int | Non
     waiting = np.r_[~silent, np.ones(len(lines.pools), bool)]
     waiting[[neuron for pool in lines.pools for neuron in pool]] = False
     order: list[int] = []
-    while waiting.any() and len(order) < _GREEDY:
+    while waiting.any() and len(order) < max(_GREEDY, min(room or 0, 4 * _GREEDY)):
         gains = votes.loss(so_far) - votes.losses_with(so_far)
         gains = np.where(gains > 0, gains / np.sqrt(sizes), gains)
         fitting = waiting & (sizes <= (room or 0) - sizes[order].sum())

@@ -1,16 +1,22 @@
 """The search itself: pools, then ranking, then size. It sees only the trials it is given."""
 
 from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 from scipy.special import softmax
 
 from ...base.arrays import FloatArray, IntArray
-from ...decoding import scoring
 from ...decoding.design import Design
+from ...decoding.discriminant import Discriminant
 from ...decoding.features import SCALES, Features
 from ...decoding.folds import Folds, stratified_folds
+from ...decoding.poisson import poisson_weights
 from ...decoding.read_out import Templates, fit_work
+from ...decoding.scoring import guesses
+from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
 from ...recording import Recording
 from .lines import Lines
@@ -18,9 +24,7 @@ from .pools import MOST_NEURONS, Pool, find_pools
 from .ranking import Votes, rank_neurons
 from .settings import MixedCodeSettings
 
-# Of all neurons' accuracy above chance. The size is chosen on a noisy curve, at a point where luck
-# favoured it, so it takes more than 95% here to keep 95% on other trials.
-_ENOUGH = 0.98
+_ENOUGH, _NEARLY_ALL = 0.95, 0.97  # of what lies above chance
 _FOLDS, _ENOUGH_TRIALS = 5, 300
 
 
@@ -49,7 +53,7 @@ class Trials:
 class SizeCurve:
     """Accuracy on trials that the ranking and the weights did not see, by the number of neurons.
 
-    `best_first` is (sizes,), and `random` (orders, sizes). Both are empty without such trials.
+    `best_first` is (sizes,), and `random` (orders, sizes).
     """
 
     sizes: IntArray
@@ -102,22 +106,21 @@ def select(
     job = _Job(
         lines.features(trials.features), trials.labels, lines, settings.size, folds, sizes, orders
     )
-    tasks, found = range(-1, min(folds.count, folds_needed(len(trials.labels))) if folds else 0), []
+    tried = min(folds.count, folds_needed(len(trials.labels))) if folds else 0
+    found: list[Any] = []
     with control.workers(job) as workers:
-        for answer in workers.map(_rank_and_try, tasks):
+        for answer in workers.map(_rank_or_try, [None, *range(tried)]):
             found.append(answer)
-            control.report(Progress(0.3 + 0.7 * len(found) / len(tasks), "Ranking the neurons"))
-    (ranking, in_sample), *in_folds = found
-    hits, sureness = np.mean([tried for _, tried in in_folds], axis=0) if folds else in_sample
-    chance = folds.chance if folds else 1 / (trials.labels.max() + 1)
-    curve = SizeCurve(sizes, hits[0], hits[1:], chance) if folds else None
-
-    firing = max(1, int(trials.features.firing.sum()))
-    if settings.size is not None:
-        return Selection(lines, ranking, min(settings.size, firing), curve)
-    enough = min(_enough(sizes, (hits[0] + sureness[0]) / 2 - chance), firing)
-    whole = lines.whole_sizes(ranking)
-    return Selection(lines, ranking, int(whole[whole >= enough][0]), curve)
+            control.report(Progress(0.3 + 0.7 * len(found) / (1 + tried), "Ranking the neurons"))
+    (ranking, enough), curve = found[0], None
+    if folds:
+        hits, sureness = np.mean(found[1:], axis=0)
+        curve = SizeCurve(sizes, hits[0], hits[1:], folds.chance)
+        held_out = int(np.isin(folds.fold_of, range(tried)).sum())
+        enough = max(enough, _not_too_few(curve, sureness[0], held_out))
+    firing, whole = max(1, int(trials.features.firing.sum())), lines.whole_sizes(ranking)
+    size = settings.size or int(whole[whole >= enough][0])
+    return Selection(lines, ranking, min(size, firing), curve)
 
 
 def tried_sizes(neurons: int, size: int | None = None) -> IntArray:
@@ -150,31 +153,49 @@ def trying_work(recording: Recording, sizes: IntArray) -> float:
     return float((2e-4 + 1e-9 * (solving + sizes * trials * (20 + len(recording.stimuli)))).sum())
 
 
-def _rank_and_try(job: _Job, fold: int) -> tuple[IntArray, FloatArray]:
-    """The ranking without this fold's trials, and (2, 1 + orders, sizes) how it decodes those:
-    the accuracy, and the mean probability given to the truth. Fold -1 holds out nothing.
-    """
-    labels = job.folds.training[fold] if job.folds and fold >= 0 else job.labels
-    training = job.features.of_trials(labels >= 0)
-    templates = Templates.of(training, labels[labels >= 0])
-    silent = ~training.firing[: job.lines.neurons]
-    votes = Votes(templates.discriminant)
-    ranking = rank_neurons(votes, job.lines, silent, job.room)
-    sets = [
-        job.lines.reading(order[:size]) for order in (ranking, *job.orders) for size in job.sizes
-    ]
-    if not job.folds or fold < 0:
-        sure = [np.exp(-votes.loss(votes.of(lines))) for lines in sets[: len(job.sizes)]]
-        return ranking, np.array([[sure]] * 2)
+@one_blas_thread()
+def _rank_or_try(job: _Job, fold: int | None) -> tuple[IntArray, int] | FloatArray:
+    """The ranking of all trials and how many of it are enough; or what that of a fold decodes."""
+    labels = job.labels if fold is None or not job.folds else job.folds.training[fold]
+    training, labels = job.features.of_trials(labels >= 0), labels[labels >= 0]
+    discriminant = Discriminant.of(training, labels)
+    votes = Votes(discriminant)
+    ranking = rank_neurons(votes, job.lines, ~training.firing[: job.lines.neurons], job.room)
+    if fold is None or not job.folds:
+        return ranking, _enough(votes, job.lines, ranking)
     del votes
-    held_out = job.folds.fold_of == fold
-    mismatch = templates.mismatches(job.features.of_trials(held_out), sets)
-    truth, weights = job.folds.labels[held_out], job.folds.weights[held_out] * job.folds.count
-    beliefs = scoring.guesses(mismatch), softmax(-mismatch, axis=2)
-    right = np.array([belief[:, np.arange(len(truth)), truth] @ weights for belief in beliefs])
-    return ranking, right.reshape(2, -1, len(job.sizes))
+    templates = Templates(discriminant, *poisson_weights(training, labels))
+    return _decoded(templates, [ranking, *job.orders], job, job.folds, fold)
 
 
-def _enough(sizes: IntArray, above_chance: FloatArray) -> int:
-    """The first size at which the curve, evened out with its neighbours, is near that of all."""
-    return int(sizes[np.argmax(above_chance >= _ENOUGH * above_chance[-1] - 1e-9)])
+def _decoded(
+    templates: Templates, orders: list[IntArray], job: _Job, folds: Folds, fold: int
+) -> FloatArray:
+    """(2, orders, sizes) the fold's accuracy, and the mean probability given to the truth."""
+    held_out = folds.fold_of == fold
+    sets = [job.lines.reading(order[:size]) for order in orders for size in job.sizes]
+    truth, weights = folds.labels[held_out], folds.weights[held_out] * folds.count
+    right = [
+        [belief[np.arange(len(truth)), truth] @ weights for belief in (guesses(m), softmax(-m, 1))]
+        for m in templates.mismatches(job.features.of_trials(held_out), sets)
+    ]
+    return np.transpose(right).reshape(2, len(orders), -1)
+
+
+def _enough(votes: Votes, lines: Lines, ranking: IntArray) -> int:
+    """Where the leave-one-out likelihood levels off. It is far steadier than an accuracy."""
+    order = lines.reading(ranking)
+    sums = accumulate(votes.of([line]) for line in order)
+    gains = np.exp([-votes.loss(log_odds) for log_odds in sums]) - 1 / votes.odds.shape[2]
+    return int(lines.whole_sizes(ranking)[np.argmax(gains >= _ENOUGH * gains.max())])
+
+
+def _not_too_few(curve: SizeCurve, sureness: FloatArray, trials: int) -> int:
+    """The first size that is within a standard error of nearly all neurons' accuracy.
+
+    The ranking fits the trials that it saw, so among many weak neurons `_enough` stops early.
+    """
+    rising = isotonic_regression((curve.best_first + sureness) / 2).x
+    error = np.sqrt(max(rising[-1] * (1 - rising[-1]), 0) / trials)
+    needed = curve.chance + _NEARLY_ALL * (rising[-1] - curve.chance) - error
+    return int(curve.sizes[np.argmax(rising >= needed - 1e-9)])

@@ -1,0 +1,84 @@
+"""Does the mixed-code search find the pools that were planted, and nothing in noise?
+
+    python -m benchmarks.mixed_calibration
+
+Every recording and shuffle is seeded.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.stats import binomtest
+
+import subpop_core as subpop
+from subpop_core import Recording
+from subpop_core.decoding.shuffles import LEVEL
+from subpop_core.execution.control import Control
+from subpop_core.searches.checking import Question
+from subpop_core.searches.mixed.kind import MIXED_CODE
+
+from .measuring import machine, print_table, public_table
+
+_PLANTED: list[tuple[str, dict[str, Any], int]] = [
+    ("mixed", {"noise": 0.3}, 60),
+    ("mixed", {"noise": 0.3, "repetitions": 5}, 20),
+    ("seven-neurons", {"noise": 0.3}, 40),
+    ("large-population", {}, 5),
+]
+_NOISE_RUNS, _SHUFFLES = 200, 50
+
+
+def share(outcomes: Iterable[bool]) -> str:
+    found = list(outcomes)
+    low, high = binomtest(sum(found), len(found)).proportion_ci()
+    return f"{sum(found)} of {len(found)} ({low:.0%} to {high:.0%})"
+
+
+def planted(preset: str, changes: dict[str, Any], runs: int) -> list[str]:
+    pools, lines = [], []
+    for seed in range(1000, 1000 + runs):
+        recording = subpop.simulate(preset, seed, **changes)
+        assert recording.truth
+        result, built = subpop.mixed_code(recording, threads=1), set(recording.truth.lines)
+        pools.append(set(result.pools) == {line for line in built if len(line) > 1})
+        lines.append(set(result.lines) == built)
+    name = ", ".join([f"`{preset}`", *(f"{key} {value}" for key, value in changes.items())])
+    return [name, share(pools), share(lines)]
+
+
+def false_alarms(name: str, recordings: Iterable[Recording]) -> list[str]:
+    """The p-value is that of `validate`, without the folds, on which it does not depend."""
+    pools, significant = [], []
+    for seed, recording in enumerate(recordings):
+        result = subpop.mixed_code(recording, seed=seed, threads=1)
+        check = MIXED_CODE.check(Question(recording, None, result.neurons), result.settings)
+        test = check.run(np.random.default_rng([seed, 1]), Control(threads=1)).significance
+        assert test
+        pools.append(bool(result.pools))
+        significant.append(test.p_value <= LEVEL)
+    return [name, share(pools), share(significant)]
+
+
+def _shuffled(recording: Recording) -> Iterator[Recording]:
+    rng, numbers = np.random.default_rng(1000), tuple(map(str, range(recording.n_trials)))
+    for _ in range(_SHUFFLES):
+        labels = rng.permutation(recording.trial_stimuli)
+        yield replace(recording, trial_stimuli=labels, trial_labels=numbers, surround=None)
+
+
+def main() -> None:
+    print(machine())
+    rows = [planted(*case) for case in _PLANTED]
+    print_table(["Simulation", "Exactly the pools", "Exactly the lines"], rows)
+    noise = (subpop.simulate("noise", 1000 + seed) for seed in range(_NOISE_RUNS))
+    rows = [false_alarms("`noise`", noise)]
+    for name in ("locust_odours", "motor_cortex_16", "cortical_amygdala"):
+        if recording := public_table(name):
+            rows.append(false_alarms(f"{name}.csv, labels shuffled", _shuffled(recording)))
+    print_table(["Nothing to find", "A pool", "p ≤ 0.05"], rows)
+
+
+if __name__ == "__main__":
+    main()
