@@ -1,6 +1,6 @@
-"""False alarms of the time course and of the comparison of groups, and what they find.
+"""False alarms of the time course, the comparison of groups and `test_where`, and what they find.
 
-python -m benchmarks.study_calibration [time | groups] [RUNS]
+python -m benchmarks.study_calibration [time | groups | transfer] [RUNS]
 """
 
 import sys
@@ -16,6 +16,10 @@ from subpop_core.base.arrays import BoolArray, FloatArray, IntArray
 from subpop_core.decoding.features import Features
 from subpop_core.decoding.shuffles import LEVEL
 from subpop_core.execution.control import Control
+from subpop_core.recording import Metadata
+from subpop_core.searches.mixed.settings import MixedCodeSettings
+from subpop_core.searches.mixed.sides import Sides
+from subpop_core.searches.mixed.transfer import transfers
 from subpop_core.studies.groups import api as groups
 from subpop_core.studies.groups.curves import Curves
 from subpop_core.studies.groups.results import GroupSettings
@@ -24,6 +28,7 @@ from subpop_core.studies.when import api as when
 from subpop_core.studies.when.clusters import find_clusters
 from subpop_core.studies.when.null import Labellings, shuffled_scores
 from subpop_core.studies.when.results import TimeCourseSettings
+from subpop_core.studies.when.windows import Sliding
 
 from .measuring import print_table, public_table
 
@@ -64,16 +69,16 @@ def _shuffled(recording: subpop.Recording, rng: Rng) -> subpop.Recording:
     return replace(recording, trial_stimuli=rng.permutation(recording.trial_stimuli))
 
 
-def _marks(recording: subpop.Recording, rng: Rng) -> tuple[FloatArray, BoolArray]:
-    """The windows and which are marked: `time_course` less its accuracies, which mark nothing."""
-    plan = when.Plan.of(recording, TimeCourseSettings(shuffles=99), rng)
+def _marks(recording: subpop.Recording, seed: int) -> BoolArray:
+    """Those of `time_course`, which is skipped where its quick test shows that it marks nothing."""
+    settings, rng = TimeCourseSettings(shuffles=99, seed=seed), np.random.default_rng(seed)
+    plan = when.Plan.of(recording, settings, rng)
     labellings = Labellings.of(plan.folds, plan.design, plan.shuffles, rng)
-    windows, marked = plan.sliding.windows, np.zeros(plan.sliding.count, dtype=bool)
-    features = (Features.of(recording, window, plan.sliding.scales) for window in windows)
+    features = (Features.of(recording, each, plan.sliding.scales) for each in plan.sliding.windows)
     scores = [shuffled_scores(each, labellings, slice(None))[0] for each in features]
-    for cluster in find_clusters(np.transpose(scores)):
-        marked[cluster.windows] = cluster.p_value <= LEVEL
-    return np.array(windows), marked
+    if all(cluster.p_value > LEVEL for cluster in find_clusters(np.transpose(scores))):
+        return np.zeros(plan.sliding.count, dtype=bool)
+    return when.run(recording, settings, Control(threads=1)).significant
 
 
 def time_rows(runs: int) -> Iterator[list[str]]:
@@ -83,17 +88,23 @@ def time_rows(runs: int) -> Iterator[list[str]]:
         "Nothing: drift, stimuli in blocks": partial(_in_time, drift=1.5),
     }
     if motor := public_table("motor_cortex_16"):
-        cases["Nothing: `motor_cortex_16.csv`, labels shuffled"] = partial(_shuffled, motor)
-    for factor in (1.6, 2.5):
-        name = f"3 of 12 neurons fire {factor:g} × as fast from 0.4 to 0.6 s"
-        cases[name] = partial(_in_time, planted=factor)
+        cases["Nothing: `motor_cortex_16.csv`, labels shuffled"] = partial(
+            _shuffled, motor.with_window(0, 1)
+        )
     for name, make in cases.items():
-        marked = beside = 0
-        for rng in map(np.random.default_rng, range(runs)):
-            windows, marks = _marks(make(rng), rng)
-            touches = (windows[:, 1] > _PLANTED[0]) & (windows[:, 0] < _PLANTED[1])
-            marked, beside = marked + any(marks), beside + any(marks & ~touches)
-        yield [name, f"{marked / runs:.1%}", f"{beside / runs:.1%}" * ("fire" in name)]
+        marked = sum(any(_marks(make(_made(seed)), seed)) for seed in range(runs))
+        yield [name, f"{marked} of {runs}", ""]
+    for factor in (2, 3):
+        marks = np.array([_marks(_in_time(_made(k), planted=factor), k) for k in range(runs // 8)])
+        starts, stops = np.transpose(Sliding.of(_in_time(_made(0)), TimeCourseSettings()).windows)
+        beside = marks & ((stops <= _PLANTED[0]) | (starts >= _PLANTED[1]))
+        counts = (f"{each.any(axis=1).sum()} of {len(each)}" for each in (marks, beside))
+        yield [f"3 of 12 neurons fire {factor} × as fast from 0.4 to 0.6 s", *counts]
+
+
+def _made(seed: int) -> Rng:
+    """For making a recording: numbers unrelated to those of its shuffles."""
+    return np.random.default_rng([seed, 1])
 
 
 def _two_groups(
@@ -153,13 +164,27 @@ def group_rows(runs: int) -> Iterator[list[str]]:
         yield [name, f"{wins / runs:.0%}", coverage, f"{traits / runs:.0%}"]
 
 
+def _transfer_row(name: str, make: Maker, runs: int) -> list[str]:
+    alarms = 0
+    for seed in range(runs):
+        recording = make(rng := _made(seed))
+        sides: Metadata = {"side": tuple(map(float, rng.permutation(recording.n_trials) % 2))}
+        recording, settings = replace(recording, trial_columns=sides), MixedCodeSettings(4, False)
+        found = transfers(recording, Sides.of(recording, "side=1"), settings, Control(threads=1))
+        alarms += found[0].p_value <= LEVEL
+    return [name, f"{alarms} of {runs}"]
+
+
 def main(part: str = "", runs: str = "") -> None:
-    if part != "groups":
+    if part in ("", "time"):
         header = ["What is there", "Runs that mark anything", "That mark a window clear of it"]
         print_table(header, time_rows(int(runs or 400)))
-    if part != "time":
+    if part in ("", "groups"):
         header = ["Groups", "One beats the other", "Intervals that hold the mean, by size"]
         print_table([*header, "Random neurons differ from the rest"], group_rows(int(runs or 100)))
+    if part in ("", "transfer"):
+        row = _transfer_row("Nothing: a shared gain", partial(_in_time, gain=1.5), int(runs or 200))
+        print_table(["What is there", "Runs that generalise"], [row])
 
 
 if __name__ == "__main__":

@@ -78,7 +78,7 @@ def test_its_result_is_stored_shown_and_repeated(analysis, tmp_path):
     assert {len(row) for row in rows} == {len(header)}
     assert json.dumps(result_record(RECORDING, result), allow_nan=False)
     report = report_html("spikes", None, RECORDING, result, None)
-    assert report.count('<div class="plot">') >= len(view_of(result).exhibits)
+    assert report.count('<div class="plot">') >= len(view_of(result).exhibits_of(result))
     steps = recipe(None, RECORDING, result)
     assert steps.shell.startswith(f"subpop {analysis.command} ")
     assert f"subpop.{analysis.function}(" in steps.python

@@ -1,6 +1,6 @@
 """The view of a mixed-code result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from subpop_core.searches.mixed import sentences
 from subpop_core.searches.mixed.kind import MIXED_CODE
 from subpop_core.searches.mixed.read_out import read_out_bytes
 
+from .transfer import TRANSFER, transfer_choices, transfer_methods
 from .view import Download, Exhibit, Picker, Row, View, page_titles
 
 _LINES = Picker(
@@ -24,6 +25,7 @@ _LINES = Picker(
 class MixedView(View):
     analysis = MIXED_CODE
     exhibits = (
+        TRANSFER,
         Exhibit(
             "mixed-sizes",
             "Accuracy by the number of neurons",
@@ -64,6 +66,9 @@ class MixedView(View):
         "Read-out, for later trials", ".npz", lambda result: read_out_bytes(result.read_out())
     )
 
+    def form_choices(self, recording: Recording) -> dict[str, Mapping[str, str]]:
+        return {"test_where": transfer_choices(recording)}
+
     def numbers(self, recording: Recording, result: MixedCodeResult) -> dict[str, str]:
         return {
             "Accuracy in the search": percent(result.performance),
@@ -90,7 +95,7 @@ class MixedView(View):
             f"{pools * settings.pools} Neurons were ranked by forward selection on the "
             f"leave-one-out log loss. {size} Stimuli were decoded by the summed log likelihoods of "
             "a shrinkage linear discriminant and a Poisson model."
-        )
+        ) + transfer_methods(recording, result)
 
     def rows(self, recording: Recording, result: MixedCodeResult) -> Iterator[Row]:
         """Each neuron, best first. A pool's members share its figures."""

@@ -35,6 +35,7 @@ class Exhibit:
     `draw` and `finding`, which says what it shows for these data, take the recording, the result
     and each picker's value. `on_click` takes plotly's point first, and `hint` tells of it.
     `in_report` gives the pickers' values for each of the report's copies, if not just their start.
+    It is left out for a result to which it does not apply.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Exhibit:
     on_click: Callable[..., Clicked] | None = None
     hint: str = ""
     in_report: Callable[[Recording, Any], Iterable[tuple[int, ...]]] | None = None
+    applies: Callable[[Any], bool] = lambda result: True
 
     def start(self, recording: Recording, result: Any) -> tuple[int, ...]:
         return tuple(picker.start(recording, result) for picker in self.pickers)
@@ -102,6 +104,9 @@ class View(ABC):
     def rows(self, recording: Recording, result: Any) -> Iterable[Row]:
         """The result as a spreadsheet, the header first."""
 
+    def exhibits_of(self, result: Any) -> list[Exhibit]:
+        return [exhibit for exhibit in self.exhibits if exhibit.applies(result)]
+
     def numbers(self, recording: Recording, result: Any) -> dict[str, str]:
         """What stands beside the answer."""
         if (best := self.analysis.winner(result)) is None:
@@ -119,7 +124,7 @@ class View(ABC):
 
     def overview(self, recording: Recording, result: Any) -> Any:
         """One figure, to set beside another run's."""
-        first = self.exhibits[0]
+        first = self.exhibits_of(result)[0]
         return first.draw(recording, result, *first.start(recording, result))
 
     def size_curves(self, result: Any) -> tuple[Any, ...]:

@@ -61,7 +61,8 @@ def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | 
             control = select_field(FORM, name, label, titles, value, hint)
         elif name in offered:
             value = value if value in offered[name] else next(iter(offered[name]), None)
-            control = select_field(FORM, name, label, offered[name], value, hint)
+            dropdown = select_field(FORM, name, label, offered[name], value, hint)
+            control = html.Div(dropdown, hidden=not any(offered[name]))
         elif option.choices or option.value_type is bool:
             titles = {choice: title for choice, (title, _) in option.choices.items()}
             control = choice_field(FORM, name, label, titles or _YES_OR_NO, value, hint)

@@ -48,7 +48,7 @@ def report_html(
         basis=analysis.basis(recording, result),
         search=best,
         result_notes=result.notes,
-        figures=_drawn(view_of(result).exhibits, recording, result),
+        figures=_drawn(view_of(result).exhibits_of(result), recording, result),
         table=view_of(result).table(recording, result),
         validation=validation,
         better=validation and better_finding(validation),

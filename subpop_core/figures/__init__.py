@@ -10,6 +10,7 @@ from .neuron_groups import group_accuracy, neuron_information
 from .rasters import group_rasters, pooled_raster, raster, trial_rasters
 from .searches import search
 from .time_course import accuracy_over_time, generalisation, neurons_over_time
+from .transfer import transfer_accuracy
 from .validation import confusion, null_distribution, selection_frequency, window_controls
 from .validation_codes import accuracy_by_size, code_comparison, rate_or_timing
 
@@ -41,6 +42,7 @@ __all__ = [
     "rate_or_timing",
     "search",
     "selection_frequency",
+    "transfer_accuracy",
     "trial_map",
     "trial_rasters",
     "window_controls",

@@ -27,7 +27,7 @@ def exhibit_cards(recording: Recording, result: Any) -> list[Any]:
         choice = select_field("run", picker.name, picker.label, titles, start)
         return html.Div(choice, hidden=len(titles) < 2, className="field")
 
-    for exhibit in view_of(result).exhibits:
+    for exhibit in view_of(result).exhibits_of(result):
         name = f"run-{exhibit.name}"
         body = html.P(id=f"{name}-finding"), widgets.graph(None, name, exhibit.title)
         tools = [dropdown(picker) for picker in exhibit.pickers if picker not in placed]

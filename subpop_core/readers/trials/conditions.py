@@ -40,7 +40,7 @@ class Condition:
 
 
 def conditions(reading: Reading) -> list[Condition]:
-    return [_parsed(text) for text in reading.options.where]
+    return [parse_condition(text) for text in reading.options.where]
 
 
 def satisfying(columns: Mapping[str, Column], rows: int, noun: str, reading: Reading) -> BoolArray:
@@ -104,13 +104,13 @@ def check_all_applied(reading: Reading) -> None:
             )
 
 
-def _parsed(text: str) -> Condition:
+def parse_condition(text: str, option: str = "where") -> Condition:
     parts = re.fullmatch(r"\s*(.+?)\s*(!=|<=|>=|==|=|<|>)\s*(.*?)\s*", text, flags=re.DOTALL)
     if not parts or (parts[2] in _ORDERS and number(parts[3]) is None):
         raise InputError(
             f"Cannot read the filter {text!r}. Write COLUMN=VALUE, COLUMN!=VALUE, or COLUMN<NUMBER "
             "with <, <=, > or >=.",
-            "where",
+            option,
         )
     return Condition(parts[1], parts[2].replace("==", "="), parts[3])
 

@@ -12,6 +12,7 @@ from .results import LineProfiles, Training
 from .results import MixedCodeResult as Result
 from .selection import SizeCurve
 from .settings import MixedCodeSettings as Settings
+from .transfer import Transfer, spoken_evidence, spoken_transfer
 
 
 class MixedCode(SearchKind[Settings, Result]):
@@ -25,11 +26,21 @@ class MixedCode(SearchKind[Settings, Result]):
         "mixed-code-curve": SizeCurve,
         "mixed-code-profiles": LineProfiles,
         "mixed-code-training": Training,
+        "mixed-code-transfer": Transfer,
     }
     run, estimate_seconds = staticmethod(search.run), staticmethod(search.estimate_seconds)
 
     def answer(self, recording: Recording, result: Result) -> str:
-        return sentences.answer(result)
+        if not (result.transfer and result.reverse_transfer):
+            return sentences.answer(result)
+        return f"{spoken_transfer(result.transfer)} {spoken_transfer(result.reverse_transfer)}"
+
+    def basis(self, recording: Recording, result: Result) -> str:
+        usual = super().basis(recording, result)
+        if not result.transfer:
+            return usual
+        rest = f"All that follows was learned from all trials. {sentences.answer(result)} {usual}"
+        return f"{spoken_evidence(result.transfer)} {rest}"
 
     def how_found(self, recording: Recording, result: Result) -> str:
         return f"{sentences.pools(result)} {sentences.left_out(result)}".strip()
@@ -40,7 +51,8 @@ class MixedCode(SearchKind[Settings, Result]):
         return super().against_planted(truth, result)
 
     def json_fields(self, recording: Recording, result: Result) -> dict[str, Any]:
-        names = ("lines", "ranking", "pools", "also_coding", "stand_ins")
+        names: tuple[str, ...] = ("lines", "ranking", "pools", "also_coding", "stand_ins")
+        names += ("transfer", "reverse_transfer") if result.transfer else ()
         return {name: getattr(result, name) for name in names}
 
     def belongs(self, recording: Recording, result: Result) -> bool:

@@ -14,6 +14,7 @@ from .lines import Lines
 from .read_out import ReadOut
 from .selection import SizeCurve
 from .settings import MixedCodeSettings
+from .transfer import Transfer
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,9 @@ class MixedCodeResult:
         stand_ins: for those of them that add little to the answer, the line that stands in.
         performance: the accuracy at this size, on trials that the ranking did not see. The size
             was chosen on the same trials, so `validate` has the figure to report.
+        transfer: with `test_where`, a code learned from the other trials and tested on those. It
+            has `learned_where`, `tested_where`, `neurons`, `accuracy`, `chance` and `p_value`.
+        reverse_transfer: the same, learned from those trials and tested on the rest.
     """
 
     neurons: tuple[str, ...]
@@ -72,6 +76,8 @@ class MixedCodeResult:
     training: Training = field(repr=False)
     seconds: float
     notes: tuple[str, ...] = ()
+    transfer: Transfer | None = None
+    reverse_transfer: Transfer | None = None
 
     def predict(self, recording: Recording, size: int | None = None) -> tuple[str, ...]:
         """A stimulus label for each trial of another recording of these neurons.

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ from .ranking import Votes
 from .results import LineProfiles, MixedCodeResult, Training
 from .selection import Selection, Trials, select, selection_work
 from .settings import MixedCodeSettings
+from .sides import Sides
+from .transfer import transfer_notes, transfers
 
 _SHUFFLES = 199
 _RANDOM_ORDERS = 2  # in each fold
@@ -38,6 +41,7 @@ def mixed_code(
     size: int | None = MixedCodeSettings.size,
     pools: bool = MixedCodeSettings.pools,
     *,
+    test_where: str | None = MixedCodeSettings.test_where,
     shuffle: str = MixedCodeSettings.shuffle,
     seed: int = MixedCodeSettings.seed,
     threads: int | None = None,
@@ -52,18 +56,27 @@ def mixed_code(
     Args:
         size: at most so many neurons. None chooses.
         pools: whether to look for neurons that say more when their spikes are summed.
+        test_where: a condition on `recording.trial_columns`, such as "context=dark". The search is
+            repeated without those trials and tested on them, and the other way round: see the
+            result's `transfer`. The answer itself still comes from all trials.
         shuffle: what to shuffle and hold out, "blocks" or "trials". "auto" takes whole blocks
             where each stimulus comes in several.
         seed: fixes the folds and shuffles.
         threads, scheduler: where to run; they do not change the answer.
         progress, cancel: called between chunks. When `cancel` returns true, Cancelled is raised.
     """
-    settings = MixedCodeSettings(size=size, pools=pools, shuffle=shuffle, seed=seed)
+    settings = MixedCodeSettings(
+        size=size, pools=pools, shuffle=shuffle, seed=seed, test_where=test_where
+    )
     return run(recording, settings, Control(threads, scheduler, progress, cancel))
 
 
 @one_blas_thread()
 def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> MixedCodeResult:
+    if settings.test_where is not None:
+        return _with_transfer(
+            recording, settings, Sides.of(recording, settings.test_where), control
+        )
     started = time.perf_counter()
     require_searchable(recording)
     trials = Trials.of(recording, Design.of(recording, settings.shuffle))
@@ -107,12 +120,31 @@ def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> 
     )
 
 
+def _with_transfer(
+    recording: Recording, settings: MixedCodeSettings, sides: Sides, control: Control
+) -> MixedCodeResult:
+    started, plain = time.perf_counter(), replace(settings, test_where=None)
+    result = run(recording, plain, control.part(0, 0.6, "Choosing neurons"))
+    there, back = transfers(recording, sides, plain, control.part(0.6, 1, "Generalising"))
+    return replace(
+        result,
+        settings=settings,
+        transfer=there,
+        reverse_transfer=back,
+        notes=(*result.notes, *transfer_notes(recording, sides, settings.shuffle)),
+        seconds=time.perf_counter() - started,
+    )
+
+
 def estimate_seconds(
     recording: Recording, settings: MixedCodeSettings, threads: int | None = None
 ) -> float:
     require_searchable(recording)
     shape = recording.n_neurons, recording.n_trials, len(recording.stimuli)
     spread = selection_work(recording, settings, _RANDOM_ORDERS) + evidence_work(*shape, _SHUFFLES)
+    if settings.test_where is not None:
+        Sides.of(recording, settings.test_where)
+        spread += 1.5 * selection_work(recording, settings)
     work = spread / min(Control(threads).thread_count, 3) + fit_work(*shape, SCALES)
     return 0.02 + seconds_here(work)
 

@@ -10,6 +10,9 @@ from ...decoding.design import Shuffle, check_shuffle
 
 _SIZE = Option("Size", "At most so many neurons. Unless given, the fewest that decode as all do")
 _POOLS = Option("Pools", "Look for neurons that say more when their spikes are summed")
+_TEST_WHERE = Option(
+    "Test where", "Also learn without the trials of one COLUMN=VALUE, and test on just those"
+)
 
 
 @dataclass(frozen=True)
@@ -18,11 +21,14 @@ class MixedCodeSettings:
     pools: Annotated[bool, _POOLS] = True
     shuffle: Shuffle = "auto"
     seed: Seed = 0
+    test_where: Annotated[str | None, _TEST_WHERE] = None
 
     def __post_init__(self) -> None:
         if self.size is not None:
             check_count("size", self.size, 1)
         if self.pools not in (True, False):
             raise InputError(f"Pools must be true or false; got {self.pools!r}.", "pools")
+        if not isinstance(self.test_where, str | None):
+            raise InputError(f"Test where one COLUMN=VALUE; got {self.test_where!r}.", "test_where")
         check_shuffle(self.shuffle)
         check_count("seed", self.seed)

@@ -137,10 +137,16 @@ def run(recording: Recording, settings: TimeCourseSettings, control: Control) ->
             fraction = share + (1 - share) * (done + 1) / len(tests)
             control.report(Progress(fraction, "Shuffling the stimuli"))
 
-    clusters, significant = find_clusters(scores), np.zeros(count, dtype=bool)
+    matrix, null_range = (
+        matrix.round(12),
+        np.quantile(scores[1:], [LEVEL / 2, 1 - LEVEL / 2], axis=0),
+    )
+    # The test has a read-out of its own. What the full one does not bear out is dropped.
+    stands_out, significant = matrix.diagonal() > null_range[1], np.zeros(count, dtype=bool)
+    clusters = tuple(each for each in find_clusters(scores) if stands_out[each.windows].any())
     for cluster in clusters:
         significant[cluster.windows] = cluster.p_value <= LEVEL
-    accuracies, matrix = [accuracy(hits, folds) for hits in right], matrix.round(12)
+    accuracies = [accuracy(hits, folds) for hits in right]
     course = TimeCourse(
         times=sliding.centres,
         accuracy=matrix.diagonal().copy(),
@@ -148,7 +154,7 @@ def run(recording: Recording, settings: TimeCourseSettings, control: Control) ->
         clusters=clusters,
         generalisation=matrix,
         interval=np.array([[each.low for each in accuracies], [each.high for each in accuracies]]),
-        null_range=np.quantile(scores[1:], [LEVEL / 2, 1 - LEVEL / 2], axis=0),
+        null_range=null_range,
         neuron_effects=effects.round(6),
         neuron_significant=(share_at_least(largest, effects) <= LEVEL) & significant,
         width=sliding.width,

@@ -1,0 +1,46 @@
+"""The mixed-code view's parts for a test of generalisation."""
+
+from subpop_core import MixedCodeResult, Recording, figures
+from subpop_core.base.wording import named_neurons
+from subpop_core.decoding.design import Design
+from subpop_core.searches.mixed.sides import usable_conditions
+
+from .view import Exhibit
+
+
+def _chosen(recording: Recording, result: MixedCodeResult) -> str:
+    return " ".join(
+        f"Where {each.learned_where}, the search chose {named_neurons(each.neurons, 8)}."
+        for each in (result.transfer, result.reverse_transfer)
+        if each
+    )
+
+
+TRANSFER = Exhibit(
+    "mixed-transfer",
+    "Does it generalise?",
+    "The tested trials had no part in choosing the neurons or their weights. A diamond near its "
+    "ring means the same code under both conditions; one in the grey band, nothing in common.",
+    figures.transfer_accuracy,
+    _chosen,
+    applies=lambda result: result.transfer is not None,
+)
+
+
+def transfer_choices(recording: Recording) -> dict[str, str]:
+    return {"": "No test of generalisation"} | {
+        condition: f"{sides.meeting.name} (learn where {sides.rest.name})"
+        for condition, sides in usable_conditions(recording)
+    }
+
+
+def transfer_methods(recording: Recording, result: MixedCodeResult) -> str:
+    if not (transfer := result.transfer):
+        return ""
+    return (
+        " To test generalisation, the whole search was repeated on the "
+        f"{transfer.learned_trials:,} trials where {transfer.learned_where}, and its read-out "
+        f"decoded the {transfer.tested_trials:,} trials where {transfer.tested_where}; and "
+        f"likewise the other way round. Balanced accuracy was held against {len(transfer.null):,} "
+        f"shuffles of {Design.of(recording, result.settings.shuffle).spoken} of the tested trials."
+    )

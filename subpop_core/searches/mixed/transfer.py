@@ -1,0 +1,145 @@
+"""Does the code generalise? The search is repeated on some trials, and decodes the others."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...base.arrays import FloatArray
+from ...decoding.design import Design
+from ...decoding.folds import Folds
+from ...decoding.read_out import Templates
+from ...decoding.results import Accuracy
+from ...decoding.scoring import accuracy, guesses, hits
+from ...decoding.shuffles import LEVEL, SHUFFLES, share_at_least
+from ...decoding.wording import percent, spoken_accuracy, spoken_p
+from ...execution.control import Control
+from ...recording import Recording
+from ...recording.order import comes_in_blocks
+from .selection import Selection, Trials, select
+from .settings import MixedCodeSettings
+from .sides import Side, Sides
+
+
+@dataclass(frozen=True, eq=False)
+class Transfer:
+    """A code that was learned on some trials and tested on others.
+
+    Attributes:
+        learned_where: The trials that chose its neurons and weights, as "context is dark".
+        tested_where: Those that it decoded.
+        learned_trials: How many the former are.
+        tested_trials: How many the latter are.
+        neurons: Those that it chose.
+        accuracy: Balanced, on the tested trials: its `value`, and a 95% interval `low` to `high`.
+        within: About what a code learned among the tested trials themselves decodes there; None
+            if they are too few to hold any out.
+        p_value: How rarely it does as well with the tested trials' stimuli shuffled.
+        null: The accuracies for those shuffles.
+    """
+
+    learned_where: str
+    tested_where: str
+    learned_trials: int
+    tested_trials: int
+    neurons: tuple[str, ...]
+    accuracy: Accuracy
+    within: float | None
+    chance: float
+    p_value: float
+    null: FloatArray = field(repr=False)
+
+
+def transfers(
+    recording: Recording, sides: Sides, settings: MixedCodeSettings, control: Control
+) -> list[Transfer]:
+    """Tested on the trials that meet the condition, and then the other way round."""
+    every = Trials.of(recording, Design.of(recording, settings.shuffle))
+    both = sides.rest, sides.meeting
+    trials = [every.among(side.trials) for side in both]
+    found = [
+        select(own, settings, control.part(k / 2, (k + 1) / 2, ""), random_orders=0)
+        for k, own in enumerate(trials)
+    ]
+    rest, meeting = map(_Learned, both, trials, found)
+    rng = np.random.default_rng(settings.seed)
+    return [_transfer(recording, rest, meeting, rng), _transfer(recording, meeting, rest, rng)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Learned:
+    side: Side
+    trials: Trials
+    found: Selection
+
+
+def _transfer(
+    recording: Recording, source: _Learned, target: _Learned, rng: np.random.Generator
+) -> Transfer:
+    lines, tested, curve = source.found.lines, target.trials, target.found.curve
+    templates = Templates.of(lines.features(source.trials.features), source.trials.labels)
+    [mismatch] = templates.mismatches(lines.features(tested.features), [source.found.chosen])
+    fold = Folds(tested.outline.stimuli, tested.labels, np.zeros_like(tested.labels), tested.design)
+    # No tested trial was learned from, so the guesses can stay as they are under each shuffle.
+    guessed, labellings = guesses(mismatch), tested.design.shuffled(tested.labels, SHUFFLES, rng)
+    given = (labellings == stimulus for stimulus in range(len(fold.stimuli)))
+    scores = np.mean([own @ guessed[:, s] / own.sum(axis=1) for s, own in enumerate(given)], axis=0)
+    return Transfer(
+        learned_where=source.side.name,
+        tested_where=target.side.name,
+        learned_trials=len(source.trials.labels),
+        tested_trials=len(tested.labels),
+        neurons=tuple(
+            recording.neurons[n] for n in sorted(source.found.ranking[: source.found.size])
+        ),
+        accuracy=accuracy(hits(mismatch, fold), fold),
+        within=float(np.interp(target.found.size, curve.sizes, curve.best_first))
+        if curve
+        else None,
+        chance=fold.chance,
+        p_value=float(share_at_least(scores, scores[0])),
+        null=scores[1:].round(12),
+    )
+
+
+def transfer_notes(recording: Recording, sides: Sides, shuffle: str) -> Iterator[str]:
+    yield from sides.notes
+    design = Design.of(recording, shuffle)
+    straddling = np.isin(design.blocks[sides.meeting.trials], design.blocks[sides.rest.trials])
+    if straddling.any() or (comes_in_blocks(recording) and not design.blocked):
+        yield (
+            "The stimuli come in blocks. Where learned and tested trials lie close together in "
+            "time, slow drift generalises too."
+        )
+    labels = np.unique(recording.trial_stimuli[sides.meeting.trials], return_inverse=True)[1]
+    if design.among(sides.meeting.trials).least_p_value(labels) > LEVEL:
+        yield (
+            f"There are too few {'blocks' if design.blocked else 'trials'} where "
+            f"{sides.meeting.name} to show generalisation, whatever the neurons do."
+        )
+
+
+def spoken_transfer(transfer: Transfer) -> str:
+    return (
+        f"Learned where {transfer.learned_where} and tested where {transfer.tested_where}, "
+        f"the code {_verdict(transfer)}: it decodes {percent(transfer.accuracy.value)}, and chance "
+        f"is {percent(transfer.chance)}."
+    )
+
+
+def spoken_evidence(transfer: Transfer) -> str:
+    within = "" if transfer.within is None else percent(transfer.within)
+    return (
+        f"On the {transfer.tested_trials:,} trials where {transfer.tested_where}, what was learned "
+        f"from {transfer.learned_trials:,} others decodes {spoken_accuracy(transfer.accuracy)}, "
+        f"with {spoken_p(transfer.p_value)} for doing better than chance."
+    ) + f" A code learned among them decodes about {within}." * bool(within)
+
+
+def _verdict(transfer: Transfer) -> str:
+    found, within = transfer.accuracy, transfer.within
+    if transfer.p_value <= LEVEL:
+        return "generalises in part" if within and found.high < within else "generalises"
+    if (1 + (transfer.null <= found.value + 1e-9).sum()) / (1 + len(transfer.null)) <= LEVEL / 2:
+        return "points to the wrong stimuli"
+    return "is not shown to generalise"
