@@ -8,13 +8,11 @@
 
   // Inside a folder or among Phy's files, most bytes are raw traces and features that nobody reads.
   function needed(files, zone) {
-    const endings = zone.dataset.wanted.split(" ");
+    const [wanted, unwanted] = [zone.dataset.wanted, zone.dataset.unwanted].map((text) => new RegExp(text, "i"));
     const isPhy = files.some(({ name }) => name === "spike_times.npy");
-    return files.filter(({ name }) => {
-      if (name.split("/").some((part) => part.startsWith("."))) return false;
-      const plain = name.toLowerCase().replace(/\.gz$/, "");
-      return (!isPhy && !name.includes("/")) || endings.some((ending) => plain.endsWith(ending));
-    });
+    return files.filter(({ name }) =>
+      isPhy || name.includes("/") ? wanted.test(name) && !unwanted.test(name) : !name.startsWith("."),
+    );
   }
 
   async function filesIn(entry) {
@@ -58,7 +56,7 @@
     const { route, limit, adds } = zone.dataset;
     const total = files.reduce((sum, { file }) => sum + file.size, 0);
     if (!files.length) throw new Error("Found no recording in that folder.");
-    const large = files.find(({ name, file }) => file.size > Number(limit) && !/\.nwb$/i.test(name));
+    const large = files.find(({ name, file }) => file.size > Number(limit) && !/\.(nwb|h5|hdf5)$/i.test(name));
     if (large) {
       throw new Error(
         `${large.name} has ${megabytes(large.file.size)}, over the limit of ${megabytes(limit)} a file. ` +

@@ -4,19 +4,24 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ..base.errors import InputError
+from . import limits
 
 
 @dataclass(frozen=True)
 class File:
-    """`name` is for people: relative to the folder or archive that was given, without .gz."""
+    """`name` is for people: relative to the folder or archive that was given, without .gz.
+
+    A file that was only found in one of those may be passed over.
+    """
 
     path: Path
     name: str
+    was_given: bool = field(default=True, kw_only=True)
 
     @property
     def suffix(self) -> str:
@@ -36,6 +41,12 @@ class File:
 
     def open(self) -> AbstractContextManager[Any]:
         return self.path.open("rb")
+
+    @property
+    def sized(self) -> Path:
+        """The path, for a reader that loads the whole file."""
+        limits.FILE_SIZE.check(self.path.stat().st_size, self.name)
+        return self.path
 
     def head(self, size: int) -> bytes:
         with self.open() as stream:

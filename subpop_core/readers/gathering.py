@@ -5,6 +5,7 @@ import os
 import stat
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
 from io import BufferedIOBase
 from pathlib import Path, PureWindowsPath
 from typing import IO
@@ -49,7 +50,9 @@ def _listed(folder: Path, confined: bool, *, named: bool) -> list[File]:
             name = path.relative_to(folder).as_posix()
             outside = confined and not path.resolve().is_relative_to(folder.resolve())
             if is_wanted(name) and path.is_file() and not outside:
-                files.append(File(path, f"{folder.name}/{name}" if named else name))
+                files.append(
+                    File(path, f"{folder.name}/{name}" if named else name, was_given=False)
+                )
         limits.FILES.check(len(files), folder.name)
     return files
 
@@ -57,15 +60,12 @@ def _listed(folder: Path, confined: bool, *, named: bool) -> list[File]:
 def _unpacked(file: File, scratch: Path) -> list[File]:
     head = file.head(4)
     size = file.path.stat().st_size
-    # Only the tables of an NWB file are loaded, so the raw traces beside them may be any size.
-    if head != b"\x89HDF":
-        limits.FILE_SIZE.check(size, file.name)
     if head.startswith(b"\x1f\x8b"):
-        with unreadable_as(file.name, "gzip file"), gzip.open(file.path) as stream:
+        with unreadable_as(file.name, "gzip file"), gzip.open(file.sized) as stream:
             path = _copied(stream, scratch, file.name, size)
-        return [File(path, file.name[:-3] if file.suffix == ".gz" else file.name)]
+        return [replace(file, path=path, name=file.name.removesuffix(".gz").removesuffix(".GZ"))]
     if head.startswith(b"PK") and head[2:] in (b"\x03\x04", b"\x05\x06") and file.suffix != ".npz":
-        with unreadable_as(file.name, "zip archive"), zipfile.ZipFile(file.path) as archive:
+        with unreadable_as(file.name, "zip archive"), zipfile.ZipFile(file.sized) as archive:
             if file.suffix not in WORKBOOK.endings and "xl/workbook.xml" not in archive.namelist():
                 return _extracted(archive, file.name, scratch)
     return [file]
@@ -89,7 +89,9 @@ def _extracted(archive: zipfile.ZipFile, name: str, scratch: Path) -> list[File]
         if member.flag_bits & 1:
             raise InputError(f"{name} is locked with a password. Unpack it first.")
         with archive.open(member) as stream:
-            file = File(_copied(stream, scratch, name, member.compress_size), entry_name)
+            file = File(
+                _copied(stream, scratch, name, member.compress_size), entry_name, was_given=False
+            )
         files += _unpacked(file, scratch) if file.head(2) == b"\x1f\x8b" else [file]
         if file.suffix == ".gz":
             limits.UNPACKED_SIZE.check(sum(one.path.stat().st_size for one in files), name)

@@ -1,5 +1,6 @@
 """Sort the files by format, set the events apart from the spikes, and call the right reader."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,14 +10,27 @@ from ..base.wording import listed
 from . import names
 from .columns import natural_key
 from .files import File, unreadable_as
-from .formats.catalog import MATLAB, PHY, WORKBOOK, Format, format_of
+from .formats.catalog import (
+    FORMATS,
+    MATLAB,
+    READABLE,
+    TEXT,
+    WORKBOOK,
+    Format,
+    format_of,
+    has_known_ending,
+)
 from .formats.tables.layouts import read_events, read_table
 from .formats.tables.sheet import Table
+from .formats.tables.totals import without_totals
 from .formats.tables.traits import looks_like_events
 from .gathering import gather
 from .reading import NONE, Choice, Reading, matching
 from .sources import Events, Source
-from .trials.combining import combined
+from .trials.combining import each_combined
+
+Groups = dict[Format, list[File]]
+_PAIRS = {".stam": ".stad", ".stad": ".stam", ".res": ".clu", ".clu": ".res"}
 
 
 def read_files(paths: Sequence[Path], reading: Reading, *, confined: bool) -> Source:
@@ -24,16 +38,15 @@ def read_files(paths: Sequence[Path], reading: Reading, *, confined: bool) -> So
     files = gather(
         paths if confined else _with_companions(paths), reading.scratch, confined=confined
     )
-    files = _without_named_events(files, reading, confined)
-    groups: dict[Format, list[File]] = {}
-    for file in files:
-        groups.setdefault(format_of(file), []).append(file)
+    sorter, sorted_files = _sorting(files)
+    files = _without_named_events(
+        [f for f in files if f not in sorted_files], sorted_files, reading, confined
+    )
+    groups = _by_format(files, sorted_files, reading)
     tabular = [file for one in list(groups) if one.kind == "table" for file in groups.pop(one)]
-    tables = _opened(tabular, len(files), reading)
-    if PHY in groups:
-        groups.pop(MATLAB, None)  # Kilosort's rez.mat and chanMap.mat
-    elif len(groups.get(MATLAB, ())) == 2 and reading.events is None:
-        _offer_as_events(groups[MATLAB], reading)
+    tables = _opened(tabular, len(files) + len(sorted_files), reading)
+    if sorter:
+        groups = {sorter: sorted_files}
     tables = _without_likely_events(tables, bool(groups), reading)
     if not groups:
         reading.found = "Table"
@@ -47,8 +60,7 @@ def read_files(paths: Sequence[Path], reading: Reading, *, confined: bool) -> So
             + " If one of them lists the trials, "
             + Advice("events", blank="FILE")
         )
-    if tables:
-        reading.note(f"Not used: {listed(table.name for table in tables.values())}.")
+    _note_unused([table.name for table in tables.values()], reading)
     reading.found = found.title
     with unreadable_as(own[0].name, f"file of the format {reading.found}"):
         return found.reader.read(own if found.kind == "set" else own[0], reading)
@@ -62,43 +74,101 @@ def events_at(path: Path, reading: Reading) -> Events:
 
 
 def _with_companions(paths: Sequence[Path]) -> Sequence[Path]:
-    """A lone params.py stands for its folder, and half of a toolkit pair for both."""
+    """Some files cannot be read alone, and stand for their folder or for both of a pair."""
     if len(paths) != 1 or not paths[0].is_file():
         return paths
     path = paths[0]
-    if path.name == "params.py":
+    saved = path.name == "spikes.npy" and path.with_name("numpysorting_info.json").is_file()
+    if saved or path.name in ("params.py", "numpysorting_info.json"):
         return [path.parent]
-    other = {".stam": ".stad", ".stad": ".stam"}.get(path.suffix)
-    return [path, path.with_suffix(other)] if other and path.with_suffix(other).is_file() else paths
-
-
-def _without_named_events(files: list[File], reading: Reading, confined: bool) -> list[File]:
-    name = reading.options.events
-    reading.choices["events"] = Choice(
-        name, tuple(f.name for f in files if format_of(f).kind != "set")
+    other = re.sub(
+        r"\.(stam|stad|res(?=\.\d+$)|clu(?=\.\d+$))", lambda one: _PAIRS[one[0]], path.name
     )
+    return [path, path.with_name(other)] if path.with_name(other).is_file() else paths
+
+
+def _sorting(files: list[File]) -> tuple[Format | None, list[File]]:
+    """The sorter, if any, whose output is among the files, and that output."""
+    for sorter in (one for one in FORMATS if one.lead):
+        if any(re.fullmatch(sorter.lead, file.base.lower()) for file in files):
+            own = f"{sorter.lead}|{sorter.members}"
+            return sorter, [file for file in files if re.fullmatch(own, file.base.lower())]
+    return None, []
+
+
+def _by_format(files: list[File], sorted_files: list[File], reading: Reading) -> Groups:
+    """Without what only happens to lie in a folder."""
+    groups: Groups = {}
+    for file in files:
+        if (file.was_given and not sorted_files) or has_known_ending(file):
+            groups.setdefault(format_of(file), []).append(file)
+    if not (groups or sorted_files):
+        named = listed(file.name for file in files)
+        raise InputError(f"Found no recording among {named}. Subpop reads {READABLE}.")
+    _take_events(groups, bool(sorted_files), reading)
+    rarer = [(file, one) for one in groups if not one.is_common for file in groups[one]]
+    for one, own in groups.items():
+        strays = one.is_common and not any(file.was_given for file in own)
+        if strays and any(_may_hold_spikes(*pair, reading) for pair in rarer):
+            _note_unused([file.name for file in own], reading)
+            own.clear()
+    return {one: own for one, own in groups.items() if own}
+
+
+def _take_events(groups: Groups, has_sorting: bool, reading: Reading) -> None:
+    """A file of arrays lists the trials if its name alone says so, and other files hold spikes."""
+    named = [(file, one) for one in groups for file in groups[one] if _lists_trials(file)]
+    arrays = [(file, one) for file, one in named if one.kind == "set"]
+    has_spikes = has_sorting or len(named) < sum(map(len, groups.values()))
+    # Several .npy files with such names are the columns of one table, and are read with the spikes.
+    if not (arrays and has_spikes) or (len(arrays) > 1 and arrays[0][1] is not MATLAB):
+        return
+    if len(named) == len(arrays) and reading.options.events is None:
+        among, files = reading.choices["events"].among, {file.name: file for file, _ in arrays}
+        default = arrays[0][0].name if len(arrays) == 1 else None
+        name = reading.choose("events", files, default, "Which file lists the trials?")
+        reading.choices["events"] = Choice(name, among)
+        reading.note(f"The trials were taken from {name}.")
+        reading.events = _events_in(files[name], reading)
+    for file, one in arrays:
+        groups[one].remove(file)
+
+
+def _lists_trials(file: File) -> bool:
+    return names.sounds_like_events(file.stem) and names.spikiness(file.stem) < 2
+
+
+def _may_hold_spikes(file: File, found: Format, reading: Reading) -> bool:
+    if found is not TEXT:
+        return True
+    tables = _opened([file], 2, reading.fork(reading.options)).values()
+    return not all(table.is_prose() or looks_like_events(table) for table in tables)
+
+
+def _note_unused(unused: Sequence[str], reading: Reading) -> None:
+    if unused:
+        reading.note(f"Not used: {listed(unused)}.")
+
+
+def _without_named_events(
+    files: list[File], others: list[File], reading: Reading, confined: bool
+) -> list[File]:
+    name = reading.options.events
+    reading.choices["events"] = Choice(name, tuple(file.name for file in files))
     if name is None or name == NONE:
         return files
-    own = [file for file in files if file.name == name]
+    own = [file for file in (*files, *others) if file.name == name]
     if not confined and (Path(name).exists() or not own):
         own = gather([Path(name).expanduser()], reading.scratch)
     if len(own) != 1:
         raise InputError(f"The events must be one of the files; got {name!r}.", "events")
     reading.events = _events_in(own[0], reading)
     rest = [file for file in files if not file.path.samefile(own[0].path)]
-    if not rest and format_of(own[0]) not in (MATLAB, WORKBOOK):
+    if rest or others:
+        return rest
+    if format_of(own[0]).kind != "set" and format_of(own[0]) is not WORKBOOK:
         raise InputError(f"{name} holds the events. Give a file of spikes as well.", "events")
-    return rest or files
-
-
-def _offer_as_events(files: list[File], reading: Reading) -> None:
-    """Of two MATLAB files, one whose name speaks of events lists the trials."""
-    likely = [file for file in files if names.sounds_like_events(file.stem)]
-    if len(likely) == 1 and reading.options.events is None:
-        reading.choices["events"] = Choice(likely[0].name, reading.choices["events"].among)
-        reading.note(f"The trials were taken from {likely[0].name}.")
-        reading.events = _events_in(likely[0], reading)
-        files.remove(likely[0])
+    return files
 
 
 def _events_in(file: File, reading: Reading) -> Events:
@@ -125,6 +195,7 @@ def _opened(files: Sequence[File], of_how_many: int, reading: Reading) -> dict[s
     for file in sorted(files, key=lambda file: natural_key(file.name)):
         with unreadable_as(file.name, "table"):
             sheets = format_of(file).reader.tables(file, reading)
+            sheets = {name: without_totals(sheet, reading) for name, sheet in sheets.items()}
         own = f"{file.name}:" if len(files) > 1 else ""
         tables |= {own + name if len(sheets) > 1 else file.name: sheets[name] for name in sheets}
     # Among a file per neuron, an empty one is a silent neuron.
@@ -170,10 +241,4 @@ def _read_tables(tables: dict[str, Table], reading: Reading) -> Source:
             tables = {name: tables[name]}
     elif not set(tables) <= set(files) and matching(reading.options.table or "", tables):
         reading.choose("table", tables, None)
-    parts = {}
-    for name, table in tables.items():
-        reading.filtered.clear()
-        stem = name.rpartition("/")[2].rpartition(".")[0] if name in files else name
-        with unreadable_as(table.name, "table"):
-            parts[name if stem in parts or not stem else stem] = read_table(table, reading)
-    return combined(parts, reading)
+    return each_combined(tables, lambda table: read_table(table, reading), reading)

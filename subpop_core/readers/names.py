@@ -20,7 +20,8 @@ _SYNONYMS = {
         "stimulus stimuli stim",
         "condition cond trialtype stimulustype stimtype stimuluscondition stimcondition",
         "category class odor odour orientation ori direction angle intensity contrast frequency "
-        "freq image tone sound texture taste tastant marker event eventtype eventcode code label",
+        "freq image tone sound texture taste tastant marker event eventtype eventcode code "
+        "label labels",
     ),
     "trial": (
         "trial trl tr",
@@ -65,6 +66,10 @@ _UNITS = {
 _AMBIGUOUS = {"s", "us", "second", "sample", "tick", "frame", "min"}
 _FILLER = {"id", "ids", "no", "nr", "num", "number", "index", "idx", "name", "in", "n"}
 _FILLER |= {"label", "labels", "indexes", "indices"}
+_MEASURE = re.compile(
+    "(wave(form)?|wf|shape|template|colou?r|amp(litude)?|rate|fr|hz|psth|count|lfp|feature|width"
+    "|pos(ition)?|vel(ocity)?|speed|voltage)s?"
+)
 _TRIGGER = re.compile(
     r"^dig|trig|stim|event|evt|sweep|ttl|marker|onset|strobe|keyboard|^start|^stop|allfile"
 )
@@ -128,6 +133,29 @@ def is_session(name: str) -> bool:
 
 def is_timing(name: str) -> bool:
     return mentions_time(name) or bool(roles_in([name]) & {"onset", "stop", "duration"})
+
+
+def axis_role(name: str) -> str | None:
+    """What an array such as trials, sNeuron or unit_3 has one of for each element."""
+    roles = roles_in(word for word in _words(name) if len(word) > 2)
+    meanings = {"trial": "repetition", "neuron": "neuron", "site": "neuron", "stimulus": "stimulus"}
+    known = [meanings[role] for role in meanings if role in roles]
+    return known[0] if len(set(known)) == 1 and "epoch" not in name.lower() else None
+
+
+def spikiness(name: str) -> int:
+    """How surely a variable of this name holds spikes, from 0 to 3."""
+    if re.search("spik|spk|raster", name, re.IGNORECASE):
+        return 3
+    if re.search("train(?!ing)|^(st|ts|times?|timestamps?)$", name, re.IGNORECASE):
+        return 2
+    other = re.search("lick|reward|frame|sync|^o(n|ff)", name.lower()) or sounds_like_trigger(name)
+    return int(bool(re.search("time(stamp)?s?$", name, re.IGNORECASE)) and not other)
+
+
+def measures_something_else(name: str) -> bool:
+    words = _words(name)
+    return any(map(_MEASURE.fullmatch, words)) and not re.search("time|raster", name.lower())
 
 
 def sounds_like_events(file_name: str) -> bool:

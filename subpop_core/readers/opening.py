@@ -21,7 +21,8 @@ from .session_files import session_files
 from .sessions import Sessions, cut_sessions, open_sessions
 from .sources import Continuous, Source
 from .trials.cutting import Paired, cut, labels_of
-from .trials.pairing import with_stimuli, with_trials
+from .trials.labelling import with_stimuli
+from .trials.pairing import with_trials
 
 if TYPE_CHECKING:
     from .dandi.reader import Remote

@@ -16,6 +16,7 @@ from ..recording.assembly import LooseSpikes
 from .reading import Reading
 
 INSIST = "If they are spike times all the same, " + Advice("insist", True)
+OUT_OF_ORDER = "its values rise and fall, as rates, counts or waveforms do"
 _FEWEST = 10  # values, steps or trains from which a sign means something
 
 
@@ -38,16 +39,6 @@ def check_plausible(spikes: LooseSpikes, recording: Recording, reading: Reading)
         return [f"Check the source: {sign}."]
     doubt(f"The numbers in {reading.guess} do not look like spike times: {sign}.", reading)
     return reading.notes[-1:]
-
-
-def sign_in_rows(rows: Sequence[np.ndarray]) -> str:
-    """Why these are no trains, if they are all of one length: trains seldom are."""
-    if len(rows) < 2 or len({row.size for row in rows}) > 1 or rows[0].size < 2:
-        return ""
-    sample = np.array([row.ravel()[:2000] for row in rows[:500]], dtype=float)
-    if are_out_of_order(list(sample)):
-        return "its rows are not in order, as if they held rates, counts or waveforms"
-    return ""
 
 
 def are_out_of_order(rows: Sequence[np.ndarray]) -> bool:

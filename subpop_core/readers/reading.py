@@ -1,6 +1,7 @@
 """One attempt to read: the user's options, and what the readers decided or must ask."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -57,6 +58,15 @@ class Reading:
         copies: dict[str, Any] = {name: copy(value) for name, value in vars(self).items()}
         return replace(Reading(**copies), options=options)
 
+    @contextmanager
+    def asking(self, **changes: Any) -> Iterator[None]:
+        """For a step to which some options do not apply, or apply differently."""
+        options, self.options = self.options, replace(self.options, **changes)
+        try:
+            yield
+        finally:
+            self.options = options
+
     def excerpt(self, name: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         """Keep a table's corner, so that the dashboard can show how it was understood."""
         corner = [header, *islice(rows, _EXCERPT_ROWS)]
@@ -99,15 +109,23 @@ class Reading:
                 self.note(f"The times were read as {stated}, as the file says.")
             return PER_SECOND[stated]
         self.offer("sampling_rate")
-        if stated == "samples" and rate is None:
-            raise InputError(
-                f"The times in {source} are sample numbers, and it gives no sampling rate. "
-                + Advice("sampling_rate", blank="HZ")
-            )
-        if rate is not None:
-            return rate
+        if stated == "samples" or rate is not None:
+            return self.sampling_rate(None, source)
         self.offer("time_unit", "s")
         return PER_SECOND[unit or "s"]
+
+    def sampling_rate(self, stated: float | None, source: str) -> float:
+        """For a sorter's sample numbers: the user's rate, else the one that the files state."""
+        self.offer("sampling_rate", stated)
+        rate = self.options.sampling_rate or stated
+        if not rate or not 0 < rate < np.inf:
+            raise InputError(
+                f"The times in {source} are sample numbers, and nothing there gives the sampling "
+                "rate. " + Advice("sampling_rate", blank="HZ")
+            )
+        if stated and stated != rate:
+            self.note(f"The sampling rate is {rate:g} Hz as given; the files say {stated:g}.")
+        return rate
 
     def seconds(self, times: np.ndarray, per_second: float = 1.0) -> FloatArray:
         """Times as float64 seconds, with a note if they were stored too coarsely."""

@@ -20,15 +20,18 @@ class Events:
     """A table with one row a trial.
 
     `clock` says what its times are in: "seconds", "spikes" for whatever unit the spikes of the
-    same file have, or "unknown" for a file of its own.
+    same file have, or "unknown" for a file of its own. `undecodable` names further columns,
+    which could not be read; if no other is left, `rows` still counts them.
     """
 
     name: str
     columns: Mapping[str, Column]
     clock: str = "unknown"
+    undecodable: tuple[str, ...] = ()
+    rows: int = 0
 
     def __len__(self) -> int:
-        return len(next(iter(self.columns.values()), ()))
+        return len(next(iter(self.columns.values()), ())) or self.rows
 
 
 @dataclass(frozen=True)
@@ -110,11 +113,14 @@ class Aligned(LooseSpikes):
     """Spikes that came already cut into trials.
 
     `spans` are the first and last observed times, each (neurons, trials) or (1, trials).
-    `unnamed` are the roles, "neuron" or "stimulus", about which the file is silent.
+    `unnamed` are the roles, "neuron" or "stimulus", about which the file is silent. With
+    `omits_silence`, it mentions only trains that have spikes. `filtered_trials` were left out.
     """
 
     spans: Spans | None = None
     unnamed: tuple[str, ...] = ()
+    omits_silence: bool = False
+    filtered_trials: tuple[str, ...] = ()
 
     def keeping(self, neurons: BoolArray, trials: BoolArray) -> "Aligned":
         if neurons.all() and trials.all():
@@ -143,7 +149,15 @@ def common_span(window: Window, trials: int) -> Spans:
     return np.full((1, trials), window[0]), np.full((1, trials), window[1])
 
 
-def kept(items: Sequence, wanted: BoolArray) -> list:
+def spans_of(neurons: np.ndarray, trials: np.ndarray, spans: FloatArray | None) -> Spans | None:
+    """From the neuron, trial and span of each train. Any other was not recorded."""
+    shape = (neurons.max() + 1, trials.max() + 1)
+    first, last = np.full((2, *shape), [[[np.inf]], [[-np.inf]]])
+    first[neurons, trials], last[neurons, trials] = (-np.inf, np.inf) if spans is None else spans.T
+    return None if np.isposinf(last).all() else (first, last)
+
+
+def kept(items: Sequence, wanted: BoolArray | Sequence[bool]) -> list:
     return [item for item, keep in zip(items, wanted, strict=True) if keep]
 
 

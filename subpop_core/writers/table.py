@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.spreadsheet import guarded
+from ..readers.spelling import AS_TYPED, twins
 from ..recording import Recording
 from ..recording.window import rounded_outward
 
@@ -39,7 +40,7 @@ def write_table(recording: Recording, path: Path) -> None:
     ]
     trains = iter(np.split(recording.times, recording.offsets[1:-1]))
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(f"{HEADER}\n{_window_comment(recording)}")
+        file.write(f"{HEADER}\n{_window_comment(recording)}{_spelling_comment(recording)}")
         for neuron in map(_cell, recording.neurons):
             for trial in trials:
                 start = f"{neuron},{trial}"
@@ -51,6 +52,15 @@ def _cell(label: str) -> str:
     if any(mark in cell for mark in ',;"\t\r\n'):
         return '"' + cell.replace('"', '""') + '"'
     return cell
+
+
+def _spelling_comment(recording: Recording) -> str:
+    labels = {
+        "neuron": recording.neurons,
+        "stimulus": recording.stimuli,
+        "trial": recording.trial_labels,
+    }
+    return f"{AS_TYPED}\n" if any(twins(own, role) for role, own in labels.items()) else ""
 
 
 def _window_comment(recording: Recording) -> str:

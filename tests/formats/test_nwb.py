@@ -123,7 +123,9 @@ def test_files_without_spikes_and_damaged_files(path, tmp_path):
     assert "cut short" in str(refusal(path))
     with h5py.File(tmp_path / "other.h5", "w") as file:
         file["voltage"] = [1]
-    assert "neither NWB 2 nor MATLAB" in str(refusal(tmp_path / "other.h5"))
+    assert "no spike trains among the variables of other.h5: voltage" in str(
+        refusal(tmp_path / "other.h5")
+    )
 
 
 def test_a_file_with_every_kind_of_column(path):
@@ -153,3 +155,57 @@ def test_a_file_with_every_kind_of_column(path):
     recording = subpop.read(write_nwb(path, trains=[], starts=[], more=furnish))
     assert_is_the_experiment(recording, IDS)
     assert recording.metadata == {"location": ("V1", "LM"), "stable": ("False", "True")}
+
+
+@pytest.mark.parametrize("name", ["US_delay", "sample_start_time", "first_frame_time", "cue_frame"])
+def test_times_are_seconds_whatever_their_names(path, name):
+    starts = [onset - 2 for onset in ONSETS]
+    write_nwb(
+        path, starts=starts, stops=[o + 2 for o in ONSETS], stimulus=STIMULI, **{name: [2.0] * 4}
+    )
+    assert_is_the_experiment(subpop.read(path, align=f"start_time+{name}", window=(0, 1)), IDS)
+
+
+@pytest.mark.parametrize(
+    ("place", "clock"), [("events/tones", "timestamp"), ("processing/task/tones", "start_time")]
+)
+def test_tables_of_trials_are_found_outside_the_intervals(path, place, clock):
+    with h5py.File(write_nwb(path, starts=[]), "r+") as file:
+        table = file.create_group(place)
+        table.update({"id": range(4), clock: ONSETS, "stimulus": np.array(STIMULI, dtype="S")})
+        table.attrs["colnames"] = [clock, "stimulus"]
+    assert_is_the_experiment(subpop.read(path, window=(0, 1)), IDS)
+
+
+def with_two_probes(path, pointer, bad_times=()):
+    """Unit 7 is on probeA in V1, and unit 42 on probeB in CA1."""
+
+    def furnish(document):
+        device = document.create_device(name="rig")
+        groups = [
+            document.create_electrode_group(name=name, description="", location=area, device=device)
+            for name, area in (("probeA", "V1"), ("probeB", "CA1"))
+        ]
+        for number, group in zip((900, 800), reversed(groups), strict=True):
+            document.add_electrode(id=number, group=group, location=group.location)
+        values = {"peak_channel_id": (800, 900), "peak_channel": (1, 0), "electrode_group": groups}
+        if pointer != "electrode_group":
+            document.add_unit_column(pointer, pointer)
+        for unit, train, value in zip((7, 42), CLOCKED, values[pointer], strict=True):
+            document.add_unit(id=unit, spike_times=train, **{pointer: value})
+        for start, stop, tag in bad_times:
+            document.add_invalid_time_interval(start, stop, tags=["Probe", tag])
+
+    return write_nwb(path, trains=[], more=furnish)
+
+
+@pytest.mark.parametrize("pointer", ["peak_channel_id", "peak_channel", "electrode_group"])
+def test_the_area_is_found_through_any_pointer(path, pointer):
+    assert subpop.read(with_two_probes(path, pointer)).metadata["location"] == ("V1", "CA1")
+
+
+def test_invalid_times_of_one_probe_concern_only_its_neurons(path):
+    with_two_probes(path, "peak_channel_id", [(20.5, 22.0, "probeB"), (40.0, 41.0, "all_probes")])
+    assert trains_of(subpop.read(path, where="location=V1")) == [TRAINS[0][:3]]
+    assert trains_of(subpop.read(path, unobserved="neurons")) == [TRAINS[0][:3]]
+    assert trains_of(subpop.read(path)) == [[own[0], own[2]] for own in TRAINS]

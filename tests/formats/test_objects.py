@@ -92,3 +92,30 @@ def test_a_pynapple_time_support_limits_the_trials():
 @pytest.mark.parametrize("thing", [3, None, [], [[0.1]], {"a": ["soon"]}])
 def test_other_objects_are_refused(thing):
     assert refusal(thing, events={"onset": ONSETS})
+
+
+def segments_of(trials, shifts=(0,) * 4):
+    """`trials` lists each segment's neurons, in its own order."""
+    segments = []
+    for trial, (neurons, shift) in enumerate(zip(trials, shifts, strict=False)):
+        segments.append(neo.Segment(stimulus=STIMULI[trial]))
+        for neuron in neurons:
+            edges = {"t_start": shift, "t_stop": shift + 1, "units": "s"}
+            times = np.add(TRAINS[neuron][trial], shift)
+            segments[-1].spiketrains.append(neo.SpikeTrain(times, name="ab"[neuron], **edges))
+    return segments
+
+
+def test_the_trains_of_segments_are_matched_by_name():
+    assert_is_the_experiment(subpop.read(segments_of([(0, 1), (1, 0), (1, 0), (0, 1)])), "ab")
+
+
+def test_a_train_that_a_segment_lacks_is_unobserved():
+    recording = subpop.read(segments_of([(0, 1), (0, 1), (1, 0), (0,)]))
+    assert trains_of(recording) == [trains[:3] for trains in TRAINS]
+
+
+def test_the_pause_between_segments_is_unobserved():
+    events = {"onset": [10.0, 15.0, 20.0], "stimulus": ["tone", "tone", "light"]}
+    recording = subpop.read(segments_of([(0, 1)] * 2, ONSETS), events=events, window=(0, 1))
+    assert trains_of(recording) == [trains[:2] for trains in TRAINS]

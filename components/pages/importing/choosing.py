@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import Input, Output, dcc, html
 
-from subpop_core.readers.formats.catalog import ENDINGS
+from subpop_core.readers.formats.catalog import UNWANTED, wanted
 from subpop_core.readers.limits import FILE_SIZE
 from subpop_core.writers.table import TEMPLATE
 
@@ -47,7 +47,8 @@ def drop_zone(title: str, *, adds: bool = False, compact: bool = False) -> html.
         **widgets.data(
             route=links.page("/upload"),
             adds="yes" if adds else "",
-            wanted=" ".join(ENDINGS),
+            wanted=wanted(),
+            unwanted=UNWANTED,
             limit=f"{FILE_SIZE.most:.0f}",
         ),
     )

@@ -8,7 +8,6 @@ from types import ModuleType
 from typing import Literal
 
 from ...base.errors import InputError
-from ...base.wording import listed
 from ..files import File, unreadable_as
 
 Test = Callable[[File], bool]
@@ -21,13 +20,19 @@ class Format:
     `kind` says what the module has. For "file" it is `read(file, reading)`; for "set", where
     several files make one recording, `read(files, reading)`; both give a `Source`. For "table" it
     is `tables(file, reading)`. If a file may list trials, it also has `events(file, reading)`.
+
+    A sorter's output is known by a file named like `lead`; those named like `members` then belong
+    to it. A format `is_common` if folders hold such files for other ends, such as raw traces.
     """
 
     title: str
     module: str
     kind: Literal["file", "set", "table"]
-    endings: tuple[str, ...]
+    endings: tuple[str, ...] = ()
     test: Test = lambda file: False
+    lead: str = ""
+    members: str = ""
+    is_common: bool = False
 
     @property
     def reader(self) -> ModuleType:
@@ -39,12 +44,6 @@ def starts(*signatures: bytes) -> Test:
     return lambda file: file.head(128).startswith(signatures)
 
 
-def _is_phy(file: File) -> bool:
-    if re.fullmatch(r"cluster_.*\.[ct]sv", file.base.lower()):
-        return starts(b"cluster_id\t", b"id\t")(file)
-    return file.base.lower() in _PHY_FILES
-
-
 def _is_nwb(file: File) -> bool:
     if file.suffix == ".nwb" or not starts(b"\x89HDF")(file):
         return starts(b"\x89HDF")(file)
@@ -54,28 +53,50 @@ def _is_nwb(file: File) -> bool:
         return "nwb_version" in root.attrs
 
 
-_PHY_FILES = ("spike_times.npy", "spike_clusters.npy", "spike_templates.npy", "params.py")
-_PICKLES = (".pkl", ".pickle", ".p", ".npz", ".joblib", ".pt")
+_PICKLES = (".pkl", ".pickle", ".p", ".joblib", ".pt")
 _is_pickle = starts(b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
+_is_matlab = starts(b"MATLAB 5", b"MATLAB 7")
 _is_office = starts(b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_is_columnar = starts(b"PAR1\x15", b"ARROW1")
+_SHEETS, _COLUMNAR = (".xlsx", ".xlsm", ".xls", ".ods"), (".parquet", ".pqt", ".feather", ".arrow")
+_PHY = r"spike_(clusters|templates)\.npy|params\.py|cluster_.*\.[ct]sv"
+_ALF = r"\w+\.[\w.-]+\.(npy|pqt|parquet|csv|tsv)"
+_KLUSTERS = r".*\.(res|clu)\.\d+|.*\.xml|.*\.evt(\.\w+)?"
+_SAVED_SORTING = r"numpysorting_info\.json|sorting_cached\.npz"
+
+
+def _is_numpy(file: File) -> bool:
+    return file.suffix == ".npz" or starts(b"\x93NUMPY")(file)
+
 
 FORMATS = (
-    PHY := Format("Phy or Kilosort", "phy", "set", _PHY_FILES, _is_phy),
-    MATLAB := Format(
-        "MATLAB", "matlab.reader", "file", (".mat",), starts(b"MATLAB 5", b"MATLAB 7")
+    PHY := Format("Phy or Kilosort", "sorters.phy", "set", lead=r"spike_times\.npy", members=_PHY),
+    ALF := Format(
+        "ALF", "sorters.alf", "set", lead=r"(_\w+_)?spikes\.times\.([\w-]+\.)?npy", members=_ALF
     ),
+    Format("Klusters", "sorters.klusters", "set", lead=r".*\.(res|clu)\.\d+", members=_KLUSTERS),
+    SPIKEINTERFACE := Format(
+        "SpikeInterface", "sorters.spikeinterface", "set", lead=_SAVED_SORTING, members=r".*\.npy"
+    ),
+    MATLAB := Format("MATLAB", "matlab.reader", "set", (".mat",), _is_matlab),
     NWB := Format("NWB", "nwb.reader", "file", (".nwb",), _is_nwb),
-    Format("HDF5", "hdf5", "file", (), starts(b"\x89HDF")),
-    Format("NumPy", "numpy_files", "file", (), starts(b"\x93NUMPY")),
+    Format("HDF5", "plain_hdf5", "set", (".h5", ".hdf5"), starts(b"\x89HDF"), is_common=True),
+    Format("NumPy", "numpy_files", "set", (".npy", ".npz"), _is_numpy, is_common=True),
     Format("Spike Train Analysis Toolkit", "toolkit", "set", (".stam", ".stad")),
     Format("NeuroExplorer, Plexon or Spike2", "vendor", "file", (".nex", ".plx", ".smr")),
-    WORKBOOK := Format(
-        "Excel", "tables.workbook", "table", (".xlsx", ".xlsm", ".xls", ".ods"), _is_office
+    Format(
+        "Parquet or Feather", "tables.columnar", "table", _COLUMNAR, _is_columnar, is_common=True
     ),
+    WORKBOOK := Format("Excel", "tables.workbook", "table", _SHEETS, _is_office),
     TEXT := Format("Text", "tables.sheet", "table", (".csv", ".tsv", ".txt", ".tab")),
 )
-ENDINGS = tuple(ending for one in FORMATS for ending in one.endings)
-READABLE = listed((f"{one.title} ({one.endings[0]})" for one in FORMATS if one.endings), 30)
+READABLE = ", ".join(one.title.replace(" or ", ", ") for one in FORMATS)
+# Hidden files, and what sorters leave beside the spikes: gigabytes that nobody reads.
+UNWANTED = (
+    r"(^|/)(\.|~\$|__macosx|extensions/|waveforms/|rez\d*\.mat$|tf\.npy$|wall\.npy$)"
+    r"|(_features?(_ind)?|templates_ind|amplitudes|\.waveforms\w*|spike_positions)\.npy$"
+    r"|(^|/)(similar_)?templates\.npy$"
+)
 
 
 def format_of(file: File) -> Format:
@@ -89,8 +110,17 @@ def format_of(file: File) -> Format:
     return next((one for one in FORMATS if one.test(file)), by_ending)
 
 
+def has_known_ending(file: File) -> bool:
+    return any(file.suffix in one.endings for one in FORMATS)
+
+
+def wanted() -> str:
+    """A pattern for the lower-case paths that could matter, which a browser understands too."""
+    endings = [f".*{re.escape(ending)}" for one in FORMATS for ending in one.endings]
+    parts = [part for one in FORMATS for part in (one.lead, one.members) if part]
+    return rf"(^|/)({'|'.join([*endings, *parts])})(\.gz)?$"
+
+
 def is_wanted(name: str) -> bool:
     """Whether a file inside a folder or archive could matter. Raw traces never do."""
-    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in name.split("/"))
-    plain = name.lower().removesuffix(".gz")
-    return not hidden and any(plain.endswith(one.endings) for one in FORMATS)
+    return not re.search(UNWANTED, name.lower()) and bool(re.search(wanted(), name.lower()))

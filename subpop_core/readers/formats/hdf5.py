@@ -2,22 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NoReturn
+from typing import Any
 
 import h5py
 
 from ...base.errors import InputError
 from .. import limits
 from ..files import File
-from ..reading import Reading
-
-
-def read(file: File, reading: Reading) -> NoReturn:
-    with sealed(file, lambda name: False) as root:
-        raise InputError(
-            f"{file.name} is an HDF5 file, but neither NWB 2 nor MATLAB 7.3. It holds "
-            f"{', '.join(list(root)[:12])}. Export the spikes as NWB 2 or as a table."
-        )
 
 
 @contextmanager

@@ -1,42 +1,39 @@
-"""NumPy's files, without ever unpickling."""
+"""NumPy's .npy and .npz."""
 
-import numpy as np
+from collections.abc import Sequence
+from typing import Any
 
-from ...base.errors import InputError
+from .. import names
 from ..columns import Column
-from ..files import File, unreadable_as
+from ..files import File
 from ..reading import Reading
-from ..shapes.trains import Trains
 from ..sources import Events, Source
-from .matlab.candidates import Candidate
-from .matlab.reader import source_of
+from .arrays import load_archive, load_array
+from .trees.reader import events_of_tree, read_tree, read_trees
+from .trees.walk import is_words, single
 
 
-def read(file: File, reading: Reading) -> Source:
-    """In any layout that a MATLAB matrix may have."""
-    array = np.atleast_1d(load_array(file).squeeze())
-    candidate = Candidate("matrix" if array.ndim > 1 else "columns", array, 0)
-    return source_of(candidate, Trains(file.name, [], ()), reading)
+def read(files: Sequence[File], reading: Reading) -> Source:
+    """Files named for what they hold, such as times and clusters, are the variables of one tree."""
+    stems = [file.stem for file in files]
+    if len(set(stems)) == len(stems) > 1 and names.roles_in(stems) - {"time"}:
+        return read_tree({file.stem: _load(file) for file in files}, "the files", reading)
+    return read_trees(files, _tree, reading)
 
 
 def events(file: File, reading: Reading) -> Events:
-    array = load_array(file)
-    columns = enumerate(array.reshape(len(array), -1).T, 1)
+    if isinstance(node := _load(file), dict):
+        return events_of_tree(node, file.name, reading)
+    if is_words(node):
+        return Events(file.name, {"stimulus": Column.of(map(single, node.flat))})
+    columns = enumerate(node.reshape(len(node), -1).T, 1)
     return Events(file.name, {str(index): Column.of(one) for index, one in columns})
 
 
-def load_array(file: File) -> np.ndarray:
-    with unreadable_as(file.name, "NumPy array"):
-        try:
-            # Mapping first checks the header's shape against the file, and cannot unpickle.
-            array = np.load(file.path, mmap_mode="r", allow_pickle=False)
-        except ValueError as error:
-            if "pickle" not in str(error) and "Python objects" not in str(error):
-                raise
-            array = np.empty(0, dtype=object)
-        if array.dtype.kind not in "biuf":
-            raise InputError(
-                f"{file.name} is not an array of numbers. Subpop never loads pickled objects, "
-                "which could run code. Save plain numbers."
-            )
-        return np.array(array)
+def _load(file: File) -> Any:
+    return load_archive(file) if file.head(2) == b"PK" else load_array(file)
+
+
+def _tree(file: File) -> dict[str, Any]:
+    node = _load(file)
+    return node if isinstance(node, dict) else {"": node}

@@ -34,7 +34,7 @@ def read(file: File, reading: Reading) -> Continuous:
         ) from None
     with warnings.catch_warnings(action="ignore"):
         quiet = {"progress_bar": False} if file.suffix == ".plx" else {}
-        reader = getattr(rawio, _READERS[file.suffix])(filename=str(file.path), **quiet)
+        reader = getattr(rawio, _READERS[file.suffix])(filename=str(file.sized), **quiet)
         reader.parse_header()
         limits.NEURONS.check(reader.spike_channels_count(), file.name)
         trains, groups = _trains(reader, reading)

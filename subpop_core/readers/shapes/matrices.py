@@ -1,78 +1,100 @@
-"""Numeric matrices of trains: a binned raster, or times padded to one length."""
+"""Numeric matrices of trains: binned rasters, or times padded to one length."""
+
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ...base.advice import Advice
-from ...base.arrays import BoolArray, FloatArray
-from ...base.errors import InputError
+from ...base.advice import Advice, Message
+from ...base.arrays import BoolArray
 from ...base.wording import counted
+from .. import limits
+from ..plausibility import INSIST, OUT_OF_ORDER, are_out_of_order, doubt
 from ..reading import Reading
 from ..trials.events import has_onsets
-from .trains import Trains, time_axis
+from .axes import time_axis
+from .bins import are_counts, binned_trains, disorder, is_binned
+from .trains import Axis, Trains, grid
 
 
-def trains_of_matrix(
-    matrix: np.ndarray, source: str, reading: Reading, *, clocked: bool = False
+def trains_of_matrix(matrix: np.ndarray, source: str, reading: Reading) -> Trains:
+    return trains_of_matrices([matrix], np.empty((1, 0), dtype=np.int64), source, reading)
+
+
+def trains_of_matrices(
+    matrices: Sequence[np.ndarray],
+    places: np.ndarray,
+    source: str,
+    reading: Reading,
+    *,
+    clocked: bool = False,
+    trial_counts: Collection[int] = (),
+    unit: str | None = None,
 ) -> Trains:
     """Time runs along the last axis, unless the layout or the numbers say otherwise.
 
-    `clocked` says that the file has onsets too, so that its trains are long and few.
+    `places` are (matrices, axes). `clocked` says that the file has onsets too, so that its trains
+    are long and few. `trial_counts` are the lengths of its lists of trials.
     """
-    binned = is_binned(matrix) or (reading.options.bin_width is not None and _are_counts(matrix))
-    axis = time_axis(reading, matrix.ndim)
-    if axis is None:
-        axis = _binned_axis(matrix) if binned else _padded_axis(matrix, clocked, reading)
-        if axis != matrix.ndim - 1:
+    binned, largest = are_binned(matrices, reading), max(matrices, key=np.size)
+    if (axis := time_axis(reading, largest.ndim)) is None:
+        counts = [len(reading.events)] if reading.events else trial_counts
+        axis = (
+            _binned_axis(largest.shape, counts, reading.options.bin_width)
+            if binned
+            else _padded_axis(largest, clocked, reading)
+        )
+        if axis != largest.ndim - 1:
             reading.note(f"Time was taken to run along axis {axis + 1} of {source}.")
-    matrix = np.moveaxis(matrix, axis, -1)
-    shape, rows = matrix.shape[:-1], matrix.reshape(-1, matrix.shape[-1])
+    turned = [np.moveaxis(matrix, axis, -1) for matrix in matrices]
+    inner = [grid(matrix.shape[:-1]) for matrix in turned]
+    limits.TRAINS.check(sum(map(len, inner)), source)
+    index = np.hstack([np.repeat(places, list(map(len, inner)), axis=0), np.vstack(inner)])
+    blocks = [m.reshape(len(at), m.shape[-1]) for m, at in zip(turned, inner, strict=True)]
+    rows, axes = [row for block in blocks for row in block], (Axis(),) * index.shape[1]
     if binned:
-        width = bin_width(source, reading)
-        trains = [spikes_in_bins(row, width) for row in rows]
-        observed = np.flatnonzero(~np.isnan(rows).any(axis=0)) if rows.dtype.kind == "f" else None
-        bins = rows.shape[1] if observed is None or not len(observed) else observed[-1] + 1
-        return Trains(source, trains, shape, span=(0.0, round(float(bins * width), 12)))
-    per_second = reading.per_second(None, source)
-    if rows.size > 200 and _disorder(rows, 1) > 0.3:
+        trains, spans = binned_trains(rows, source, reading)
+        return Trains(source, trains, index, axes, spans=spans)
+    per_second = reading.per_second(unit, source)
+    padding = [pad for block in blocks for pad in padding_of(block)]
+    trains = [row[~pad] for row, pad in zip(rows, padding, strict=True)]
+    check_order(trains, source, reading)
+    if skipped := sum(int(pad.sum()) for pad in padding):
+        reading.note(f"Skipped {counted(skipped, 'cell')} of padding in {source}.")
+    trains = [reading.seconds(train, per_second) for train in trains]
+    return Trains(source, trains, index, axes, per_second)
+
+
+def are_binned(matrices: Sequence[np.ndarray], reading: Reading) -> bool:
+    busiest = max(matrices, key=np.count_nonzero)
+    return is_binned(busiest, reading) and all(map(are_counts, matrices))
+
+
+def check_order(rows: Sequence[np.ndarray], source: str, reading: Reading) -> None:
+    """Unsorted trains are believed if they differ in length, as rows of rates would not."""
+    if not are_out_of_order(rows):
+        return
+    if is_ragged(rows) or reading.options.variable:
         reading.note(
             f"The rows of {source} are not in order. Check that they are times, not rates."
         )
-    padding = padding_of(rows)
-    if padding.any():
-        reading.note(f"Skipped {counted(int(padding.sum()), 'cell')} of padding in {source}.")
-    seconds = reading.seconds(rows, per_second).reshape(rows.shape)
-    trains = [row[~pad] for row, pad in zip(seconds, padding, strict=True)]
-    return Trains(source, trains, shape, per_second)
+    else:
+        reason = f"{source} does not look like spike times: {OUT_OF_ORDER}."
+        doubt(reason, reading, way_out(rows, reading))
 
 
-def is_binned(matrix: np.ndarray) -> bool:
-    """Zeros and ones, or small counts that fall and rise again, which padded times never do."""
-    if not _are_counts(matrix) or matrix.size < 2:
-        return False
-    largest = np.nanmax(matrix, initial=0)
-    if largest <= 1:
-        return bool(largest)
-    return (
-        largest <= 20
-        and min(_disorder(matrix, axis) for axis in range(matrix.ndim) if matrix.shape[axis] > 1)
-        > 0.1
-    )
+def is_ragged(rows: Sequence[np.ndarray]) -> bool:
+    lengths = np.array([np.count_nonzero(np.nan_to_num(row)) for row in rows[:500]])
+    gapless = all(np.trim_zeros(np.nan_to_num(row)).all() for row in rows[:500])
+    return gapless and bool(np.mean(lengths < lengths.max()) >= 0.5)
 
 
-def bin_width(source: str, reading: Reading) -> float:
+def way_out(doubted: Sequence[np.ndarray], reading: Reading) -> str:
+    if not all(map(are_counts, doubted)):
+        return INSIST
     reading.offer("bin_width")
-    if reading.options.bin_width is None:
-        raise InputError(
-            f"{source} is a binned raster of zeros and ones or small counts, and the bin width is "
-            "needed to turn it into times. " + Advice("bin_width", blank="SECONDS")
-        )
-    reading.note("Each spike of the binned raster is placed at the centre of its bin.")
-    return reading.options.bin_width
-
-
-def spikes_in_bins(counts: np.ndarray, width: float) -> FloatArray:
-    bins = np.flatnonzero(counts > 0)
-    return (np.repeat(bins, counts[bins].astype(np.int64)) + 0.5) * width
+    return Message(
+        "If they are counts in bins, ", Advice("bin_width", blank="SECONDS"), " ", INSIST
+    )
 
 
 def padding_of(rows: np.ndarray) -> BoolArray:
@@ -92,33 +114,20 @@ def padding_of(rows: np.ndarray) -> BoolArray:
     return padding
 
 
-def _are_counts(matrix: np.ndarray) -> bool:
-    if matrix.dtype.kind in "bu":
-        return bool(matrix.max(initial=0) < 1000)
-    values = matrix[np.nan_to_num(matrix) != 0] if matrix.dtype.kind == "f" else matrix[matrix != 0]
-    return bool(((values > 0) & (values < 1000) & (values % 1 == 0)).all())
-
-
-def _disorder(matrix: np.ndarray, axis: int) -> float:
-    """The share of values along this axis that do not rise, or that follow a gap."""
-    rows = np.moveaxis(matrix, axis, -1).reshape(-1, matrix.shape[axis])[:2000, :20000]
-    rows = np.nan_to_num(rows.astype(float))
-    earlier, later = rows[:, :-1], rows[:, 1:]
-    wrong = (later != 0) & (
-        (later <= earlier) & (earlier != 0) | (earlier == 0) & (np.arange(later.shape[1]) > 0)
-    )
-    return int(wrong.sum()) / max(1, int(np.count_nonzero(later)))
-
-
-def _binned_axis(matrix: np.ndarray) -> int:
-    longest = int(np.argmax(matrix.shape))
-    return longest if matrix.shape[longest] > 10 * matrix.shape[-1] else matrix.ndim - 1
+def _binned_axis(shape: tuple[int, ...], trial_counts: Collection[int], width: float | None) -> int:
+    """The last, unless it counts the trials or is far too short; then the longest."""
+    axes = [axis for axis, size in enumerate(shape) if size not in trial_counts]
+    last = len(shape) - 1
+    longest = max(reversed(axes), key=lambda axis: shape[axis], default=last)
+    too_brief = width and shape[-1] * width < 0.1 <= shape[longest] * width
+    counts_trials = last not in axes and len(axes) == last and shape[longest] > shape[-1]
+    return longest if shape[longest] > 10 * shape[-1] or too_brief or counts_trials else last
 
 
 def _padded_axis(matrix: np.ndarray, clocked: bool, reading: Reading) -> int:
     last = matrix.ndim - 1
-    if len(matrix) < 5 or _disorder(matrix, 0) > 0.01:
+    if len(matrix) < 5 or disorder(matrix, 0) > 0.01:
         return last
     clocked = clocked or (reading.events is not None and has_onsets(reading.events))
-    both_rise = _disorder(matrix, last) < 0.1
+    both_rise = disorder(matrix, last) < 0.1
     return last if both_rise and (reading.options.layout or not clocked) else 0

@@ -7,6 +7,8 @@ unfilled and some column could fill it, the user is asked.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...base.arrays import BoolArray, FloatArray
 from ...base.wording import listed
 from .. import names
@@ -17,20 +19,43 @@ from ..trials.conditions import conditions
 
 @dataclass(frozen=True)
 class Rows:
-    """`times` is NaN where `has_time` is false: the cell was empty."""
+    """`times` is NaN where `has_time` is false: the cell was empty.
+
+    `spans` are (rows, 2): the time that each row's train covers, if known.
+    """
 
     columns: dict[str, Column]
     times: FloatArray
     has_time: BoolArray
+    spans: FloatArray | None = None
+
+    @classmethod
+    def of_trains(
+        cls,
+        trains: Sequence[FloatArray],
+        columns: dict[str, Column],
+        spans: FloatArray | None = None,
+    ) -> "Rows":
+        """From labelled trains; one without spikes gets a row with no time."""
+        cells = [train if len(train) else np.array([np.nan]) for train in trains]
+        owners = np.repeat(np.arange(len(trains)), [len(train) for train in cells])
+        times, labels = np.concatenate(cells), {n: one.take(owners) for n, one in columns.items()}
+        return cls(labels, times, ~np.isnan(times), None if spans is None else spans[owners])
 
     def __len__(self) -> int:
         return len(self.times)
 
     def keeping(self, rows: BoolArray) -> "Rows":
-        if rows.all():
-            return self
+        return self if rows.all() else self.take(rows)
+
+    def take(self, rows: np.ndarray) -> "Rows":
         columns = {name: column.take(rows) for name, column in self.columns.items()}
-        return Rows(columns, self.times[rows], self.has_time[rows])
+        return Rows(
+            columns,
+            self.times[rows],
+            self.has_time[rows],
+            None if self.spans is None else self.spans[rows],
+        )
 
 
 @dataclass(frozen=True)

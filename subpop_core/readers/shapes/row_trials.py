@@ -16,9 +16,9 @@ from ..cells import number
 from ..columns import Column, Groups
 from ..options import PER_SECOND
 from ..reading import NONE, Reading
-from ..sources import Aligned, Spans, common_span
+from ..sources import Aligned, Spans, common_span, kept, spans_of
 from ..trials.conditions import satisfying
-from ..trials.events import has_onsets
+from ..trials.events import follow_each_other, has_onsets
 from ..trials.trial_columns import other_columns, placed_columns
 from .roles import Rows
 
@@ -40,8 +40,8 @@ def cut_by_table(
     trial = [rows.columns[name] for name in columns.trial]
     trials = Groups.by(stimulus + trial, len(rows))
     limits.check_counts(len(neurons), len(trials), columns.source)
-    first, last = _extremes(rows.times, trials)
-    on_one_clock = _follow_each_other(first, last)
+    first, last = extremes(rows.times, trials)
+    on_one_clock = follow_each_other(first, last)
     if reading.events is not None and has_onsets(reading.events) and on_one_clock:
         return None
     grouped = {name: column.per_group(trials) for name, column in rows.columns.items()}
@@ -67,6 +67,8 @@ def cut_by_table(
     if not trial:
         reading.note(f"{columns.source} has no trial column, so each stimulus has one trial.")
     spans = _saved_span(columns, len(trials)) or _ends(of_trials, last, zeros, columns)
+    if rows.spans is not None:
+        spans = spans_of(neurons.codes, trials.codes, rows.spans)
     codes, extra = trials.codes, other_columns(facts, columns.stimulus, columns.trial[-1:])
     if len(trial) == 1 and spans is None and rows.has_time.all() and not reading.events:
         single = len(neurons) == 1 and reading.choices["neuron_column"].value == NONE
@@ -93,19 +95,16 @@ def cut_by_table(
         spans=spans,
         trial_columns=extra,
         unnamed=() if stimulus else ("stimulus",),
+        omits_silence=rows.spans is None and bool(rows.has_time.all()),
+        filtered_trials=tuple(kept(trial_labels, ~wanted)),
     ).keeping(np.ones(len(neurons), dtype=bool), wanted)
 
 
-def _extremes(times: FloatArray, trials: Groups) -> tuple[FloatArray, FloatArray]:
+def extremes(times: FloatArray, trials: Groups) -> tuple[FloatArray, FloatArray]:
     first, last = np.full(len(trials), np.inf), np.full(len(trials), -np.inf)
     np.fmin.at(first, trials.codes, times)
     np.fmax.at(last, trials.codes, times)
     return first, last
-
-
-def _follow_each_other(first: FloatArray, last: FloatArray) -> bool:
-    order = np.argsort(first)[: np.count_nonzero(np.isfinite(first))]
-    return len(order) > 1 and bool(np.mean(first[order][1:] > last[order][:-1]) > 0.9)
 
 
 def _is_surely_one_clock(

@@ -5,15 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted
 from .. import limits, names
-from ..columns import Groups, as_metadata
+from ..columns import Column, Groups, as_metadata
+from ..plausibility import doubt
 from ..reading import Reading
 from ..sources import Continuous, Source
+from ..spelling import AS_TYPED, spelled_once
 from ..trials.conditions import satisfying
+from ..trials.events import follow_each_other
+from .bins import within_bins
 from .roles import Guess, RoleFinder, Rows
-from .row_trials import TrialColumns, cut_by_table
+from .row_trials import TrialColumns, cut_by_table, extremes
 
 
 def source_of_rows(
@@ -27,6 +32,10 @@ def source_of_rows(
     # Other filters come later: a trial must not vanish because its only spikes were filtered out.
     sessions = {name: column for name, column in rows.columns.items() if names.is_session(name)}
     rows = rows.keeping(satisfying(sessions, len(rows), "row", reading))
+    if AS_TYPED not in map(str.strip, comments):
+        rows = replace(
+            rows, columns={n: _respelled(n, one, reading) for n, one in rows.columns.items()}
+        )
     neuron, stimulus, trial = RoleFinder(rows, guess, source, reading).roles()
     rows = _completed(rows, neuron, [*stimulus, *trial], source, reading)
     naming = [rows.columns[name] for name in neuron]
@@ -49,10 +58,48 @@ def source_of_rows(
             aligned = replace(aligned, metadata=metadata, unnamed=unnamed)
             return aligned.keeping(wanted, np.ones(len(aligned.trial_stimuli), dtype=bool))
     spikes = rows.has_time & satisfying(rows.columns, len(rows), "spike", reading)
+    _check_one_clock(rows.keeping(spikes), source, reading)
     trains = Groups(neurons.codes[spikes], neurons.first_rows).split(
         rows.times[spikes] / per_second
     )
     return Continuous(source, labels, trains, metadata, per_second=per_second).keeping(wanted)
+
+
+def counted_rows(rows: Rows, counts: np.ndarray) -> Rows:
+    """From a row a bin to a row a spike. Further spikes are spread up to the next bin."""
+    counts = np.nan_to_num(counts).clip(0).astype(np.int64)
+    copies = np.maximum(counts, 1)
+    limits.SPIKES.check(int(counts.sum()), "the table")
+    steps = np.diff(np.unique(rows.times[np.isfinite(rows.times)]))
+    shifts = within_bins(copies) - 0.5 / np.repeat(copies, copies)
+    spikes = rows.take(np.repeat(np.arange(len(rows)), copies))
+    has_time = spikes.has_time & np.repeat(counts > 0, copies)
+    times = spikes.times + shifts * (np.median(steps) if len(steps) else 0.0)
+    return replace(spikes, times=np.where(has_time, times, np.nan), has_time=has_time)
+
+
+def _respelled(name: str, column: Column, reading: Reading) -> Column:
+    options = reading.options
+    given = {
+        "neuron": options.neuron_column,
+        "trial": options.trial_column,
+        "stimulus": options.stimulus,
+    }
+    roles = [role for role, text in given.items() if name in (text or "").split("+")]
+    roles += [role for role in given if role in names.roles_in([name])]
+    return spelled_once(column, roles[0] if roles else "label", reading)
+
+
+def _check_one_clock(rows: Rows, source: str, reading: Reading) -> None:
+    """Where the clock starts again in each session or segment, their spikes must not be pooled."""
+    for name in names.best_for("block", rows.columns) if reading.events else ():
+        parts = Groups.by([rows.columns[name]], len(rows))
+        if len(parts) > 1 and not follow_each_other(*extremes(rows.times, parts)):
+            doubt(
+                f"The times in {source} start again with each {name}: they are not on one clock.",
+                reading,
+                "For one of them, " + Advice("where", f"{name}={rows.columns[name].distinct()[0]}"),
+            )
 
 
 def _completed(

@@ -1,20 +1,39 @@
-"""Several tables as one recording: a file a neuron, a file a stimulus, or parts of one table."""
+"""Several files as one recording: a file a neuron, a stimulus or a trial, or parts of one table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from ...base.advice import Advice
+from ...base.arrays import FloatArray
 from ...base.errors import InputError
 from ...base.wording import listed
 from .. import limits
+from ..columns import natural_key
+from ..files import unreadable_as
 from ..reading import Reading
-from ..sources import Aligned, Continuous, Source
+from ..sources import Aligned, Continuous, Events, Source
+from ..spelling import one_spelling
+from .absence import not_one_session, unrecorded
+from .file_names import FROM_NAMES, are_trials, named_by_files, stems
 from .trial_columns import placed_columns
 
+Part = TypeVar("Part")
 
-def combined(parts: dict[str, Source], reading: Reading) -> Source:
-    """`parts` go by the name, a file's stem, that stands in for what their contents leave out."""
+
+def each_combined(
+    files: Mapping[str, Part], read: Callable[[Part], Source], reading: Reading
+) -> Source:
+    """`files` go by their names, which stand in for what their contents leave out."""
+    parts = {}
+    by_name = len(files) > 1 and reading.options.stimulus in FROM_NAMES
+    with reading.asking(**{"stimulus": None} if by_name else {}):
+        for name in sorted(files, key=natural_key):
+            reading.filtered.clear()
+            with unreadable_as(name, "recording"):
+                parts[name] = read(files[name])
     if len(parts) == 1:
         return next(iter(parts.values()))
     continuous = {name: part for name, part in parts.items() if isinstance(part, Continuous)}
@@ -25,73 +44,168 @@ def combined(parts: dict[str, Source], reading: Reading) -> Source:
             f"with {listed(part.source for part in continuous.values())}, on one clock. Give them "
             "one at a time. If one lists the trials, " + Advice("events", blank="FILE")
         )
-    return _side_by_side(continuous, reading) if continuous else _merged(aligned, reading)
+    if continuous and not are_trials(list(parts)):
+        return _side_by_side(continuous, reading)
+    aligned = aligned or {name: _as_trial(part) for name, part in continuous.items()}
+    return _merged(named_by_files(aligned, reading), reading)
+
+
+def _as_trial(part: Continuous) -> Aligned:
+    return Aligned(
+        times=np.concatenate(part.trains),
+        trains=np.repeat(np.arange(len(part.trains)), list(map(len, part.trains))),
+        neurons=part.neurons,
+        trial_stimuli=["1"],
+        source=part.source,
+        unnamed=("stimulus", "trial", *["neuron"] * (list(part.neurons) == ["1"])),
+        omits_silence=True,
+    )
 
 
 def _side_by_side(parts: dict[str, Continuous], reading: Reading) -> Continuous:
     labels = [label for part in parts.values() for label in part.neurons]
     if len(set(labels)) < len(labels):
         labels = [
-            name if list(part.neurons) == ["1"] else f"{name}_{label}"
-            for name, part in parts.items()
+            name if list(part.neurons) == ["1"] and not part.metadata else f"{name}_{label}"
+            for name, part in zip(stems(list(parts)), parts.values(), strict=True)
             for label in part.neurons
         ]
+    own = list(parts.values())
+    tables = [[_contents(table) for table in part.tables.values()] for part in own if part.tables]
+    if reading.events is None and any(table != tables[0] for table in tables):
+        raise not_one_session(f"The neurons of {listed(parts, 4)}")
     reading.note(f"The neurons of {len(parts)} files were taken to share one clock.")
-    trains = [train for part in parts.values() for train in part.trains]
-    first = next(iter(parts.values()))
+    sizes = np.cumsum([0, *(len(part.neurons) for part in own)])
+    spans = _stretches(own)
+    observed = [
+        intervals
+        for part, span in zip(own, spans, strict=True)
+        for intervals in part.observed or [span[None]] * len(part.neurons)
+    ]
     return Continuous(
         "the files",
         labels,
-        trains,
-        per_second=first.per_second,
+        [train for part in own for train in part.trains],
+        placed_columns(
+            ((p.metadata, np.arange(a, b)) for p, a, b in zip(own, sizes, sizes[1:], strict=False)),
+            len(labels),
+        ),
+        next((part.tables for part in own if part.tables), {}),
+        own[0].per_second,
         are_channels=len(labels) == len(parts),
+        observed=observed if any(np.isfinite(one).any() for one in observed) else None,
     )
 
 
-def _merged(parts: dict[str, Aligned], reading: Reading) -> Aligned:
-    lacking = set.intersection(*(set(part.unnamed) for part in parts.values()))
-    role = "stimulus" if "stimulus" in lacking and reading.events is None else "neuron"
-    if role in lacking:
-        reading.note(f"Each of the {len(parts)} files was read as one {role}, under its name.")
+def _contents(table: Events) -> dict[str, list[str]]:
+    return {name: column.texts() for name, column in table.columns.items()}
+
+
+def _stretches(parts: Sequence[Continuous]) -> FloatArray:
+    """(files, 2) when each ran: always, unless it lacks far more of the others' time than it could
+    have been silent for."""
+    spans = np.tile([-np.inf, np.inf], (len(parts), 1))
+    extents = [part.extent() for part in parts]
+    known = [extent for extent in extents if extent]
+    for span, part, extent in zip(spans, parts, extents, strict=True):
+        times = np.sort(np.concatenate(part.trains))
+        if extent and len(times) >= 50:
+            pause = np.nanmax(np.diff(times))
+            if extent[0] - min(known)[0] > 5 * pause:
+                span[0] = extent[0] - pause / 4
+            if max(last for _, last in known) - extent[1] > 5 * pause:
+                span[1] = extent[1] + pause / 4
+    return spans
+
+
+def _merged(parts: list[Aligned], reading: Reading) -> Aligned:
+    _check_one_session(parts := _spelled_alike(parts, reading))
     neurons: dict[str, int] = {}
     trials: dict[tuple[str, str], int] = {}
     places = []
-    for name, part in parts.items():
-        own = [name] if role == "neuron" and role in lacking else part.neurons
-        by_file = role == "stimulus" and role in lacking
-        stimuli: Sequence[str] = [name] * len(part.trial_stimuli) if by_file else part.trial_stimuli
-        keys = zip(stimuli, part.labels(), strict=True)
+    for part in parts:
+        keys = zip(part.trial_stimuli, part.labels(), strict=True)
         places.append((
-            np.array([neurons.setdefault(label, len(neurons)) for label in own]),
+            np.array([neurons.setdefault(label, len(neurons)) for label in part.neurons]),
             np.array([trials.setdefault(key, len(trials)) for key in keys]),
         ))  # fmt: skip
     limits.check_counts(len(neurons), len(trials), "the files")
 
     holders = np.zeros((len(neurons), len(trials)), dtype=np.int32)
+    first, last = np.full((2, *holders.shape), [[[-np.inf]], [[np.inf]]])
     trains = []
-    for part, (rows, columns) in zip(parts.values(), places, strict=True):
-        holders[np.ix_(rows, columns)] += 1
+    for part, (rows, columns) in zip(parts, places, strict=True):
+        holders[own := np.ix_(rows, columns)] += 1
+        first[own], last[own] = part.spans or (-np.inf, np.inf)
         neuron, trial = np.divmod(part.trains, len(columns))
         trains.append(rows[neuron] * len(trials) + columns[trial])
     if (holders > 1).any():
         row, column = np.argwhere(holders > 1)[0]
         stimulus, label = list(trials)[column]
         raise InputError(
-            f"Several of {listed(part.source for part in parts.values())} hold neuron "
-            f"{list(neurons)[row]} in trial {label} of {stimulus}. If they are different "
-            "recordings, give them one at a time; else label their neurons or trials apart."
+            f"Several of {listed(part.source for part in parts)} hold neuron "
+            f"{list(neurons)[row]} in trial {label} of {stimulus}. Give them one at a "
+            "time, or label their neurons or trials apart. If they are separate sessions, "
+            + Advice("sessions", True)
         )
-    if absent := np.count_nonzero(holders == 0):
-        reading.note(f"{absent:,} of the trains are in none of the files, and count as silent.")
+    missed = absent = holders == 0
+    if absent.any() and any(part.omits_silence for part in parts):
+        counts = np.bincount(np.concatenate(trains), minlength=holders.size).reshape(holders.shape)
+        order = sorted(range(len(trials)), key=[natural_key(key[1]) for key in trials].__getitem__)
+        stimuli = np.array([stimulus for stimulus, _ in trials])[order].tolist()
+        missed = unrecorded(counts[:, order], stimuli, reading, absent[:, order])[
+            :, np.argsort(order)
+        ]
+    if silent := np.count_nonzero(absent & ~missed):
+        reading.note(
+            f"{silent:,} of the trains are in none of the files, and count as silent. If they were "
+            "not recorded, " + Advice("missing_trials", "skip")
+        )
+    first[missed], last[missed] = np.inf, -np.inf
+    pairs = list(zip(parts, places, strict=True))
     return Aligned(
-        times=np.concatenate([part.times for part in parts.values()]),
+        times=np.concatenate([part.times for part in parts]),
         trains=np.concatenate(trains),
         neurons=list(neurons),
         trial_stimuli=[stimulus for stimulus, _ in trials],
         trial_labels=[label for _, label in trials],
+        metadata=placed_columns(((part.metadata, at[0]) for part, at in pairs), len(neurons)),
         source="the files",
+        spans=(first, last) if missed.any() or any(part.spans for part in parts) else None,
         trial_columns=placed_columns(
-            ((p.trial_columns, at) for p, (_, at) in zip(parts.values(), places, strict=True)),
-            len(trials),
+            ((part.trial_columns, at[1]) for part, at in pairs), len(trials)
         ),
     )
+
+
+def _spelled_alike(parts: list[Aligned], reading: Reading) -> list[Aligned]:
+    for role, name in (
+        ("neuron", "neurons"),
+        ("stimulus", "trial_stimuli"),
+        ("trial", "trial_labels"),
+    ):
+        lists = [part.labels() if role == "trial" else getattr(part, name) for part in parts]
+        if same := one_spelling([label for own in lists for label in own], role, reading):
+            spelled = ([same.get(label, label) for label in own] for own in lists)
+            parts = [replace(p, **{name: own}) for p, own in zip(parts, spelled, strict=True)]  # type: ignore[arg-type]
+    return parts
+
+
+def _check_one_session(parts: list[Aligned]) -> None:
+    """Files of different neurons that number their trials right through must agree on them."""
+    numbered = [
+        dict(zip(part.labels(), part.trial_stimuli, strict=True))
+        for part in parts
+        if len(set(part.labels())) == len(part.labels()) > 3 and len(set(part.trial_stimuli)) > 1
+    ]
+    if 2 * len(numbered) <= len(parts):
+        return
+    fullest = max(numbered, key=len)
+    agree = [
+        own[label] == fullest[label]
+        for own in numbered
+        if own is not fullest
+        for label in own.keys() & fullest.keys()
+    ]
+    if len(agree) > 3 and np.mean(agree) < 0.95:
+        raise not_one_session(f"The neurons of {listed((part.source for part in parts), 4)}")

@@ -14,8 +14,9 @@ from .. import limits, names
 from ..cells import are_mostly_numbers, is_missing, is_number
 from ..columns import Column, counting_labels, joined
 from ..options import PER_SECOND
-from ..reading import NONE, Reading
+from ..reading import NONE, Choice, Reading
 from ..sources import Continuous, Events, Trials, kept
+from ..spelling import spelled_once
 from .conditions import satisfying
 from .trial_columns import other_columns
 
@@ -102,13 +103,14 @@ def labelled(events: Events, onset_columns: Sequence[str], reading: Reading) -> 
         and name != "id"
     ]
     default = None if len(likely) > 1 else next(iter(likely), NONE)
+    _check_decodable(events, among, default, reading)
     question = f"Which column of {events.name} names the stimulus?"
     picked = reading.choose_several("stimulus", among, default, question)
     if picked and reading.options.stimulus is None and not names.best_for("stimulus", picked):
         reading.note(f"The column {picked[0]} of {events.name} was taken for the stimulus.")
     if not picked:
         reading.note(f"Nothing in {events.name} names a stimulus, so all trials share one.")
-    columns = [events.columns[name] for name in picked]
+    columns = [spelled_once(events.columns[name], "stimulus", reading) for name in picked]
     stimuli = joined(columns, count)
     labels = _trial_labels(events, stimuli)
     blank = wanted & np.all([column.blank() for column in columns], axis=0) & bool(columns)
@@ -132,6 +134,34 @@ def dropped(stimuli: Sequence[str], labels: Sequence[str], which: BoolArray) -> 
     pairs = zip(kept(labels, which), kept(stimuli, which), strict=True)
     named = [f"no. {label} of {stimulus}" if stimulus else label for label, stimulus in pairs]
     return f"Dropped {counted(len(named), 'trial')} ({listed(named, 8)})"
+
+
+def follow_each_other(first: FloatArray, last: FloatArray) -> bool:
+    """Whether stretches with these first and last spikes lie one after another on a clock."""
+    order = np.argsort(first)[: np.count_nonzero(np.isfinite(first))]
+    return len(order) > 1 and bool(np.mean(first[order][1:] > last[order][:-1]) > 0.9)
+
+
+def _check_decodable(
+    events: Events, among: list[str], default: str | None, reading: Reading
+) -> None:
+    """No other column takes the place of one that could not be decoded, unless it is asked for."""
+    opaque = [name.partition(" (")[0] for name in events.undecodable]
+    if given := reading.options.stimulus:
+        wanted = [name for name in opaque if name.casefold() in given.casefold().split("+")]
+    else:
+        best = names.best_for("stimulus", [*opaque, *among])
+        guessing = not best and (default != NONE or not among)
+        wanted = opaque if guessing else [name for name in best if name in opaque]
+    if wanted:
+        reading.choices["stimulus"] = Choice(None, tuple(among))
+        other = " If another column names the stimulus, " + Advice("stimulus", blank="COLUMN")
+        raise InputError(
+            f"In {events.name}, {listed(wanted)} cannot be decoded: it is a MATLAB string, "
+            "categorical or other object, or pickled. Save it as plain text, in MATLAB with "
+            "cellstr or char." + (other if among else ""),
+            "events",
+        )
 
 
 def _written(column: Column) -> list[str]:
@@ -183,8 +213,12 @@ def _per_second(events: Events, onset: str, spikes: Continuous, reading: Reading
     """The unit of the onsets: as the user or the header says, else the first that fits."""
     options = reading.options
     unit = options.event_unit or _named_unit(events, onset, reading)
-    if not unit and events.clock != "unknown":
-        return 1.0 if events.clock == "seconds" else spikes.per_second
+    onsets, extent = events.columns[onset].numbers(), spikes.extent()
+    if not unit and events.clock == "seconds":
+        return 1.0
+    misfit = spikes.per_second != 1 and extent and not _fit(onsets / spikes.per_second, extent)
+    if not unit and events.clock == "spikes" and not misfit:
+        return spikes.per_second
     if unit == "other":
         raise InputError(f"Convert the column {onset} of {events.name} to s, ms or us.", "align")
     reading.offer("event_unit", unit or None)
@@ -198,7 +232,6 @@ def _per_second(events: Events, onset: str, spikes: Continuous, reading: Reading
         reading.offer("time_unit")
         return first
     candidates = list(dict.fromkeys([first, 1.0, spikes.per_second]))
-    onsets, extent = events.columns[onset].numbers(), spikes.extent()
     fitting = [one for one in candidates if extent and _fit(onsets / one, extent)]
     per_second = next(iter(fitting), spikes.per_second if options.time_unit else first)
     name = next((name for name, value in PER_SECOND.items() if value == per_second), "samples")

@@ -11,10 +11,9 @@ from ...base.errors import InputError
 from ...base.wording import counted, listed
 from .. import names
 from ..columns import Column
-from ..reading import NONE, Choice, Reading, matching
-from ..sources import Aligned, Continuous, Events, Trials
-from .events import dropped, has_onsets, labelled, trials_of, wanted_rows
-from .trial_columns import placed_columns
+from ..reading import Choice, Reading, matching
+from ..sources import Continuous, Events, Trials
+from .events import has_onsets, trials_of, wanted_rows
 
 
 def with_trials(spikes: Continuous, reading: Reading) -> tuple[Continuous, Trials]:
@@ -51,88 +50,11 @@ def _at_channel(
     events: Events, name: str, among: Iterable[str], spikes: Continuous, reading: Reading
 ) -> Trials:
     """Here `align` has named a whole table, and so does not name a column in it."""
-    options = reading.options
-    reading.options = replace(options, align=None, event_unit=None)
     try:
-        return trials_of(events, spikes, reading)
+        with reading.asking(align=None, event_unit=None):
+            return trials_of(events, spikes, reading)
     finally:
-        reading.options = options
         reading.choices["align"] = Choice(name, tuple(among))
-
-
-def with_stimuli(spikes: Aligned, events: Events, reading: Reading) -> Aligned:
-    """Name the stimuli of trials that are already cut, by trial label or else by position."""
-    labels = list(spikes.labels())
-    key = names.only_for("trial", events.columns)
-    keys = events.columns[key].texts() if key else []
-    rows = labelled(events, [], reading)
-    if (
-        len(set(keys)) == len(keys) > 0
-        and len(set(labels)) == len(labels)
-        and set(labels) & set(keys)
-    ):
-        if unknown := [label for label in labels if label not in set(keys)]:
-            raise InputError(
-                f"{events.name} has no row for the trials {listed(unknown)} of {spikes.source}. "
-                "Add them, or check that both files number the trials alike.",
-                "events",
-            )
-        position = {label: index for index, label in enumerate(keys)}
-        order = np.array([position[label] for label in labels])
-        if silent := len(keys) - len(labels):
-            reading.note(
-                f"{counted(silent, 'trial')} of {events.name} have no spike, and are kept."
-            )
-        labels = keys
-    elif len(events) == len(labels):
-        order = np.arange(len(labels))
-        if all(label.isdecimal() for label in labels) and len(set(labels)) == len(labels):
-            order = np.argsort(np.argsort([int(label) for label in labels]))
-        labels = rows.labels
-    else:
-        raise InputError(
-            f"{events.name} has {counted(len(events), 'row')}, but {spikes.source} has "
-            f"{counted(len(labels), 'trial')}. Give one row a trial, or the same trial column in "
-            "both.",
-            "events",
-        )
-    neurons, trials = np.divmod(spikes.trains, len(order))
-    times, spans, wanted = spikes.times, spikes.spans, rows.wanted
-    if spans:
-        spans = (
-            _placed(spans[0], order, len(labels), -np.inf),
-            _placed(spans[1], order, len(labels), np.inf),
-        )
-    if has_onsets(events) or reading.options.align:
-        numeric = [name for name, column in events.columns.items() if column.is_numeric()]
-        if picked := reading.choose_several("align", numeric, NONE):
-            shifts = np.sum([_shift(events, name, reading) for name in picked], axis=0)
-            if (untimed := wanted & ~np.isfinite(shifts)).any():
-                reading.note(f"{dropped(rows.stimuli, labels, untimed)}: no {listed(picked)}.")
-            times, wanted = times - shifts[order[trials]], wanted & ~untimed
-            spans = spans and (spans[0] - shifts, spans[1] - shifts)
-        else:
-            reading.note(f"{spikes.source} is cut into trials, so the onsets were not needed.")
-    return replace(
-        spikes,
-        times=times,
-        trains=neurons * len(labels) + order[trials],
-        trial_stimuli=rows.stimuli,
-        trial_labels=labels,
-        spans=spans,
-        unnamed=(),
-        trial_columns=placed_columns([(spikes.trial_columns, order)], len(labels)) | rows.columns,
-    ).keeping(np.ones(len(spikes.neurons), dtype=bool), wanted)
-
-
-def _placed(edges: np.ndarray, order: np.ndarray, trials: int, otherwise: float) -> np.ndarray:
-    placed = np.full((len(edges), trials), otherwise)
-    placed[:, order] = edges
-    return placed
-
-
-def _shift(events: Events, name: str, reading: Reading) -> np.ndarray:
-    return events.columns[name].numbers() / reading.per_second(names.unit_in(name), events.name)
 
 
 def _waveforms(channels: Sequence[str]) -> list[str]:

@@ -1,1 +1,1 @@
-"""MATLAB files, and whatever else is a tree of named arrays."""
+"""MATLAB files."""

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 _HEADER, _MATRIX, _COMPRESSED = 128, 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _LAST_NUMERIC = 1, 2, 3, 4, 5, 15
-_COMPLEX = 0x800
+_OPAQUE, _COMPLEX = 17, 0x800
 _DEEPEST = 60
 
 Element = tuple[int, memoryview]
@@ -36,6 +36,18 @@ def checked(part: memoryview) -> bytes:
     for element in _elements(body, order):
         _check_matrix(element, order, 0)
     return b"".join([part[:_HEADER], body])
+
+
+def object_title(part: bytes) -> str | None:
+    """Such as "T (a table)", if the variable of this checked file is an object."""
+    view = memoryview(part)
+    if 0 in view[:4]:  # version 4 has none
+        return None
+    inner = list(_elements(next(_elements(view[_HEADER:], _order(view)))[1], _order(view)))
+    if not inner or struct.unpack_from(f"{_order(view)}I", inner[0][1])[0] & 0xFF != _OPAQUE:
+        return None
+    name, _, kind = (bytes(text).decode(errors="replace") for _, text in inner[1:4])
+    return f"{name} (a {kind})"
 
 
 def _order(part: memoryview) -> str:

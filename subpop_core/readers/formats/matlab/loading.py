@@ -1,25 +1,24 @@
-"""MATLAB 5 and 7.3 files as one kind of tree.
-
-A node is a numeric array, a string, a dictionary (a struct), an object array of nodes (a cell or
-struct array), or None for what cannot be decoded. Arrays keep MATLAB's shape.
-"""
+"""MATLAB 5 and 7.3 files as one kind of tree. Arrays keep MATLAB's shape."""
 
 import io
 import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ... import limits
 from ...files import File, unreadable_as
-from .damage import checked, unpacked_size
+from ..trees.walk import as_objects
+from .damage import checked, object_title, unpacked_size
 
 _DEEPEST = 12
 
 
 def load_variables(file: File) -> dict[str, Any]:
     with unreadable_as(file.name, "MATLAB file"), warnings.catch_warnings(action="ignore"):
+        file = replace(file, path=file.sized)
         if file.head(516)[512:] == b"\x89HDF":
             return _version_7_3(file)
         return dict(_version_5(file))
@@ -37,17 +36,14 @@ def _version_5(file: File) -> Iterator[tuple[str, Any]]:
             packed = [part.getbuffer() for name, part in matlab.varmats_from_mat(stream) if name]
         limits.UNPACKED_SIZE.check(sum(map(unpacked_size, packed)), file.name)
         parts = map(checked, packed)
-    for part in map(io.BytesIO, parts):
-        for name, value in matlab.loadmat(part, spmatrix=False).items():
-            if isinstance(value, matlab.MatlabOpaque):
-                yield _opaque_name(value), None
-            elif not name.startswith("__"):
+    for part in parts:
+        # SciPy's versions differ on how they hand over an object, so it never gets to see one.
+        if title := object_title(part):
+            yield title, None
+            continue
+        for name, value in matlab.loadmat(io.BytesIO(part), spmatrix=False).items():
+            if not name.startswith("__"):
                 yield name, _from_scipy(value, file.name, 0)
-
-
-def _opaque_name(value: Any) -> str:
-    name, _, kind = (bytes(text).decode(errors="replace") for text in tuple(value[0])[:3])
-    return f"{name} (a {kind})"
 
 
 def _from_scipy(value: Any, source: str, depth: int) -> Any:
@@ -57,15 +53,17 @@ def _from_scipy(value: Any, source: str, depth: int) -> Any:
         return None
     if value.dtype.kind == "U":
         texts = [str(text).rstrip() for text in value.ravel()]
-        return "".join(texts) if len(texts) < 2 else _objects(texts, (len(texts), 1))
+        return "".join(texts) if len(texts) < 2 else as_objects(texts, (len(texts), 1))
     if fields := value.dtype.names:
         structs = [
             {name: _from_scipy(one[name], source, depth + 1) for name in fields}
             for one in value.ravel()
         ]
-        return structs[0] if len(structs) == 1 else _objects(structs, value.shape)
+        return structs[0] if len(structs) == 1 else as_objects(structs, value.shape)
     if value.dtype == object:
-        return _objects([_from_scipy(one, source, depth + 1) for one in value.ravel()], value.shape)
+        return as_objects(
+            [_from_scipy(one, source, depth + 1) for one in value.ravel()], value.shape
+        )
     return value if value.dtype.kind in "biuf" else None
 
 
@@ -76,10 +74,6 @@ def _dense(sparse: Any, source: str) -> np.ndarray:
         sparse = sparse.astype(np.uint8)
     limits.UNPACKED_SIZE.check(np.prod(sparse.shape, dtype=float) * sparse.dtype.itemsize, source)
     return sparse.toarray()
-
-
-def _objects(nodes: list[Any], shape: tuple[int, ...]) -> np.ndarray:
-    return np.fromiter(nodes, dtype=object, count=len(nodes)).reshape(shape)
 
 
 def _version_7_3(file: File) -> dict[str, Any]:
@@ -117,13 +111,13 @@ class _Hdf5Tree:
         values = self._values(item).T
         if values.dtype == object:
             nodes = [self.node(self.root[reference], depth + 1) for reference in values.ravel()]
-            return _objects(nodes, values.shape)
+            return as_objects(nodes, values.shape)
         if kind == "char":
             texts = [row.astype("<u2").tobytes().decode("utf-16-le", "replace") for row in values]
             return (
                 texts[0]
                 if len(texts) == 1
-                else _objects([t.rstrip() for t in texts], (len(texts), 1))
+                else as_objects([t.rstrip() for t in texts], (len(texts), 1))
             )
         return values if values.dtype.kind in "biuf" else None
 
@@ -152,4 +146,4 @@ class _Hdf5Tree:
         structs = [
             {name: cells[index] for name, cells in fields.items()} for index in np.ndindex(shape)
         ]
-        return _objects(structs, shape)
+        return as_objects(structs, shape)

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise, takewhile
 
 from ...cells import is_fraction, is_missing, is_number, number
 from ...names import is_unit, roles_in
@@ -15,6 +16,10 @@ COMMENT_SIGNS = ("#", "%", "//", "```")
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _WORD = re.compile(r"[^\W\d_eEnNaA]")  # letters beyond those of 1e3, NaN and NA
 _MOST_TITLE_ROWS = 100
+_BIN_NAME = re.compile(
+    r"(?:(?:time|bin|var|[tvx])[._ ]?)?(-?\d+(?:[.,]\d+)?)(?:[_-]-?[\d.]+)? ?(?:ms|s)?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -81,6 +86,9 @@ def find_separator(lines: Sequence[str]) -> str:
 def find_heading(rows: Sequence[Row], separator: str) -> Heading:
     """The header is the row with the most familiar names, else the last row of words."""
     top = rows[:_MOST_TITLE_ROWS]
+    for index, (row, below) in enumerate(pairwise(top[:10])):
+        if (bins := len(bin_edges(filled(row)))) and _are_bins(filled(below)[-bins:]):
+            return Heading(filled(row), index + 1)
     data = [i for i, row in enumerate(rows) if not is_comment(row) and any(map(is_number, row))]
     width = max((len(filled(rows[i])) for i in data[len(data) // 2 :]), default=0)
     candidates = [_with_units_joined(_uncommented(row), separator) for row in top]
@@ -107,6 +115,21 @@ def find_heading(rows: Sequence[Row], separator: str) -> Heading:
     if separator != SPACES and _numbers_its_columns(rows[start:]):
         return Heading(filled(rows[start]), start + 1)
     return Heading([], min(start, worded[-1] + 1) if worded else 0)
+
+
+def bin_edges(names: Sequence[str]) -> list[float]:
+    """The evenly spaced times that the last names spell, as 0, 1, 2 or time.-50_-49 do, if many."""
+    found = takewhile(bool, (_BIN_NAME.fullmatch(name) for name in reversed(names)))
+    edges = [float(one[1].replace(",", ".")) for one in found if one][::-1]
+    steps = [later - earlier for earlier, later in pairwise(edges)]
+    return edges if len(steps) >= 7 and 0 < min(steps) > 0.9 * max(steps) else []
+
+
+def _are_bins(cells: Row) -> bool:
+    zeros = sum(number(cell) == 0 for cell in cells)
+    return zeros > 1 and all(
+        is_missing(cell) or (is_number(cell) and not is_fraction(cell)) for cell in cells
+    )
 
 
 def _rows(lines: Sequence[str], separator: str) -> list[Row]:

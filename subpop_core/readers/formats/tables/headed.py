@@ -3,12 +3,17 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from ....base.errors import InputError
 from ....base.wording import listed
 from ... import names
+from ...cells import number
 from ...reading import Reading
+from ...shapes.bins import is_binned
 from ...shapes.roles import Guess
 from ...sources import Source
+from .dialect import bin_edges
 from .lines import read_labelled_lines, read_lines
 from .long import read_long
 from .sheet import Table
@@ -53,6 +58,19 @@ def _counts_beside_a_clock(header: Header, reading: Reading) -> Source | None:
     ):
         return read_wide(header.table, header.others, header.labels, header.times[0], reading)
     return None
+
+
+def _a_column_a_bin(header: Header, reading: Reading) -> Source | None:
+    table, edges = header.table, bin_edges(header.table.names)
+    labels = len(table.names) - len(edges)
+    if not edges or not (
+        (table.names[:labels] and set(table.names[:labels]) & set(table.data_names)) or edges[0] < 0
+    ):
+        return None
+    sample = [number(cell) for row in table.sample[:20] for cell in row[labels:]]
+    if not is_binned(np.array(sample, dtype=float), reading) and any(sample):
+        return None
+    return read_labelled_lines(table, labels, Guess(), reading)
 
 
 def _a_unit_named_like_a_time(header: Header, reading: Reading) -> Source | None:
@@ -131,7 +149,8 @@ def _only_numbers(header: Header, reading: Reading) -> Source | None:
 def _an_unnamed_time_column(header: Header, reading: Reading) -> Source:
     likely = list(filter(names.mentions_time, header.numeric))
     likely = likely or list(filter(header.table.has_fractions, header.numeric))
-    if len(likely) == 1 and header.labels:
+    likely = [name for name in likely if not names.measures_something_else(name)]
+    if len(likely) == 1:
         reading.note(f"The column {likely[0]} was taken for the spike times.")
     return read_long(header.table, Guess(likely[0] if len(likely) == 1 else None), reading)
 
@@ -139,6 +158,7 @@ def _an_unnamed_time_column(header: Header, reading: Reading) -> Source:
 RULES = (
     _a_chosen_time_column,
     _counts_beside_a_clock,
+    _a_column_a_bin,
     _a_unit_named_like_a_time,
     _a_named_time_column,
     _only_events,

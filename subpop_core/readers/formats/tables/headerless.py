@@ -34,6 +34,8 @@ def _a_row_a_spike(table: Table, reading: Reading) -> Source | None:
     if not (reading.options.time_column or (time and not reading.options.layout)):
         return None
     labels = [name for name in table.names if name != time]
+    if labels and not reading.options.time_column:
+        reading.note(f"Column {time} of {table.name} was taken for the spike times.")
     return read_long(table, _by_position(labels, time, table, reading), reading)
 
 

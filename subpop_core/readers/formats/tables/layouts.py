@@ -1,8 +1,10 @@
 """Tell the layouts of a table apart: the first rule that fits reads it."""
 
 from ....base.errors import InputError
+from ... import names
 from ...reading import Reading
 from ...sources import Events, Source
+from ...spelling import ungrouped
 from . import headed, headerless
 from .loading import load_rows
 from .sheet import Table
@@ -20,6 +22,12 @@ def read_table(table: Table, reading: Reading) -> Source:
 
 def read_events(table: Table, reading: Reading) -> Events:
     columns = load_rows(table, table.data_names, None, reading).columns
+    columns = {
+        name: column
+        if names.roles_in([name]) & names.LABEL_ROLES
+        else ungrouped(column, name, reading)
+        for name, column in columns.items()
+    }
     events = Events(table.name, columns)
     if not len(events):
         raise InputError(f"{table.name} has no rows. It needs one row a trial.", "events")

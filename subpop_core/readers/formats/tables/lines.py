@@ -13,12 +13,15 @@ from ...cells import is_fraction, is_missing, is_number, number
 from ...columns import Column
 from ...names import stated_unit
 from ...reading import Reading
-from ...shapes.matrices import bin_width, is_binned, padding_of, spikes_in_bins, trains_of_matrix
+from ...shapes.bins import is_binned
+from ...shapes.layout import laid_out
+from ...shapes.matrices import check_order, padding_of, trains_of_matrix
 from ...shapes.roles import Guess, Rows
 from ...shapes.rows import source_of_rows
-from ...shapes.trains import Trains, laid_out
+from ...shapes.trains import Trains
 from ...sources import Source
-from .dialect import Row, filled
+from .binned import read_binned
+from .dialect import Row, bin_edges, filled
 from .sheet import Table
 
 
@@ -33,16 +36,13 @@ def read_lines(table: Table, reading: Reading, skipped: int = 0) -> Source:
             widths.add(len(row))
     longest = max(map(len, rows), default=0)
     if longest > 1 and len(widths) == 1:
-        limits.UNPACKED_SIZE.check(len(rows) * longest * 8, table.name)
-        matrix = np.full((len(rows), longest), np.nan)
-        for padded, train in zip(matrix, rows, strict=True):
-            padded[: len(train)] = train
+        matrix = _padded(rows, table)
         if is_binned(matrix):  # where a blank line is no train: that would be a line of zeros
             matrix = matrix[~np.isnan(matrix).all(axis=1)]
         return laid_out(trains_of_matrix(matrix, table.name, reading), reading)
     per_second = reading.per_second(None, table.name)
     trains = [row / per_second for row in rows]
-    return laid_out(Trains(table.name, trains, (len(trains),), per_second), reading)
+    return laid_out(Trains.listed(table.name, trains, per_second), reading)
 
 
 def read_labelled_lines(table: Table, labels: int, guess: Guess, reading: Reading) -> Source:
@@ -53,29 +53,33 @@ def read_labelled_lines(table: Table, labels: int, guess: Guess, reading: Readin
         if any(row) and row != table.heading.names:
             cells.append((row + [""] * labels)[:labels])
             trains.append(_numbers_in(filled(row[labels:]), line, table))
-    matrix = np.array(trains) if len({len(train) for train in trains}) == 1 else None
-    if matrix is not None and is_binned(matrix):
-        width, per_second = bin_width(table.name, reading), 1.0
-        trains = [spikes_in_bins(row, width) for row in matrix]
-    else:
-        first_time = table.names[labels] if table.has_header else ""
-        per_second = reading.per_second(stated_unit(first_time, table.name), table.name)
-        if matrix is not None:
-            trains = [row[~pad] for row, pad in zip(matrix, padding_of(matrix), strict=True)]
     columns = {
         name: Column.of(unguarded(row[index]) for row in cells)
         for index, name in enumerate(table.names[:labels])
         if name in table.data_names
     }
-    return source_of_rows(_as_rows(trains, columns), guess, table.name, per_second, reading)
+    is_matrix = len(set(map(len, trains))) == 1 or bin_edges(table.heading.names)
+    matrix = _padded(trains, table) if is_matrix else None
+    has_zeros = matrix is not None and (matrix == 0).any()
+    if matrix is not None and has_zeros and is_binned(matrix, reading):
+        return read_binned(
+            matrix, table.heading.names[labels:], columns, guess, table.name, reading
+        )
+    first_time = table.names[labels] if table.has_header else ""
+    per_second = reading.per_second(stated_unit(first_time, table.name), table.name)
+    if matrix is not None and len(set(map(len, trains))) == 1:
+        trains = [row[~pad] for row, pad in zip(matrix, padding_of(matrix), strict=True)]
+        check_order(trains, table.name, reading)
+    return source_of_rows(Rows.of_trains(trains, columns), guess, table.name, per_second, reading)
 
 
-def _as_rows(trains: Sequence[FloatArray], columns: dict[str, Column]) -> Rows:
-    """The long table of these labelled trains; one without spikes gets a row with no time."""
-    cells = [train if len(train) else np.array([np.nan]) for train in trains]
-    owners = np.repeat(np.arange(len(trains)), [len(train) for train in cells])
-    times = np.concatenate(cells)
-    return Rows({name: one.take(owners) for name, one in columns.items()}, times, ~np.isnan(times))
+def _padded(rows: Sequence[FloatArray], table: Table) -> FloatArray:
+    longest = max(map(len, rows), default=0)
+    limits.UNPACKED_SIZE.check(len(rows) * longest * 8, table.name)
+    matrix = np.full((len(rows), longest), np.nan)
+    for padded, train in zip(matrix, rows, strict=True):
+        padded[: len(train)] = train
+    return matrix
 
 
 def leading_labels(table: Table) -> int:

@@ -20,6 +20,7 @@ from ...columns import Column
 from ...files import scratch_file
 from ...reading import Reading
 from ...shapes.roles import Rows
+from ...spelling import groups_thousands
 from .dialect import COMMENT_SIGNS, SPACED_CELL, SPACES
 from .sheet import Table
 
@@ -176,23 +177,20 @@ def _with_decimal_point(text: pl.Expr, table: Table, time: str, reading: Reading
     """Commas are decimal marks, unless the column shows that they group thousands."""
     cells = table.cells(time)
     with_comma = [cell for cell in cells if "," in cell]
-    has_points = any("." in cell and "," not in cell for cell in cells)
-    maybe_thousands = all(_THOUSANDS.fullmatch(cell.partition(".")[0]) for cell in with_comma)
-    if maybe_thousands and (has_points or any(_groups_for_sure(cell) for cell in with_comma)):
+    has_points = any("." in cell for cell in cells)
+    # The first rows may not have reached a thousand yet.
+    rising = not with_comma and (has_points or table.separator != ";")
+    if rising or (
+        groups_thousands(cells, ",")
+        and (has_points or table.separator != ";" or any(cell.count(",") > 1 for cell in cells))
+    ):
+        if with_comma:
+            reading.note(f"The comma in times such as {with_comma[0]} was read as thousands.")
         grouped = text.str.contains(rf"^{_THOUSANDS.pattern}(\.\d*)?$")
         return pl.when(grouped).then(text.str.replace_all(",", "")).otherwise(text)
-    if not with_comma:
-        return text
-    if maybe_thousands and table.separator != ";":
-        if any(cell.isdecimal() and len(cell) == 3 for cell in cells):
-            reading.note(f"The comma in times such as {with_comma[0]} was read as thousands.")
-            return text.str.replace_all(",", "")
+    if with_comma and all(map(_THOUSANDS.fullmatch, with_comma)) and table.separator != ";":
         reading.note(f"The comma in times such as {with_comma[0]} was read as a decimal mark.")
     return text.str.replace(",", ".", literal=True)
-
-
-def _groups_for_sure(cell: str) -> bool:
-    return "." in cell or cell.count(",") > 1
 
 
 def _is_list(cell: str) -> bool:

@@ -3,14 +3,17 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from ....base.errors import InputError
 from ....base.wording import counted
 from ... import names
 from ...columns import Column
 from ...names import stated_unit
 from ...reading import Reading, matching
+from ...shapes.bins import are_counts
 from ...shapes.roles import Guess, Rows
-from ...shapes.rows import source_of_rows
+from ...shapes.rows import counted_rows, source_of_rows
 from ...sources import Source
 from ...trials.conditions import conditions
 from .loading import load_rows
@@ -33,9 +36,37 @@ def read_long(table: Table, guess: Guess, reading: Reading) -> Source:
         reading.note(f"Skipped {counted(skipped, 'row')} that begin with # as comments.")
     if not table.has_header:
         rows = replace(rows, columns={name: _short(one) for name, one in rows.columns.items()})
+    if _is_a_grid(rows, table, time):
+        rows = _of_bins(rows, table, time, reading)
+    elif not reading.options.time_column and not re.search(
+        "time|stamp|laten|^(t|ts|st)$", time.lower()
+    ):
+        reading.guess = "" if names.unit_in(time) else f"the column {time} of {table.name}"
     stated = stated_unit(time, table.name) or _unit_column(rows)
     per_second = reading.per_second(stated, table.name)
     return source_of_rows(rows, guess, table.name, per_second, reading, list(table.comments()))
+
+
+def _is_a_grid(rows: Rows, table: Table, time: str) -> bool:
+    """Whether the same times recur evenly, beside a column of numbers that is no label."""
+    if all(names.roles_in([name]) - {"time"} for name in table.data_names if name != time):
+        return False
+    recurrences = np.unique(rows.times[:200_000], return_counts=True)[1]
+    return len(recurrences) >= 5 and recurrences.min() >= max(2, 0.8 * recurrences.max())
+
+
+def _of_bins(rows: Rows, table: Table, time: str, reading: Reading) -> Rows:
+    """A row a bin has its count in another column. Rates there would not be spikes."""
+    for name, column in rows.columns.items():
+        counts = column.numbers()
+        named = re.search("count|spike|spk|fire|value|^n$", name.lower())
+        if named and (counts == 0).any() and are_counts(counts):
+            reading.note(f"The column {name} was read as a count of spikes at each {time}.")
+            others = {key: one for key, one in rows.columns.items() if key != name}
+            return counted_rows(replace(rows, columns=others), counts)
+    if any(names.measures_something_else(name) or name.lower() == "value" for name in table.names):
+        reading.guess = f"the column {time} of {table.name}"
+    return rows
 
 
 def _label_columns(table: Table, time: str, guess: Guess, reading: Reading) -> list[str]:

@@ -16,7 +16,16 @@ from ...files import File
 from ...names import roles_in
 from ...reading import Reading
 from ..encoding import as_utf8
-from .dialect import Heading, Row, filled, find_heading, find_separator, is_comment, split
+from .dialect import (
+    Heading,
+    Row,
+    bin_edges,
+    filled,
+    find_heading,
+    find_separator,
+    is_comment,
+    split,
+)
 
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 1000, 300_000
 _INDEX_NAME = re.compile(r"|unnamed: ?\d+|\.\.\.1|index|row|x", re.IGNORECASE)
@@ -128,7 +137,9 @@ def tables(file: File, reading: Reading) -> dict[str, Table]:
     return {file.name: open_utf8(as_utf8(file, reading), file.name)}
 
 
-def open_utf8(path: Path, name: str, separator: str | None = None) -> Table:
+def open_utf8(
+    path: Path, name: str, separator: str | None = None, has_header: bool = False
+) -> Table:
     lines: list[str] = []
     characters = 0
     with path.open(encoding="utf-8", newline="\n") as stream:
@@ -148,8 +159,8 @@ def open_utf8(path: Path, name: str, separator: str | None = None) -> Table:
             )
     separator = separator or find_separator(lines)
     rows = [split(line, separator) for line in lines]
-    heading = find_heading(rows, separator)
-    if len(heading.names) > _SAMPLE_LINES:
+    heading = Heading(rows[0], 1) if has_header else find_heading(rows, separator)
+    if len(heading.names) > _SAMPLE_LINES and not bin_edges(heading.names):
         limits.NEURONS.check(len(heading.names), f"the header of {name}")
     return Table(name, path, separator, rows, heading)
 

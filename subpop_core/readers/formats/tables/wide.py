@@ -9,13 +9,15 @@ import numpy as np
 from ....base.arrays import FloatArray
 from ....base.errors import InputError
 from ... import names
-from ...columns import Column
+from ...columns import Column, Groups
 from ...names import stated_unit
 from ...reading import Reading
-from ...shapes.matrices import bin_width, is_binned, padding_of, spikes_in_bins
+from ...shapes.bins import binned_trains, is_binned
+from ...shapes.layout import laid_out
+from ...shapes.matrices import check_order, padding_of
 from ...shapes.roles import Guess, Rows
-from ...shapes.rows import source_of_rows
-from ...shapes.trains import Trains, laid_out
+from ...shapes.rows import counted_rows, source_of_rows
+from ...shapes.trains import Trains
 from ...sources import Source
 from .dialect import SPACES
 from .loading import load_matrix, load_rows
@@ -41,21 +43,42 @@ def read_wide(
     stated = stated_unit(clock, table.name) if clock else _stated_in_all(units)
     if rows is not None and clock:
         per_second = reading.per_second(stated, table.name)
-        times = np.where(matrix > 0, rows.times, np.nan)
         reading.note(
-            f"Each cell above 0 in {table.name} was read as a spike at that row's {clock}."
+            f"Each cell of {table.name} was read as a count of spikes at that row's {clock}."
         )
-    elif is_binned(matrix) and not labels:
-        width = bin_width(table.name, reading)
-        matrix = matrix[:, ~np.isnan(matrix).all(axis=0)]
-        return _of_columns([spikes_in_bins(row, width) for row in matrix], units, table, 1, reading)
-    else:
-        per_second = reading.per_second(stated, table.name)
-        times = matrix if labels else np.where(padding_of(matrix), np.nan, matrix)
-    units = [_without_unit(name) for name in units] if stated and not clock else units
-    if rows is None or not labels:
+        neurons = Column(np.repeat(np.arange(len(units)), len(rows)), units)
+        every = rows.take(np.tile(np.arange(len(rows)), len(units)))
+        counted = counted_rows(
+            replace(every, columns={"neuron": neurons, **every.columns}), matrix.ravel()
+        )
+        if labels:
+            labelled = ~np.all([counted.columns[name].blank() for name in labels], axis=0)
+            return source_of_rows(
+                counted.keeping(labelled | counted.has_time),
+                Guess(),
+                table.name,
+                per_second,
+                reading,
+            )
+        spikes = counted.keeping(counted.has_time)
+        trains = Groups(spikes.columns["neuron"].codes, np.arange(len(units))).split(
+            spikes.times / per_second
+        )
+        return laid_out(_of_columns(trains, units, table, per_second), reading)
+    if is_binned(matrix) and not labels:
+        trains, spans = binned_trains(
+            list(matrix[:, ~np.isnan(matrix).all(axis=0)]), table.name, reading
+        )
+        return laid_out(replace(_of_columns(trains, units, table, 1), spans=spans), reading)
+    per_second = reading.per_second(stated, table.name)
+    times = matrix if labels else np.where(padding_of(matrix), np.nan, matrix)
+    units = [_without_unit(name) for name in units] if stated else units
+    if rows is None:
         trains = [row[~np.isnan(row)] / per_second for row in times]
-        return _of_columns(trains, units, table, per_second, reading)
+        check_order(trains, table.name, reading)
+        return laid_out(_of_columns(trains, units, table, per_second), reading)
+    if not np.isnan(times).any():
+        reading.guess = table.name
     return source_of_rows(_melted(times, units, rows), Guess(), table.name, per_second, reading)
 
 
@@ -64,15 +87,10 @@ def _is_ragged(table: Table) -> bool:
 
 
 def _of_columns(
-    trains: Sequence[FloatArray],
-    units: list[str],
-    table: Table,
-    per_second: float,
-    reading: Reading,
-) -> Source:
-    found = Trains(table.name, trains, (len(trains),), per_second)
+    trains: Sequence[FloatArray], units: list[str], table: Table, per_second: float
+) -> Trains:
     are_trials = all(_TRIAL_NAME.fullmatch(name) for name in units)
-    return laid_out(found if are_trials else replace(found, names=units), reading)
+    return Trains.listed(table.name, trains, per_second, None if are_trials else units)
 
 
 def _melted(times: FloatArray, units: Sequence[str], rows: Rows) -> Rows:

@@ -51,7 +51,7 @@ def tables(file: File, reading: Reading) -> dict[str, Table]:
 
 def _survey(file: File, reading: Reading) -> None:
     """The library takes errors for empty cells, and loads a full grid up to the farthest cell."""
-    if not zipfile.is_zipfile(file.path):
+    if not zipfile.is_zipfile(file.sized):
         return
     with zipfile.ZipFile(file.path) as archive:
         limits.UNPACKED_SIZE.check(sum(part.file_size for part in archive.infolist()), file.name)

@@ -1,0 +1,49 @@
+"""HDF5 files in a layout of their own: a group is a struct."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import h5py
+
+from ...base.errors import InputError
+from .. import limits
+from ..columns import natural_key
+from ..files import File, unreadable_as
+from ..reading import Reading
+from ..sources import Events, Source
+from .arrays import as_node
+from .hdf5 import sealed
+from .trees.reader import events_of_tree, read_trees
+
+_DEEPEST = 12
+
+
+def read(files: Sequence[File], reading: Reading) -> Source:
+    return read_trees(files, _tree, reading)
+
+
+def events(file: File, reading: Reading) -> Events:
+    return events_of_tree(_tree(file), file.name, reading)
+
+
+def _tree(file: File) -> dict[str, Any]:
+    """Datasets of a quarter of the largest file allowed are raw traces, and are passed over."""
+    size = 0
+
+    def node(item: Any, depth: int) -> Any:
+        nonlocal size
+        size += getattr(item, "nbytes", 0) + 2**14  # so that circular links reach the limit
+        limits.UNPACKED_SIZE.check(size, file.name)
+        if isinstance(item, h5py.Dataset):
+            return as_node(item[...]) if h5py.check_ref_dtype(item.dtype) is None else None
+        if depth > _DEEPEST:
+            raise InputError(f"The groups of {file.name} contain themselves. Export it again.")
+        small = {
+            name: one
+            for name, one in item.items()
+            if one is not None and getattr(one, "nbytes", 0) < limits.FILE_SIZE.most / 4
+        }
+        return {name: node(small[name], depth + 1) for name in sorted(small, key=natural_key)}
+
+    with unreadable_as(file.name, "HDF5 file"), sealed(file, lambda name: True) as root:
+        return node(root, 0)

@@ -1,0 +1,114 @@
+"""Toolboxes whose variables mean more than their names and numbers show."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....base.errors import InputError
+from ... import limits
+from ...columns import Column, counting_labels, label_of
+from ...reading import Reading
+from ...shapes.clusters import by_cluster, one_segment
+from ...sources import Aligned, Continuous, Events, Source
+from ...trials.conditions import without_group
+from ...trials.labelling import with_stimuli
+from .walk import is_cell, is_numbers, single
+
+Tree = dict[str, Any]
+
+
+def _wave_clus(tree: Tree, name: str, reading: Reading) -> Source | None:
+    """`cluster_class` is a row a spike: its cluster, 0 if unsorted, and its time in ms."""
+    rows = tree.get("cluster_class")
+    if not (is_numbers(rows) and rows.shape[1:] == (2,) and _is_meant(reading, "cluster_class")):
+        return None
+    reading.note("The spikes were taken from cluster_class, which wave_clus keeps in ms.")
+    per_second = reading.per_second("ms" if reading.options.time_unit != "s" else None, name)
+    spikes = by_cluster(name, reading.seconds(rows[:, 1], per_second), rows[:, 0], per_second)
+    groups = ["unsorted" if label == "0" else "sorted" for label in spikes.neurons]
+    return without_group(spikes, groups, "unsorted", reading)
+
+
+def _fieldtrip(tree: Tree, name: str, reading: Reading) -> Source | None:
+    """`time` and `trial` have a cell a neuron, and `trialtime` and `trialinfo` a row a trial."""
+    structs = {
+        title: one
+        for title, one in {"": tree, **tree}.items()
+        if isinstance(one, dict) and is_cell(one.get("time")) and is_cell(one.get("trial"))
+        if is_numbers(one.get("trialtime")) and _is_meant(reading, title, f"{title}.time", "time")
+    }
+    if not structs:
+        return None
+    title = next(iter(structs))
+    if len(structs) > 1:
+        title = reading.choose("variable", structs, None, f"Which struct of {name} is wanted?")
+    struct = structs[title]
+    times, trials = ([one.ravel() for one in struct[key].flat] for key in ("time", "trial"))
+    spans = struct["trialtime"].reshape(-1, 2).astype(float)
+    limits.check_counts(len(times), len(spans), name)
+    trial = np.concatenate(trials).astype(np.int64) - 1
+    sizes = list(map(len, times))
+    if sizes != list(map(len, trials)) or ((trial < 0) | (trial >= len(spans))).any():
+        raise InputError(f"In {name}, time and trial do not fit each other. Save it again.")
+    labels = [label_of(single(one)) for one in np.ravel(struct.get("label", ()))]
+    spikes = Aligned(
+        times=reading.seconds(np.concatenate(times)),
+        trains=np.repeat(np.arange(len(times)), sizes) * len(spans) + trial,
+        neurons=labels if len(set(labels)) == len(times) else counting_labels(len(times)),
+        trial_stimuli=["1"] * len(spans),
+        source=name,
+        spans=(spans[None, :, 0], spans[None, :, 1]),
+        unnamed=("stimulus",),
+    )
+    if reading.events or "trialinfo" not in struct:
+        return spikes
+    if not is_numbers(info := struct["trialinfo"]) or info.size % len(spans):
+        table = Events(name, {}, "spikes", ("trialinfo",), len(spans))
+    else:
+        columns = enumerate(info.reshape(len(spans), -1).T, 1)
+        table = Events("trialinfo", {str(n): Column.of(one) for n, one in columns}, "spikes")
+    return with_stimuli(spikes, table, reading)
+
+
+def _spikeinterface(tree: Tree, name: str, reading: Reading) -> Source | None:
+    segments = [key[14:] for key in tree if key.startswith("spike_indexes_seg")]
+    if not segments or "sampling_frequency" not in tree:
+        return None
+    segment = one_segment(segments, reading)
+    rate = reading.sampling_rate(float(tree["sampling_frequency"].flat[0]), name)
+    times = reading.seconds(tree[f"spike_indexes_{segment}"], rate)
+    return by_cluster(name, times, tree[f"spike_labels_{segment}"], rate, tree.get("unit_ids"))
+
+
+def _pynapple(tree: Tree, name: str, reading: Reading) -> Continuous | None:
+    if single(tree.get("type")) != "TsGroup" or not {"t", "index"} <= tree.keys():
+        return None
+    spikes = by_cluster(name, reading.seconds(tree["t"]), tree["index"], 1.0, tree.get("keys"))
+    support = np.column_stack([np.ravel(tree.get(edge, ())) for edge in ("start", "end")])
+    # Unless it is given, pynapple takes the first and last spike for the time support.
+    implied = len(support) == 1 and np.allclose(support[0], spikes.extent() or (0, 0))
+    return spikes if implied else replace(spikes, observed=[support] * len(spikes.neurons))
+
+
+CONVENTIONS = (_wave_clus, _fieldtrip, _spikeinterface, _pynapple)
+
+
+def spiky_groups(tree: Tree) -> list[str]:
+    """SPIKY names groups of consecutive trains, which serve as stimuli."""
+    for scope in (tree, *(node for node in tree.values() if isinstance(node, dict))):
+        labels, sizes = (scope.get(f"all_train_group_{part}") for part in ("names", "sizes"))
+        if (
+            is_cell(labels)
+            and is_numbers(sizes)
+            and labels.size == sizes.size
+            and 0 < sizes.sum() < 1e6
+        ):
+            return [str(label) for label in np.repeat(labels.ravel(), sizes.ravel().astype(int))]
+    return []
+
+
+def _is_meant(reading: Reading, *titles: str) -> bool:
+    if meant := reading.options.variable in (None, *titles):
+        reading.offer("variable") if reading.options.variable else None
+    return meant

@@ -1,0 +1,138 @@
+"""The spikes of a tree, with the onsets or stimuli that lie beside them."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ....base.errors import InputError
+from ... import names
+from ...files import File
+from ...reading import Reading, matching
+from ...shapes.layout import laid_out, names_stimuli
+from ...shapes.matrices import trains_of_matrices
+from ...shapes.trains import Axis, Trains
+from ...sources import Continuous, Events, Source
+from ...trials.combining import each_combined
+from ...trials.events import has_onsets
+from .candidates import Candidate, chosen
+from .conventions import CONVENTIONS, spiky_groups
+from .facts import described, event_tables
+from .rows import numbered_into, read_rows
+from .walk import ANY, Field, fields_of, is_numbers, is_vector
+
+Tree = dict[str, Any]
+_RATE = re.compile(r"fs|sr|s?rate|sampl(e|ing)_?(rate|freq(uency)?)", re.IGNORECASE)
+
+
+def read_trees(files: Sequence[File], load: Callable[[File], Tree], reading: Reading) -> Source:
+    def read(file: File) -> Source:
+        return read_tree(load(file), file.name, reading)
+
+    return each_combined({file.name: file for file in files}, read, reading)
+
+
+def read_tree(variables: Tree, name: str, reading: Reading) -> Source:
+    for convention in CONVENTIONS:
+        if spikes := convention(variables, name, reading):
+            return spikes
+    fields = fields_of(variables)
+    candidate = chosen(fields, name, reading)
+    own = candidate.field
+    source = name if ANY in own.path or not own.title else f"{own.title} in {name}"
+    if candidate.rank < 2 and not reading.options.variable and not own.levels[2:]:
+        reading.guess = source
+    tables = dict(event_tables(variables, _spent(candidate)))
+    timed = _with_onsets(tables, reading)
+    with reading.asking(**_stated_rate(own, fields, reading)):
+        if candidate.kind == "rows":
+            spikes = read_rows(candidate, fields, source, reading)
+            if isinstance(spikes, Continuous):
+                return replace(spikes, tables=timed)
+            return numbered_into(spikes, list(tables.values()), reading)
+        found = described(_trains(candidate, tables, bool(timed), source, reading), own, fields)
+    lists = [one for title, one in tables.items() if one.columns or title not in timed]
+    found = replace(found, lists=lists, tables=timed, stimuli=spiky_groups(variables))
+    return laid_out(found, reading)
+
+
+def events_of_tree(variables: Tree, name: str, reading: Reading) -> Events:
+    tables = {title: one for title, one in event_tables(variables, set()) if one.columns}
+    if not tables:
+        raise InputError(f"{name} has no vector of onsets. Save one, or use a table.", "events")
+    likely = [title for title, table in tables.items() if has_onsets(table)]
+    likely = list(_with_onsets(tables, reading)) or likely or list(tables)
+    question = f"Which variable of {name} lists the trials?"
+    title = reading.choose("table", tables, likely[0] if len(likely) == 1 else None, question)
+    return replace(tables[title], name=name, clock="unknown")
+
+
+def _spent(candidate: Candidate) -> set[str]:
+    """The variables that hold the spikes, and so are no tables of events."""
+    own = candidate.field
+    spent = {one.title for one in (own, *candidate.beside)}
+    for level in own.levels[:1]:
+        spent |= {".".join((*level.path[:-1], one)) for one in level.labels or level.path[-1:]}
+    return spent
+
+
+def _with_onsets(tables: dict[str, Events], reading: Reading) -> dict[str, Events]:
+    """The table that was asked for; that with the column to align on; those that name onsets."""
+    if wanted := matching(reading.options.table or "", tables):
+        return {wanted: tables[wanted]}
+    column = (reading.options.align or "").split("+")[0].rpartition(".")[2]
+    holding = {title: one for title, one in tables.items() if matching(column, one.columns)}
+    return holding or {
+        title: table
+        for title, table in tables.items()
+        if (
+            any(map(names.sounds_like_trigger, (title, *table.columns)))
+            or "onset" in names.roles_in(table.columns)
+        )
+        and has_onsets(table)
+    }
+
+
+def _stated_rate(own: Field, fields: list[Field], reading: Reading) -> dict[str, float]:
+    """The file's sampling rate, if the spikes are whole numbers under a name for samples."""
+    if reading.options.sampling_rate or reading.options.time_unit:
+        return {}
+    if names.unit_in(own.title) != "samples" and not re.search(
+        r"\b(ts|timestamps?)$|ind(ex|exes|ices)$", own.title.lower()
+    ):
+        return {}
+    stated = [one for one in fields if _RATE.fullmatch(one.path[-1])]
+    rates = {
+        leaf.item() for one in stated for leaf in one.leaves if is_numbers(leaf) and leaf.size == 1
+    }
+    if (
+        len(rates) != 1
+        or not 1000 <= min(rates) < 1e7
+        or any((one % 1).any() for one in own.leaves)
+    ):
+        return {}
+    reading.note(f"{own.title} was read as samples at {min(rates):g} Hz, from {stated[0].title}.")
+    return {"sampling_rate": float(min(rates))}
+
+
+def _trains(
+    candidate: Candidate, tables: dict[str, Events], clocked: bool, source: str, reading: Reading
+) -> Trains:
+    own, unit = candidate.field, names.stated_unit(candidate.field.title, source)
+    places = own.index(own.levels)
+    if candidate.kind == "first columns":
+        reading.note(f"The first column of each matrix of {source} was taken for the spike times.")
+    if candidate.kind != "matrices":
+        per_second = reading.per_second(unit, source)
+        trains = [reading.seconds(leaf, per_second) for leaf in own.leaves]
+        return Trains(source, trains, places, (Axis(),) * len(own.levels), per_second)
+    if all(map(is_vector, own.leaves)):
+        matrices = [leaf.reshape(-1 if own.levels else (1, -1)) for leaf in own.leaves]
+    else:
+        matrices = own.leaves if own.levels else [own.leaves[0].squeeze()]
+        depth = max(matrix.ndim for matrix in matrices)
+        matrices = [one.reshape(one.shape + (1,) * (depth - one.ndim)) for one in matrices]
+    counts = [len(table) for table in tables.values() if names_stimuli(table, reading)]
+    return trains_of_matrices(
+        matrices, places, source, reading, clocked=clocked, trial_counts=counts, unit=unit
+    )

@@ -1,0 +1,96 @@
+"""A value a spike, with its labels in vectors beside it or in the other columns of its matrix."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....base.wording import listed
+from ... import names
+from ...columns import Column
+from ...reading import Reading, matching
+from ...shapes.layout import names_stimuli
+from ...shapes.roles import Guess, Rows
+from ...shapes.rows import source_of_rows
+from ...shapes.trains import Axis, Trains
+from ...sources import Aligned, Events, Source
+from ...trials.labelling import with_stimuli
+from .candidates import Candidate, time_column
+from .facts import described
+from .walk import Field, is_vector
+
+
+def read_rows(candidate: Candidate, fields: list[Field], source: str, reading: Reading) -> Source:
+    own, roles = candidate.field, ["neuron", "stimulus", "trial"]
+    leaves, labels = own.leaves, {one.path[-1]: one.leaves for one in candidate.beside}
+    if not all(map(is_vector, leaves)):
+        leaves, labels = _matrix_columns(leaves, source, reading)
+    columns = {
+        name: Column.of(np.concatenate([np.ravel(part) for part in parts if part.size]))
+        for name, parts in labels.items()
+    }
+    sizes = np.array([leaf.size for leaf in leaves])
+    if own.levels:
+        outer = _outer_columns(own, fields, "neuron" in names.roles_in(columns))
+        owners = np.repeat(np.arange(len(leaves)), sizes)
+        columns = {name: column.take(owners) for name, column in outer.items()} | columns
+        roles = ["neuron"] if "trial" in outer else ["trial"]
+    guess = _by_position([name for name in labels if name.isdecimal()], roles, reading)
+    per_second = reading.per_second(names.stated_unit(own.title, source), source)
+    times = np.concatenate([reading.seconds(leaf) for leaf in leaves])
+    rows = Rows(columns, times, np.ones(len(times), dtype=bool))
+    # These options may name columns of the file's events instead.
+    given = {"stimulus": reading.options.stimulus or "", "align": reading.options.align or ""}
+    others = [name for name, text in given.items() if not matching(text.split("+")[0], columns)]
+    with reading.asking(**dict.fromkeys(others)):
+        return source_of_rows(rows, guess, source, per_second, reading)
+
+
+def numbered_into(spikes: Aligned, tables: list[Events], reading: Reading) -> Aligned:
+    """Trial numbers that stand beside the spikes count the rows of a list of stimuli."""
+    labels = spikes.labels()
+    if reading.events or "stimulus" not in spikes.unnamed or not all(map(str.isdecimal, labels)):
+        return spikes
+    first, last = min(1, *map(int, labels)), max(map(int, labels))
+    for table in (one for one in tables if names_stimuli(one, reading)):
+        if "trial" in names.roles_in(table.columns):
+            return with_stimuli(spikes, table, reading)
+        if last < len(table) + first or not table.columns:
+            columns = {"trial": Column.of(np.arange(len(table)) + first), **table.columns}
+            return with_stimuli(spikes, replace(table, columns=columns), reading)
+    return spikes
+
+
+def _matrix_columns(
+    matrices: list[np.ndarray], source: str, reading: Reading
+) -> tuple[list[np.ndarray], dict[str, list[np.ndarray]]]:
+    """The times, and the labels by their column's number."""
+    matrices = [np.atleast_2d(matrix.squeeze()) for matrix in matrices]
+    largest = max(matrices, key=np.size)
+    time, others = time_column(largest) or 0, range(largest.shape[1])
+    reading.note(f"Each row of {source} was read as a spike, with its time in column {time + 1}.")
+    labels = {str(i + 1): [matrix[:, i] for matrix in matrices] for i in others if i != time}
+    return [matrix[:, time] for matrix in matrices], labels
+
+
+def _outer_columns(own: Field, fields: list[Field], has_neurons: bool) -> dict[str, Column]:
+    """For each leaf, its place as a label, and what its structs say."""
+    axes = range(len(own.levels))
+    outer = described(Trains("", [], own.index(own.levels), (Axis(),) * len(axes)), own, fields)
+    titles = {"repetition": "trial", "stimulus": "stimulus"}
+    title = titles.get(outer.axes[-1].role or "", "probe" if has_neurons else "neuron")
+    each = outer.grouped(axes)
+    taken = {title} - {"stimulus"}
+    facts = {n: c for n, c in outer.columns.items() if not names.roles_in([n]) & taken}
+    named = title == "stimulus" and names.best_for("stimulus", facts)
+    return facts if named else {title: Column(each.codes, outer.labels(axes, each)), **facts}
+
+
+def _by_position(numbered: list[str], roles: list[str], reading: Reading) -> Guess:
+    if not numbered:
+        return Guess()
+    meant = {roles[0]: tuple(numbered)}
+    if len(numbered) == len(roles):
+        meant = {role: (name,) for role, name in zip(roles, numbered, strict=True)}
+    if not (reading.options.neuron_column or reading.options.trial_column):
+        reading.note(f"Its other columns, {listed(numbered)}, were read as the {listed(meant)}.")
+    return Guess(None, **meant)

@@ -1,0 +1,127 @@
+"""Which axis of unlabelled trains is the neuron, the stimulus and the repetition."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.advice import Advice
+from ...base.errors import InputError
+from ...base.wording import counted, listed
+from ..names import is_timing
+from ..reading import Reading
+from ..sources import Events
+from ..trials.events import has_onsets
+from .trains import ROLES, Axis, Trains, grid
+
+_WORDS = {
+    **dict.fromkeys(("neuron", "neurons", "unit", "units"), "neuron"),
+    **dict.fromkeys(("stimulus", "stimuli"), "stimulus"),
+    **dict.fromkeys(("repetition", "repetitions", "trial", "trials"), "repetition"),
+    "time": "time",
+}
+_EXAMPLE = "such as neuron=2,stimulus=4,repetition, slowest first"
+GIVE_LAYOUT = Advice("layout", blank="ORDER", then=f", {_EXAMPLE}.")
+
+
+def with_roles(found: Trains, reading: Reading) -> Trains:
+    """As the layout says; else neurons if there are onsets to cut at; else as the file suggests."""
+    roles = (
+        ["neuron"] * len(found.axes) if _are_neurons(found, reading) else _likely(found, reading)
+    )
+    reading.offer("layout", ",".join(dict.fromkeys(roles)))
+    if layout := reading.options.layout:
+        terms = {role: size for role, size in _terms(layout) if role != "time"}
+        if any(terms.values()) or not 0 < len(terms) <= len(found.axes):
+            sizes = _sizes(layout, terms, found)
+            return replace(found, index=grid(sizes), axes=tuple(map(Axis, terms)))
+        roles = [next(iter(terms))] * (len(found.axes) - len(terms)) + list(terms)
+    if not roles:
+        raise InputError(
+            f"{found.source} has the shape {' × '.join(map(str, found.shape))}. If its spikes are "
+            "on one clock, " + Advice("events", blank="FILE", then=". Otherwise ") + GIVE_LAYOUT,
+            "layout",
+        )
+    axes = (replace(axis, role=role) for axis, role in zip(found.axes, roles, strict=True))
+    return replace(found, axes=tuple(axes))
+
+
+def time_axis(reading: Reading, dimensions: int) -> int | None:
+    """Where the layout puts `time` among the axes of a matrix, if it does."""
+    roles = [role for role, _ in _terms(reading.options.layout or "neuron")]
+    if "time" not in roles:
+        return None
+    return 0 if roles[0] == "time" else max(0, dimensions - len(roles) + roles.index("time"))
+
+
+def _likely(found: Trains, reading: Reading) -> list[str]:
+    """Repetitions are taken to be there first, then neurons; and in the order of `ROLES`."""
+    roles, shape = [axis.role for axis in found.axes], found.shape
+    counts = [len(reading.events)] if reading.events else list(map(len, found.lists))
+    fitting = [axis for axis in found.along(None) if shape[axis] in counts]
+    if len(roles) == 2 and "repetition" not in roles and len(fitting) == 1:
+        roles[fitting[0]] = "repetition"
+    missing = [role for role in ("repetition", "neuron", "stimulus") if role not in roles]
+    if roles.count(None) > len(missing):
+        return []
+    spare = iter(sorted(missing[: roles.count(None)], key=ROLES.index))
+    return [role or next(spare) for role in roles]
+
+
+def _are_neurons(found: Trains, reading: Reading) -> bool:
+    tables = [reading.events] if reading.events else list(found.tables.values())
+    if not (timed := [table for table in tables if has_onsets(table)]):
+        return False
+    shape = found.shape
+    sizes = {
+        math.prod(shape[first:last]) for last in range(len(shape) + 1) for first in range(last)
+    }
+    fits = any(len(table) in sizes for table in timed)
+    simple = len(shape) == 1 and found.axes[0].role is None
+    if simple and (not fits or reading.options.align):
+        return True
+    # Trains that are cut into trials end long before the onsets do.
+    last = max((float(np.nanmax(train, initial=0)) for train in found.trains), default=0.0)
+    return last > _latest(timed[0]) / 2 and (simple or (not fits and len(timed[0]) > 2))
+
+
+def _latest(table: Events) -> float:
+    numeric = {name: column for name, column in table.columns.items() if column.is_numeric()}
+    timing = list(filter(is_timing, numeric)) or numeric
+    return max((np.nanmax(numeric[name].numbers(), initial=0) for name in timing), default=0.0)
+
+
+def _terms(layout: str) -> list[tuple[str, int | None]]:
+    terms = []
+    for text in layout.split(","):
+        term = re.fullmatch(r"\s*([a-z]+)\s*(?:=\s*([1-9]\d{0,8}))?\s*", text.lower())
+        if not term or term[1] not in _WORDS:
+            raise InputError(
+                f"Cannot read {text.strip()!r} in the layout. Name neuron, stimulus and repetition "
+                f"with their counts, {_EXAMPLE}.",
+                "layout",
+            )
+        terms.append((_WORDS[term[1]], int(term[2]) if term[2] else None))
+    if len(dict(terms)) < len(terms):
+        raise InputError("The layout must name each of its parts once.", "layout")
+    return terms
+
+
+def _sizes(layout: str, terms: dict[str, int | None], found: Trains) -> list[int]:
+    count = len(found.trains)
+    known = math.prod(size for size in terms.values() if size)
+    unknown = [role for role, size in terms.items() if size is None]
+    if len(unknown) > 1 or not terms:
+        raise InputError(
+            f"{found.source} has {counted(count, 'train')}. The layout must give the count of all "
+            f"but one of {listed(terms or ROLES)}, {_EXAMPLE}.",
+            "layout",
+        )
+    if count % known or (not unknown and known != count):
+        raise InputError(
+            f"{found.source} has {counted(count, 'train')}, which the layout {layout} does not "
+            "divide evenly. Check the counts; a blank line is a train without spikes.",
+            "layout",
+        )
+    return [size or count // known for size in terms.values()]

@@ -1,0 +1,39 @@
+"""Spikes as a sorter gives them: one vector of times, and one of clusters."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...base.arrays import FloatArray
+from ...base.errors import InputError
+from ...base.wording import counted
+from .. import limits
+from ..columns import Column, Groups
+from ..reading import Reading
+from ..sources import Continuous
+
+
+def by_cluster(
+    source: str,
+    times: FloatArray,
+    clusters: np.ndarray,
+    per_second: float,
+    known: np.ndarray | None = None,
+) -> Continuous:
+    """`known` are the sorter's clusters, if it lists them; some may have no spike."""
+    if times.size != clusters.size or not times.size:
+        raise InputError(
+            f"{source} has {counted(times.size, 'spike time')} and {clusters.size:,} clusters; "
+            "both need one value a spike. Take them from the same sorting."
+        )
+    ids = Column.of(clusters.ravel())
+    limits.NEURONS.check(len(ids.labels), source)
+    split = Groups(ids.codes, np.arange(len(ids.labels))).split(times)
+    listed = [] if known is None else Column.of(known.ravel()).texts()
+    trains = dict.fromkeys(listed, times[:0]) | dict(zip(ids.labels, split, strict=True))
+    return Continuous(source, list(trains), list(trains.values()), per_second=per_second)
+
+
+def one_segment(segments: Sequence[str], reading: Reading) -> str:
+    question = "The sorting has several segments, each with its own clock. Which is wanted?"
+    return reading.choose("variable", segments, None, question) if segments[1:] else segments[0]

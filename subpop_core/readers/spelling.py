@@ -1,0 +1,84 @@
+"""One number in two spellings, as when two exports are pasted together; and grouped digits."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..base.advice import Advice
+from ..base.wording import listed
+from .cells import is_missing, is_number, number
+from .columns import Column
+from .reading import Reading
+
+AS_TYPED = "# labels: as typed"  # in a saved table whose labels would otherwise be merged
+_THOUSANDS = r"-?[1-9]\d{0,2}(?:MARK\d{3})+"
+
+
+def twins(labels: Iterable[str], role: str) -> dict[str, str]:
+    """The labels that spell another one's number at greater length, and that other one.
+
+    Neurons 1.1 and 1.10 are a channel and a unit; so are stimuli, if 1.2 to 1.9 lie between them.
+    Among labels that are mostly words, numbers are text too.
+    """
+    distinct = dict.fromkeys(labels)
+    if 2 * sum(map(is_number, distinct)) < len(distinct):
+        return {}
+    spellings: dict[str, list[str]] = {}
+    for label in distinct:
+        if parts := re.fullmatch(r"(-?\d+)(?:[.,](\d*?)0*)?", label):
+            whole = (parts[1].lstrip("0") or "0") if role == "trial" else parts[1]
+            counts = all(f"{whole}.{digit}" in distinct for digit in "23456789")
+            if not parts[2] or (role == "stimulus" and not counts):
+                spellings.setdefault(f"{whole}.{parts[2] or ''}", []).append(label)
+    groups = [sorted(group, key=len) for group in spellings.values() if len(group) > 1]
+    return {label: group[0] for group in groups for label in group[1:]}
+
+
+def one_spelling(labels: Iterable[str], role: str, reading: Reading) -> dict[str, str]:
+    if not (same := twins(labels, role)):
+        return {}
+    reading.offer("insist")
+    if reading.options.insist:
+        return {}
+    pairs = listed((f"{long} as {short}" for long, short in same.items()), 3)
+    reading.note(
+        f"Read one {role} in two spellings: {pairs}. To keep them apart, " + Advice("insist", True)
+    )
+    return same
+
+
+def spelled_once(column: Column, role: str, reading: Reading) -> Column:
+    if column.verbatim or not (same := one_spelling(column.distinct(), role, reading)):
+        return column
+    merged = Column.of(same.get(label, label) for label in column.labels)
+    return Column(merged.codes[column.codes], merged.labels)
+
+
+def groups_thousands(cells: Sequence[str], mark: str) -> bool:
+    """Whether the mark groups digits in these cells: 1,004 follows 996, or stands beside 12.5."""
+    other = "." if mark == "," else ","
+    marked = [cell for cell in cells if mark in cell]
+    pattern = _THOUSANDS.replace("MARK", re.escape(mark)) + rf"(?:{re.escape(other)}\d*)?"
+    if not marked or not all(re.fullmatch(pattern, cell) for cell in marked):
+        return False
+    if any(other in cell or cell.count(mark) > 1 for cell in cells):
+        return True
+    plain = [cell for cell in cells if mark not in cell]
+    if mark == "." and plain:  # a point is a decimal mark, unless the values then run backwards
+        values = np.array([number(cell.replace(mark, "")) for cell in cells], dtype=float)
+        return bool((np.diff(values) >= 0).all()) and len(plain[-1]) == 3 and "." in cells[-1]
+    return any(re.fullmatch(r"\d{3}", cell) for cell in plain)
+
+
+def ungrouped(column: Column, name: str, reading: Reading) -> Column:
+    """A column of times without its thousands separators."""
+    cells = [cell for cell in column.distinct() if not is_missing(cell)]
+    for mark in ",." if all(map(is_number, cells)) else "":
+        if groups_thousands(cells, mark):
+            example = next(cell for cell in cells if mark in cell)
+            reading.note(
+                f"In the column {name}, {example} was read as {example.replace(mark, '')}."
+            )
+            return Column(column.codes, [label.replace(mark, "") for label in column.labels])
+    return column

@@ -1,0 +1,71 @@
+"""A train that a file does not mention: was the neuron silent, or not recorded?"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...base.advice import Advice
+from ...base.arrays import BoolArray
+from ...base.errors import InputError
+from ...base.wording import counted
+from ..columns import Column, Groups
+from ..reading import Reading
+
+_BUSY = 5  # spikes in its quietest trial, from which a neuron is never silent by chance
+
+
+def unrecorded(
+    counts: np.ndarray,
+    stimuli: Sequence[str],
+    reading: Reading,
+    absent: BoolArray | None = None,
+    *,
+    only_ends: bool = False,
+) -> BoolArray:
+    """(neurons, trials) the absent trains that cannot be silence, given how the neuron fires.
+
+    Those are the runs at either end of a stimulus's trials that are longer than chance makes them.
+    `only_ends` looks only for the padding that fills short stimuli up to the longest.
+    """
+    absent = counts == 0 if absent is None else absent
+    found = np.zeros(counts.shape, dtype=bool)
+    repetitions = Groups.by([Column.of(stimuli)], len(stimuli)).split(np.arange(len(stimuli)))
+    level = 0.05 / (len(counts) * len(repetitions)) / (100 if only_ends else 1)
+    for neuron in np.flatnonzero(absent.any(axis=1) & counts.any(axis=1)):
+        chance = _chance_of_silence(counts[neuron], repetitions)
+        for trials in repetitions:
+            for order in (trials[::-1],) if only_ends else (trials[::-1], trials):
+                run = order[np.logical_and.accumulate(absent[neuron, order])]
+                is_end = len(run) < len(order) - 1 and counts[neuron, order[len(run) :]].all()
+                found[neuron, run] |= chance ** len(run) < level and (is_end or not only_ends)
+        if not only_ends and counts[neuron][counts[neuron] > 0].min() >= _BUSY:
+            found[neuron] = absent[neuron]
+    if only_ends:
+        found &= any(not found[:, trials].any() for trials in repetitions)
+    if not found.any() and (only_ends or not absent.any()):
+        return found
+    reading.offer("missing_trials", "skip" if found.any() else "silent")
+    if given := reading.options.missing_trials:
+        return (found if only_ends else absent) & (given == "skip")
+    if found.any():
+        reading.note(
+            f"{counted(int(found.sum()), 'train')} without any spike: too many for silence, so "
+            "taken as not recorded. If they were, " + Advice("missing_trials", "silent")
+        )
+    return found
+
+
+def not_one_session(subject: str) -> InputError:
+    return InputError(
+        f"{subject} saw the stimuli in different orders, so they were not recorded together. "
+        "If they are files of separate sessions, " + Advice("sessions", True)
+    )
+
+
+def _chance_of_silence(counts: np.ndarray, repetitions: Sequence[np.ndarray]) -> float:
+    """Rather too high than too low: that between the spikes of its quietest stimulus."""
+    inner = [np.trim_zeros(counts[trials]) for trials in repetitions]
+    gaps = max((np.mean(part == 0) for part in inner if len(part) > 3), default=0.0)
+    singles = np.mean(counts[counts > 0] == 1)
+    sparse = singles >= 0.15 or np.count_nonzero(counts) < 4
+    return float(max(0.02, gaps, singles / 2, np.mean(counts == 0) if sparse else 0.0))

@@ -1,0 +1,109 @@
+"""What the names of several files say of their neurons, stimuli and trials."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from posixpath import commonpath
+
+from ...base.advice import Advice
+from ...base.wording import listed
+from ..reading import Choice, Reading
+from ..sources import Aligned
+
+FROM_NAMES = ("file-name", "folder-name")
+_PATTERNS = {
+    "trial": r"(?i)(?<![a-z])(?:trial|rep|repetition|sweep)[-_ ]?(\d+)",
+    "neuron": r"(?i)(?<![a-z])((?:neuron|unit|cell|cluster|site|channel|chan|ch|sig|n|u)"
+    r"[-_ ]?\d+[a-z]?)(?![a-z\d])",
+}
+Told = dict[str, list[str]]  # for each role, one label a file
+
+
+def stems(files: Sequence[str]) -> list[str]:
+    """Without folder and suffix, as far as that keeps them apart."""
+    options = (*reversed(_parts(files)), _shortened(_plain(files)), files)
+    return list(next(one for one in options if len(set(one)) == len(files) and all(one)))
+
+
+def are_trials(files: Sequence[str]) -> bool:
+    return all(re.search(_PATTERNS["trial"], base) for base in _parts(files)[1])
+
+
+def named_by_files(parts: dict[str, Aligned], reading: Reading) -> list[Aligned]:
+    """A name such as unit3 is a neuron. Otherwise a file is a stimulus, and a folder a neuron."""
+    files, asked = list(parts), reading.options.stimulus
+    lacking = set.intersection(*(set(part.unnamed) for part in parts.values()))
+    lacking -= {"stimulus"} if reading.events is not None else set()
+    folders, bases = _parts(files)
+    nested = 1 < len(set(bases)) < len(files)
+    told = _by_patterns(files, lacking)
+    if asked in FROM_NAMES or (nested and not told):
+        neurons, stimuli = (bases, folders) if asked == "folder-name" else (folders, bases)
+        told = {"trial": told["trial"]} if "trial" in told else {}
+        if nested and "neuron" in lacking and not told:
+            told["neuron"] = neurons
+        if asked in FROM_NAMES or "stimulus" in lacking:
+            told["stimulus"] = stimuli
+    elif not told and (role := _first_open(lacking)):
+        told[role] = stems(files)
+    if told:
+        _note(told, nested and "stimulus" in lacking, reading)
+    return [
+        _named(part, {role: labels[number] for role, labels in told.items()})
+        for number, part in enumerate(parts.values())
+    ]
+
+
+def _by_patterns(files: Sequence[str], lacking: set[str]) -> Told:
+    """Numbered trials and neurons; and what then is left of the names, for a role still open."""
+    rest, told = _plain(files), {}
+    for role, pattern in _PATTERNS.items():
+        labels = [found[1] for name in rest if (found := re.search(pattern, name))]
+        if role in lacking and len(labels) == len(rest) and len(set(labels)) > 1:
+            told[role] = labels
+            rest = [re.sub(pattern, "", name, count=1) for name in rest]
+    if len(set(told.get("neuron", ()))) == len(files):
+        return told | {"neuron": stems(files)}
+    if told and len(set(rest)) > 1 and (other := _first_open(lacking - told.keys())):
+        told[other] = [name.strip("/_- .") for name in _shortened(rest)]
+    return told
+
+
+def _first_open(roles: set[str]) -> str | None:
+    return next((role for role in ("stimulus", "neuron") if role in roles), None)
+
+
+def _named(part: Aligned, told: dict[str, str]) -> Aligned:
+    return replace(
+        part,
+        neurons=[told.get("neuron", label) for label in part.neurons],
+        trial_stimuli=[told.get("stimulus", label) for label in part.trial_stimuli],
+        trial_labels=[told.get("trial", label) for label in part.labels()],
+    )
+
+
+def _note(told: Told, could_swap: bool, reading: Reading) -> None:
+    said = (f"the {role} ({listed(dict.fromkeys(labels), 3)})" for role, labels in told.items())
+    note = f"The names of the files were taken for {listed(said)}."
+    if could_swap and not reading.options.stimulus and "neuron" in told:
+        note += " To say which is the stimulus, " + Advice("stimulus", among=FROM_NAMES)
+    earlier = reading.choices.get("stimulus", Choice(None))
+    if could_swap or reading.options.stimulus in FROM_NAMES:
+        reading.choices["stimulus"] = replace(earlier, among=(*earlier.among, *FROM_NAMES))
+    reading.note(note)
+
+
+def _plain(files: Sequence[str]) -> list[str]:
+    return [re.sub(r"(?<=.)\.[A-Za-z]\w{0,6}$", "", name) for name in files]
+
+
+def _parts(files: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The folders, and the names within them."""
+    parts = [name.rpartition("/") for name in _plain(files)]
+    return _shortened([part[0] for part in parts]), [part[2] for part in parts]
+
+
+def _shortened(paths: Sequence[str]) -> list[str]:
+    """Without the folders that all share."""
+    shared = commonpath([path.rpartition("/")[0].lstrip("/") for path in paths])
+    return [path.removeprefix(f"{shared}/") for path in paths]

@@ -1,0 +1,140 @@
+"""Name the stimuli of trials that are already cut, from a table with one row a trial."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.advice import Advice
+from ...base.arrays import BoolArray, IntArray
+from ...base.errors import InputError
+from ...base.wording import counted, listed
+from .. import names
+from ..options import PER_SECOND
+from ..reading import NONE, Reading, matching
+from ..sources import Aligned, Events
+from ..spelling import twins
+from .absence import unrecorded
+from .events import Labelled, dropped, follow_each_other, has_onsets, labelled
+from .trial_columns import placed_columns
+
+
+def with_stimuli(spikes: Aligned, events: Events, reading: Reading) -> Aligned:
+    """By trial label, or else by position."""
+    key = matching(reading.options.trial_column or "", events.columns)
+    key = key or names.only_for("trial", events.columns)
+    keys = events.columns[key].texts() if key else []
+    rows = labelled(events, [key] if key and key == reading.options.trial_column else [], reading)
+    order, labels = _matched(spikes, events, keys, rows)
+    neurons, trials = np.divmod(spikes.trains, len(order))
+    times, spans = spikes.times, spikes.spans
+    wanted = rows.wanted & _were_recorded(spikes, order, labels, rows, events, reading)
+    if spans:
+        spans = (
+            _placed(spans[0], order, len(labels), -np.inf),
+            _placed(spans[1], order, len(labels), np.inf),
+        )
+    if has_onsets(events) or reading.options.align:
+        numeric = [name for name, column in events.columns.items() if column.is_numeric()]
+        onset = names.only_for("onset", numeric) if _is_on_one_clock(spikes, trials) else None
+        if picked := reading.choose_several("align", numeric, onset or NONE):
+            shifts = np.sum([_shift(events, name, reading) for name in picked], axis=0)
+            if (untimed := wanted & ~np.isfinite(shifts)).any():
+                reading.note(f"{dropped(rows.stimuli, labels, untimed)}: no {listed(picked)}.")
+            times, wanted = times - shifts[order[trials]], wanted & ~untimed
+            spans = spans and (spans[0] - shifts, spans[1] - shifts)
+            reading.note(f"Times are measured from {' + '.join(picked)}.")
+        else:
+            reading.note(f"{spikes.source} is cut into trials, so the onsets were not needed.")
+    return replace(
+        spikes,
+        times=times,
+        trains=neurons * len(labels) + order[trials],
+        trial_stimuli=rows.stimuli,
+        trial_labels=labels,
+        spans=spans,
+        unnamed=tuple(role for role in spikes.unnamed if role != "stimulus"),
+        trial_columns=placed_columns([(spikes.trial_columns, order)], len(labels)) | rows.columns,
+    ).keeping(np.ones(len(spikes.neurons), dtype=bool), wanted)
+
+
+def _matched(
+    spikes: Aligned, events: Events, keys: list[str], rows: Labelled
+) -> tuple[IntArray, list[str]]:
+    """The row of each of the spikes' trials, and the label of each row."""
+    same = twins([*spikes.labels(), *keys], "trial")
+    labels = [same.get(label, label) for label in spikes.labels()]
+    position = {same.get(key, key): index for index, key in enumerate(keys)}
+    unique = len(position) == len(keys) and len(set(labels)) == len(labels)
+    unknown = [label for label in labels if label not in position]
+    # Trains without labels of their own are in the order of a table that is as long.
+    in_order = spikes.trial_labels is None and len(events) == len(labels)
+    if (
+        unique
+        and len(unknown) < len(labels)
+        and not (in_order and (unknown or events.clock == "spikes"))
+    ):
+        if unknown:
+            raise InputError(
+                f"{events.name} has no row for the trials {listed(unknown)} of {spikes.source}. "
+                "Add them, or check that both files number the trials alike.",
+                "events",
+            )
+        return np.array([position[label] for label in labels]), keys
+    if len(events) != len(labels):
+        raise InputError(
+            f"{events.name} has {counted(len(events), 'row')}, but {spikes.source} has "
+            f"{counted(len(labels), 'trial')}. Give one row a trial, or the same trial column in "
+            "both.",
+            "events",
+        )
+    if all(label.isdecimal() for label in labels) and len(set(labels)) == len(labels):
+        return np.argsort(np.argsort([int(label) for label in labels])), rows.labels
+    return np.arange(len(labels)), rows.labels
+
+
+def _were_recorded(
+    spikes: Aligned,
+    order: IntArray,
+    labels: list[str],
+    rows: Labelled,
+    events: Events,
+    reading: Reading,
+) -> BoolArray:
+    """A row without a trial among the spikes was filtered out, silent, or never recorded."""
+    filtered = np.isin(labels, spikes.filtered_trials)
+    absent = ~np.isin(np.arange(len(labels)), order) & ~filtered
+    if not absent.any():
+        return ~filtered | np.isin(np.arange(len(labels)), order)
+    counts = np.bincount(order[spikes.trains % len(order)], minlength=len(labels))[~filtered]
+    missed = np.zeros(len(labels), dtype=bool)
+    missed[~filtered] = unrecorded(
+        counts[None], ["all"] * len(counts), reading, absent[None, ~filtered]
+    )[0]
+    if missed.any():
+        reading.note(f"{dropped(rows.stimuli, labels, missed)}: not in {spikes.source}.")
+    if silent := int((absent & ~missed).sum()):
+        reading.note(
+            f"{counted(silent, 'trial')} of {events.name} have no spike, and are kept. If they "
+            "were not recorded, " + Advice("missing_trials", "skip")
+        )
+    return ~(filtered | missed)
+
+
+def _is_on_one_clock(spikes: Aligned, trials: IntArray) -> bool:
+    first, last = np.full((2, len(spikes.trial_stimuli)), [[np.inf], [-np.inf]])
+    np.fmin.at(first, trials, spikes.times)
+    np.fmax.at(last, trials, spikes.times)
+    return len(trials) >= 2 * len(first) >= 8 and follow_each_other(first, last)
+
+
+def _placed(edges: np.ndarray, order: np.ndarray, trials: int, otherwise: float) -> np.ndarray:
+    placed = np.full((len(edges), trials), otherwise)
+    placed[:, order] = edges
+    return placed
+
+
+def _shift(events: Events, name: str, reading: Reading) -> np.ndarray:
+    unit = reading.options.event_unit or names.unit_in(name)
+    reading.offer("event_unit", unit)
+    per_second = PER_SECOND.get(unit or "") or reading.per_second(unit, events.name)
+    return events.columns[name].numbers() / per_second
