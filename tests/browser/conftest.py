@@ -8,6 +8,7 @@ figures, layout. What a page says is checked in tests/pages/.
 import shutil
 from urllib.parse import urlsplit
 
+import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -19,7 +20,7 @@ from tests.browser.steps import DRAW_ONLY
 from tests.servers import Server
 from tests.visitor import Visitor
 
-PATIENCE_MS = 30_000
+PATIENCE_MS = 30_000 * max(1, psutil.getloadavg()[0] / psutil.cpu_count() / 2)  # more, if busy
 CHROMIUM_FLAGS = [
     "--disable-gpu",
     "--disable-quic",

@@ -19,11 +19,11 @@ def test_the_check_can_fail(page):
 def test_a_new_page_needs_a_test_here():
     assert PAGES.keys() == {
         *("", "simulate", "import", "recordings/", "runs", "runs/"),
-        *("explore/", "compare", "learn", "learn/", "account"),
+        *("explore/", "compare", "learn", "learn/", "account", "join", "dandi"),
     }
 
 
-@pytest.mark.parametrize("path", ["/learn", "/account", "/import", "/nowhere"])
+@pytest.mark.parametrize("path", ["/learn", "/account", "/import", "/join", "/nowhere"])
 def test_plain_pages(tablet, path):
     tablet.goto(path)
     audit(tablet)

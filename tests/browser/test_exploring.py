@@ -64,7 +64,7 @@ def test_clicking_neurons_changes_every_view_and_the_address(tablet):
 def test_a_runs_figures_lead_into_the_explorer(page):
     best = subpop.summed_population(SEVEN, "top-down").by_size
     of_size = [[SEVEN.neurons[n] for n in np.flatnonzero(row)] for row in best.members]
-    draw_only(page, "run-distances", "run-search", "explore-matrix", "explore-p", "explore-sizes")
+    draw_only(page, "run-distances", "run-search", "explore")
     open_run(page, "seven-neurons", "top-down")
     click_at(page, "run-distances", 17, 6, panel=2)
     selects(page, SEVEN, "4567")

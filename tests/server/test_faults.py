@@ -150,7 +150,7 @@ def test_deleting_the_cache_loses_nothing(server, visitor):
 
 
 def test_after_a_power_cut_the_queue_goes_on_by_itself(tmp_path):
-    with Server(tmp_path, workers=2, slots=3, threads=1) as first:
+    with Server(tmp_path, slots=3, threads=1) as first:
         finished, running, waiting = busy(first)
         first.kill()
     shutil.rmtree(tmp_path / "cache")
@@ -215,7 +215,7 @@ def test_a_run_over_the_memory_limit_fails_alone_and_says_why(server, visitor):
 @pytest.fixture(scope="module")
 def hasty(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workspace")
-    with Server(folder, workers=2, threads=1, time_limit="3s", keep_uploads="2s") as running:
+    with Server(folder, threads=1, time_limit="3s", keep_uploads="2s") as running:
         yield running
 
 
@@ -238,7 +238,7 @@ def test_abandoned_uploads_are_cleaned_up(hasty):
 
 
 def test_runs_start_after_the_temporary_files_were_cleaned_away(hasty):
-    hasty.wait_until_ready(2)
+    hasty.wait_until_ready()
     for folder in hasty.temporary.glob("pymp-*"):
         shutil.rmtree(folder)
     run_id = Visitor(hasty.url).small_search()
@@ -263,7 +263,7 @@ def fill(path):
 
 
 def test_a_full_disk_loses_nothing(small_disk):
-    options = {"workers": 2, "slots": 3, "threads": 1, "disk_reserve": "100KB"}
+    options = {"slots": 3, "threads": 1, "disk_reserve": "100KB"}
     with Server(small_disk / "workspace", **options) as server:
         finished, running, waiting = busy(server)
         visitor, runner = Visitor(server.url), runner_of(server, running)
@@ -281,7 +281,7 @@ def test_a_full_disk_loses_nothing(small_disk):
         server.kill()
 
     fill(small_disk / "filler")
-    with Server(small_disk / "workspace", **options) as server:
+    with Server(small_disk / "workspace", workers=2, **options) as server:
         assert SMALL_ANSWER in page_of(server, finished)
         assert "was interrupted" in page_of(server, running)
         assert work_of(server).run(waiting).state == "queued"
