@@ -136,6 +136,8 @@ BLOCKS = [np.repeat(list("ab" * 4), 6), np.repeat(list("ba" * 8), 4), mixed_up([
 def test_no_real_block_is_split():
     together = subpop.pseudo_population([marked(k, order, 1) for k, order in enumerate(BLOCKS)])
     blocks = Design.of(together).blocks
+    few = subpop.pseudo_population(apart(together), repetitions=8)
+    assert len(set(Design.of(few).blocks)) == 8
     assert len(set(blocks)) == 8 and together.n_trials == 48
     for own, length in zip(sources(together), (6, 4), strict=False):
         assert all(len(set(blocks[own // length == k])) == 1 for k in set(own // length))
@@ -201,6 +203,7 @@ def test_drift_in_a_session_of_single_blocks_is_not_hidden_by_the_pairing():
     together = subpop.pseudo_population([drifting, noisy(1, mixed_up([15, 15]), [20] * 30)])
     check = subpop.validate(together, subpop.labeled_line(together))
     assert check.halves_p_value < 0.05 and "Drift could produce" in check.verdict
+    assert "come in blocks" in said(subpop.coding_neurons(together))
 
 
 def write_neurons(folder, count):

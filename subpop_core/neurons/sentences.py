@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ..base.wording import capitalised, counted, listed, named_neurons
 from ..decoding.design import Design
 from ..recording import Recording
-from ..recording.order import comes_in_blocks
+from ..recording.sessions import recorded_in_blocks
 from ..recording.window import spoken_window
 from .randomising import MOST_DRAWS
 from .results import CodingResult, NeuronCoding
@@ -60,7 +60,7 @@ def notes(
             f"Before the onset, the stimuli can already be told apart from {named_neurons(early)}. "
             "That may be drift, expectation or an earlier cue, rather than a response."
         )
-    if found and not design.blocked and comes_in_blocks(recording):
+    if found and not design.blocked and recorded_in_blocks(recording):
         said.append(
             "The stimuli come in blocks, but single trials were shuffled. If they are listed as "
             "they were given, a neuron whose rate drifts seems to tell the stimuli apart."

@@ -38,19 +38,20 @@ class Session:
     """Neurons of a pseudo-population that were recorded together.
 
     For each pseudo-trial, `trial_labels` names the session's own trial in it, and `places` gives
-    that trial's position in the order of recording.
+    that trial's position in the order of recording. A `blocked` one was paired block by block.
     """
 
     name: str
     neurons: tuple[str, ...]
     trial_labels: tuple[str, ...] = field(repr=False)
     places: tuple[int, ...] = field(repr=False)
+    blocked: bool = False
 
     def of_trials(self, trials: IntArray) -> Session:
         labels, places = (
             tuple(own[t] for t in trials.tolist()) for own in (self.trial_labels, self.places)
         )
-        return Session(self.name, self.neurons, labels, places)
+        return Session(self.name, self.neurons, labels, places, self.blocked)
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,8 @@ def comes_in_blocks(recording: Recording) -> bool:
     lengths, n = np.bincount(stimulus_runs(recording)), recording.n_trials
     if recording.truth or not 1 < len(lengths) < n:
         return False
+    if any(session.blocked for session in recording.sessions):  # however few trials are left
+        return True
     if len(lengths) == len(recording.stimuli) or lengths.min() == lengths.max() >= 3:
         return True
     # The mean and variance of the number of runs in a random order (Wald and Wolfowitz).

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.advice import Advice
-from ..base.arrays import IntArray
 from ..base.checks import check_count
 from ..base.errors import InputError
 from ..base.wording import counted, listed
@@ -32,14 +31,15 @@ def pseudo_population(
     The result has the stimuli and the window that all share, and each neuron's session in
     `metadata["session"]`. Its notes say what was left out, and what other `repetitions` would keep.
 
-    Args:
-        recordings: One a session. A dictionary names them; otherwise they count from 1. Where
-            neurons of different sessions have the same label, the session's name goes before it.
-        repetitions: So many trials of each stimulus; sessions with fewer are left out. With None
-            all stay, and each stimulus has as many trials as in the session with the fewest.
-        seed: Fixes the pairing.
-        match: Trial columns that paired trials must agree in too, and that are therefore kept.
-            Those that cost no trial are matched anyway.
+    Parameters
+    ----------
+    recordings : one a session. A dictionary names them; otherwise they count from 1. Where
+        neurons of different sessions have the same label, the session's name goes before it.
+    repetitions : so many trials of each stimulus; sessions with fewer are left out. With None
+        all stay, and each stimulus has as many trials as in the session with the fewest.
+    seed : fixes the pairing.
+    match : trial columns that paired trials must agree in too, and that are therefore kept.
+        Those that cost no trial are matched anyway.
     """
     check_count("seed", seed)
     if repetitions is not None:
@@ -63,8 +63,10 @@ def pseudo_population(
             "match",
         )
     own = tuple(
-        _session(name, labels[name], one, trials, rng)
-        for name, one, trials in zip(sessions, parts, paired.trials, strict=True)
+        Session(
+            name, labels[name], one.trial_labels, _places(one, rng), k in paired.blocked
+        ).of_trials(paired.trials[k])
+        for k, (name, one) in enumerate(zip(sessions, parts, strict=True))
     )
     observed = np.array([one.observed_window for one in parts])
     wide = _side_by_side(parts, own, paired, stimuli, (observed[:, 0].max(), observed[:, 1].min()))
@@ -144,12 +146,10 @@ def _checked_columns(match: Iterable[str] | str, sessions: Sessions) -> list[str
     return names
 
 
-def _session(
-    name: str, neurons: tuple[str, ...], one: Recording, trials: IntArray, rng: np.random.Generator
-) -> Session:
+def _places(one: Recording, rng: np.random.Generator) -> tuple[int, ...]:
     # A simulation lists its trials by stimulus, but has no order.
     places = rng.permutation(one.n_trials) if one.truth else np.argsort(recorded_order(one))
-    return Session(name, neurons, one.trial_labels, tuple(places.tolist())).of_trials(trials)
+    return tuple(places.tolist())
 
 
 def _side_by_side(
@@ -202,7 +202,7 @@ def _pairing_notes(parts: Sequence[Recording], paired: Pairing, match: Sequence[
     alike = listed(["stimulus", *(name for name in match if name in varying)], 6)
     notes = [
         f"A pseudo-population of {counted(len(parts), 'session')}: trials with the same {alike} "
-        f"were paired at random{', block by block' * paired.blocked}. {MEANINGLESS}."
+        f"were paired at random{', block by block' * bool(paired.blocked)}. {MEANINGLESS}."
     ]
     total = sum(one.n_trials for one in parts)
     if spare := total - paired.trials.size:

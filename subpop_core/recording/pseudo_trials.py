@@ -10,12 +10,12 @@ import numpy as np
 from ..base.arrays import IntArray
 from .model import Recording
 from .order import comes_in_blocks, stimulus_runs
+from .sessions import FEW_SESSIONS
 
 # A trial's stimulus, and then its value in each matched column.
 Condition = tuple[Any, ...]
 
-# One random order in 500 passes for blocks, so among many sessions a few must have long ones.
-_FEW_SESSIONS, _LONG_BLOCK = 0.02, 4
+_LONG_BLOCK = 4  # trials, if so few sessions come in blocks that it could be chance
 _TRIALS_A_CONDITION = 3
 
 
@@ -25,7 +25,7 @@ class Pairing:
 
     conditions: list[Condition]
     trials: IntArray
-    blocked: bool
+    blocked: frozenset[int]  # the sessions that come in blocks
 
 
 def pairing(
@@ -54,7 +54,7 @@ def pairing(
     slots = _in_turn(slots, sessions[0].stimuli, repetitions, bool(blocks))
     plain = [(condition, 0) for condition, _ in slots]
     trials = [_drawn(own, slots if k in blocks else plain, rng) for k, own in enumerate(keys)]
-    return Pairing([slot[0] for slot in slots], np.array(trials, dtype=np.int64), bool(blocks))
+    return Pairing([slot[0] for slot in slots], np.array(trials, dtype=np.int64), frozenset(blocks))
 
 
 def free_to_match(sessions: Sequence[Recording], match: Sequence[str]) -> list[str]:
@@ -90,7 +90,7 @@ def _block_numbers(sessions: Sequence[Recording]) -> dict[int, list[int]]:
     """
     runs = {k: stimulus_runs(one) for k, one in enumerate(sessions) if comes_in_blocks(one)}
     runs = {k: own for k, own in runs.items() if own.max() >= len(sessions[k].stimuli)}
-    if len(runs) <= _FEW_SESSIONS * len(sessions):
+    if len(runs) <= FEW_SESSIONS * len(sessions):
         runs = {k: own for k, own in runs.items() if len(own) >= _LONG_BLOCK * (own.max() + 1)}
     numbers = {k: np.zeros_like(own) for k, own in runs.items()}
     for stimulus in sessions[0].stimuli if runs else ():

@@ -8,8 +8,11 @@ import numpy as np
 from ..base.arrays import IntArray
 from ..base.wording import counted, listed, named_neurons
 from .model import Recording
+from .order import comes_in_blocks
 
 MEANINGLESS = "Pooled spikes and correlations across sessions mean nothing"
+# One random order in 500 passes for blocks, so this share of many sessions may by chance.
+FEW_SESSIONS = 0.02
 
 
 def apart(recording: Recording) -> list[Recording]:
@@ -23,6 +26,12 @@ def apart(recording: Recording) -> list[Recording]:
         own = replace(recording._take(neurons, order), sessions=(), notes=())
         parts.append(relabelled(own, trial_labels=tuple(session.trial_labels[t] for t in order)))
     return parts or [recording]
+
+
+def recorded_in_blocks(recording: Recording) -> bool:
+    """Like `comes_in_blocks`, but of the sessions' own orders, which pairing hides."""
+    parts = apart(recording)
+    return sum(map(comes_in_blocks, parts)) > FEW_SESSIONS * len(parts)
 
 
 def session_neurons(recording: Recording) -> list[IntArray]:

@@ -10,7 +10,7 @@ from ..decoding.design import Design
 from ..decoding.folds import Folds, stratified_folds
 from ..distances.performance import require_comparable_stimuli
 from ..recording import Recording
-from ..recording.order import comes_in_blocks
+from ..recording.sessions import recorded_in_blocks
 
 _FOLDS = 5
 
@@ -32,7 +32,7 @@ def fold_notes(recording: Recording, folds: Folds, decoded: bool) -> Iterator[st
     """Who took no part, and a doubt if anything was `decoded`."""
     if rare := [repr(stimulus) for stimulus in recording.stimuli if stimulus not in folds.stimuli]:
         yield f"Left out, with too few trials or blocks to hold any out: {listed(rare)}."
-    if decoded and folds.design and not folds.design.blocked and comes_in_blocks(recording):
+    if decoded and folds.design and not folds.design.blocked and recorded_in_blocks(recording):
         yield (
             "The stimuli come in blocks, but single trials were held out. If they are listed as "
             "they were given, slow drift is decoded too, and looks like a stable code."
