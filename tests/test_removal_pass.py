@@ -11,8 +11,8 @@ from tests.same_results import assert_same_result
 
 
 def one_pass(pooled, members):
-    blocks = removal_blocks(1, pooled.n_trials)
-    changes = sum(pooled.removal_changes((members, block)) for block in blocks)
+    blocks = removal_blocks(400_000, pooled.n_trials, workers=2)
+    changes = sum(pooled.removal_changes((members, block)).sum(axis=0) for block in blocks)
     return pooled.scores(members[None]) + changes
 
 

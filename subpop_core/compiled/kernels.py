@@ -16,7 +16,11 @@ import numba
 import numpy as np
 
 _config: Any = numba.config
-_compile = partial(numba.njit, nogil=True, error_model="numpy")
+_compile = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+
+# For a function that only kernels call, and that allocates nothing. It is cached as part of them,
+# and compiles in a fraction of the time. Calling it from Python would crash.
+inner: Any = partial(_compile, no_cpython_wrapper=True, _nrt=False)
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -1,8 +1,9 @@
-"""A row of float64 values that one instruction works on, for use inside kernels.
+"""A row of values that one instruction works on, for use inside kernels.
 
 Numba does not vectorise the kernels by itself. These few operations are plain LLVM vector code with
 no instruction of any one processor, so they compile to AVX-512, AVX2, SSE2 or NEON alike. Where an
-operation takes lanes, a number stands for itself in every lane.
+operation takes lanes, a number stands for itself in every lane. There are WIDTH lanes of float64,
+or twice as many of float32.
 """
 
 import operator
@@ -31,16 +32,17 @@ WIDTH = _widest_lanes()
 
 
 class _Lanes(types.Type):
-    def __init__(self, width: int) -> None:
-        super().__init__(f"Lanes{width}")
-        self.width = width
+    def __init__(self, number: Any) -> None:
+        self.number = types.float32 if number == types.float32 else types.float64
+        self.width = WIDTH * 64 // self.number.bitwidth
+        super().__init__(f"Lanes{self.width}{self.number}")
 
     @property
     def vector(self) -> Any:
-        return ir.VectorType(ir.DoubleType(), self.width)
+        single = self.number == types.float32
+        return ir.VectorType(ir.FloatType() if single else ir.DoubleType(), self.width)
 
 
-_WIDE, _FOUR = _Lanes(WIDTH), _Lanes(4)
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 
@@ -53,7 +55,7 @@ def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[An
     lanes, vectors = signature.return_type, []
     for kind, value in zip(signature.args, values, strict=True):
         if kind != lanes:
-            number = context.cast(builder, value, kind, types.float64)
+            number = context.cast(builder, value, kind, lanes.number)
             first = builder.insert_element(lanes.vector(ir.Undefined), number, _INT32(0))
             value = builder.shuffle_vector(first, first, ir.VectorType(_INT32, lanes.width)(None))
         vectors.append(value)
@@ -64,27 +66,28 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, values[0])
     fields = builder.extract_value(array.shape, 1)
     index = builder.add(builder.mul(values[1], fields), values[2])
-    first = builder.bitcast(array.data, _WIDE.vector.as_pointer())
-    return builder.gep(first, [index], source_etype=_WIDE.vector)
+    vector = _Lanes(signature.args[0].dtype).vector
+    return builder.gep(builder.bitcast(array.data, vector.as_pointer()), [index], source_etype=vector)
 
 
-def empty_lanes(rows: int, fields: int) -> FloatArray:
-    """A (rows, fields, WIDTH) array whose lanes never straddle two cache lines."""
-    size = rows * fields * WIDTH
-    room = np.empty(size + WIDTH)
-    skip = -(room.ctypes.data // room.itemsize) % WIDTH
-    return room[skip : skip + size].reshape(rows, fields, WIDTH)
+def empty_lanes(rows: int, fields: int, number: type = np.float64) -> FloatArray:
+    """A (rows, fields, lanes) array whose lanes never straddle two cache lines."""
+    width = WIDTH * 8 // np.dtype(number).itemsize
+    size = rows * fields * width
+    room: FloatArray = np.empty(size + width, dtype=number)
+    skip = -(room.ctypes.data // room.itemsize) % width
+    return room[skip : skip + size].reshape(rows, fields, width)
 
 
 @intrinsic
 def load(_: Any, array: Any, row: Any, field: Any) -> Any:
-    """`array[row, field]` of a contiguous (rows, fields, WIDTH) array, with no bounds check."""
+    """`array[row, field]` of a contiguous (rows, fields, lanes) array, with no bounds check."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values)
-        return builder.load(address, align=8, typ=_WIDE.vector)
+        return builder.load(address, align=4, typ=signature.return_type.vector)
 
-    return _WIDE(array, types.intp, types.intp), generate
+    return _Lanes(array.dtype)(array, types.intp, types.intp), generate
 
 
 @intrinsic
@@ -92,68 +95,45 @@ def store(_: Any, array: Any, row: Any, field: Any, lanes: Any) -> Any:
     """`array[row, field] = lanes`, with no bounds check."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[3], _address(context, builder, signature, values), align=8)
+        builder.store(values[3], _address(context, builder, signature, values), align=4)
 
-    return types.void(array, types.intp, types.intp, _WIDE), generate
+    return types.void(array, types.intp, types.intp, _Lanes(array.dtype)), generate
 
 
 @intrinsic
 def repeated(_: Any, number: Any) -> Any:
-    """The same number in WIDTH lanes."""
-    return _WIDE(number), lambda *arguments: _vectors(*arguments)[0]
-
-
-@intrinsic
-def four_lanes(_: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = signature.return_type.vector(ir.Undefined)
-        for index, value in enumerate(values):
-            vector = builder.insert_element(vector, value, _INT32(index))
-        return vector
-
-    return _FOUR(*[types.float64] * 4), generate
-
-
-def _four_at(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return builder.bitcast(data, _FOUR.vector.as_pointer())
-
-
-@intrinsic
-def load_four(_: Any, field: Any) -> Any:
-    """A record's field of four numbers."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _four_at(context, builder, signature, values)
-        return builder.load(address, align=8, typ=_FOUR.vector)
-
-    return _FOUR(field), generate
-
-
-@intrinsic
-def store_four(_: Any, field: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[1], _four_at(context, builder, signature, values), align=8)
-
-    return types.void(field, _FOUR), generate
+    """The same number in every lane."""
+    return _Lanes(number)(number), lambda *arguments: _vectors(*arguments)[0]
 
 
 @intrinsic
 def lane(_: Any, lanes: Any, index: Any) -> Any:
     """`lanes[index]`."""
-    return types.float64(lanes, types.intp), lambda _, builder, __, v: builder.extract_element(*v)
+    return lanes.number(lanes, types.intp), lambda _, builder, __, v: builder.extract_element(*v)
 
 
-@intrinsic
-def where_differ(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
-    """`np.where(first != second, then, otherwise)`."""
+def _where(comparison: str) -> Any:
+    """`np.where(first <comparison> second, then, otherwise)`."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        a, b, *choices = _vectors(context, builder, signature, values)
-        return builder.select(builder.fcmp_unordered("!=", a, b), *choices)
+    @intrinsic
+    def choose(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            a, b, *choices = _vectors(context, builder, signature, values)
+            if comparison == "<":
+                return builder.select(builder.fcmp_ordered("<", a, b), *choices)
+            # Equal bits: integer units compare those, and the floating-point ones have more to do.
+            lanes = signature.return_type
+            bits = ir.VectorType(ir.IntType(lanes.number.bitwidth), lanes.width)
+            same = builder.icmp_unsigned("==", builder.bitcast(a, bits), builder.bitcast(b, bits))
+            return builder.select(same, *choices)
 
-    kind = _lanes_among(first, second, then, otherwise) or types.float64
-    return kind(first, second, then, otherwise), generate
+        kind = _lanes_among(first, second, then, otherwise)
+        return kind(first, second, then, otherwise), generate
+
+    return choose
+
+
+where_equal, where_less = _where("=="), _where("<")
 
 
 def _on_two(operation: Any) -> Any:
@@ -162,7 +142,7 @@ def _on_two(operation: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             return operation(builder, *_vectors(context, builder, signature, values))
 
-        return (_lanes_among(first, second) or _WIDE)(first, second), generate
+        return (_lanes_among(first, second) or _Lanes(first))(first, second), generate
 
     return apply
 

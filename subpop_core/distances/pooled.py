@@ -1,5 +1,6 @@
 """Distance matrices and performance of pooled subpopulations."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -9,14 +10,15 @@ from ..base.arrays import BoolArray, FloatArray
 from ..recording import Recording
 from .catalog import parse_distance
 from .pace import seconds_here
-from .performance import performance_weights
 from .spike.distance import SPIKE
 from .spike.removal_layout import SpikesByTrial, spikes_by_trial
-from .spike.removals import Block, removal_changes, removal_nanoseconds
+from .spike.removals import Block, removal_changes
+from .spike.sweep import COLUMN_STEP, pooled_scores
 from .stream import SpikeStream, pooled_trains, spike_stream
+from .weights import TrialWeights, trial_weights, weighted_sum
 
-_ENTRIES_AT_ONCE = 100_000  # of distance matrices, so that they are still in cache when summed
 _NANOSECONDS_PER_SET = 2000
+_WORK_PER_PART = 0.25  # of a large set, so that workers share it and a cancel gets through
 
 
 class PooledDistances:
@@ -30,6 +32,7 @@ class PooledDistances:
         self.n_neurons, self.n_trials = recording.n_neurons, recording.n_trials
         self.spikes_per_neuron = np.diff(recording.offsets[:: recording.n_trials])
         self._distance = parse_distance(distance)
+        self.is_spike = self._distance.definition.name == SPIKE.name
         self._times, self._offsets = recording.times, recording.offsets
         self._start, self._duration = recording.window[0], recording.duration
         self._trial_stimuli = recording.trial_stimuli
@@ -42,39 +45,52 @@ class PooledDistances:
 
     def matrices(self, members: BoolArray) -> FloatArray:
         """(sets, trials, trials) distances."""
-        members = np.require(members, bool, ["C", "W"])
-        if members.shape[1:] != (self.n_neurons,):
-            raise ValueError(f"members must be (sets, {self.n_neurons}); got {members.shape}")
-        distance, values = self._distance.definition, self._distance.values
+        members, distance = self._checked(members), self._distance.definition
         if distance.pooled:
-            return distance.pooled(self._stream, members, self._duration, *values)
-        matrices = np.empty((len(members), self.n_trials, self.n_trials))
-        for matrix, row in zip(matrices, members, strict=True):
-            matrix[:] = distance.matrix(*pooled_trains(self._stream, row), self._duration, *values)
-        return matrices
+            return distance.pooled(self._stream, members, self._duration, *self._distance.values)
+        if len(members) == 1:  # which may be too large to copy
+            return self._one_matrix(members[0])[None]
+        return np.array([self._one_matrix(row) for row in members])
 
     def scores(self, members: BoolArray) -> FloatArray:
         """(sets,) discrimination performance."""
-        scores = np.empty(len(members))
-        batch = max(1, _ENTRIES_AT_ONCE // self.n_trials**2)
-        for start in range(0, len(members), batch):
-            weighted = self.matrices(members[start : start + batch])
-            weighted *= self._weights
-            # Not a matrix product, whose rounding depends on the batch and on the BLAS at hand.
-            scores[start : start + batch] = weighted.reshape(len(weighted), -1).sum(axis=1)
-        return scores
+        members = self._checked(members)
+        if self.is_spike:
+            return self.part_scores((members, range(self.n_trials)))
+        return np.array([weighted_sum(self._one_matrix(row), self._weights) for row in members])
+
+    def parts(self, spikes: float) -> list[range]:
+        """Columns of the matrix, whose `part_scores` add up to the score of a set this large."""
+        count, trials = self.work(spikes) / _WORK_PER_PART if self.is_spike else 1, self.n_trials
+        # Each part pools the spikes anew, which costs as much as twenty columns.
+        step = COLUMN_STEP * max(8, math.ceil(trials / count / COLUMN_STEP))
+        return [range(start, min(start + step, trials)) for start in range(0, trials, step)]
+
+    def part_scores(self, task: tuple[BoolArray, range]) -> FloatArray:
+        members, columns = self._checked(task[0]), task[1]
+        return pooled_scores(self._stream, members, self._duration, self._weights, columns)
+
+    def rough_scores(self, members: BoolArray) -> FloatArray:
+        """The SPIKE-distance's `scores` in float32: quicker, and within `rough_error` of them."""
+        members, columns = self._checked(members), range(self.n_trials)
+        return pooled_scores(self._unit_stream, members, 1.0, self._weights, columns, np.float32)
+
+    @property
+    def rough_error(self) -> float:
+        """Each spike and each trial adds a few roundings of 6e-8; they mostly cancel."""
+        return 2e-7 * (len(self._times) / self.n_trials + self.n_trials + 20)
 
     def removal_changes(self, task: tuple[BoolArray, Block]) -> FloatArray:
-        """(neurons,) what removing each member of one set does to one block of its performance."""
+        """(strips, neurons) what removing each member of one set does to a block of its score."""
         members, block = task
         members = np.require(members, bool, ["C", "W"])
         return removal_changes(self._by_trial, members, self._duration, self._weights, block)
 
     def removal_work(self, spikes: float) -> float:
-        """The cost of `removal_changes` on all blocks; infinite unless the distance is SPIKE."""
-        if self._distance.definition.name != SPIKE.name:
-            return np.inf
-        return 1e-9 * removal_nanoseconds(spikes, self.n_trials)
+        """What a search is charged for all removals in one pass, which only SPIKE has."""
+        trials = self.n_trials
+        nanoseconds = spikes * (80 + 19 * trials) + 150 * trials**2 + 400_000
+        return 1e-9 * nanoseconds if self.is_spike else np.inf
 
     def work(self, spikes: float) -> float:
         """The cost of one set with this many spikes, in seconds of a fixed reference core."""
@@ -96,8 +112,21 @@ class PooledDistances:
 
     def __getstate__(self) -> dict[str, object]:
         """Leave out what a worker can make again."""
-        derived = ("_stream", "_by_trial", "_weights")
+        derived = ("_stream", "_unit_stream", "_by_trial", "_weights")
         return {name: value for name, value in vars(self).items() if name not in derived}
+
+    def _checked(self, members: BoolArray) -> BoolArray:
+        if members.shape[1:] != (self.n_neurons,):
+            raise ValueError(f"members must be (sets, {self.n_neurons}); got {members.shape}")
+        return np.require(members, bool, ["C", "W"])
+
+    def _one_matrix(self, members: BoolArray) -> FloatArray:
+        trains, distance = pooled_trains(self._stream, members), self._distance
+        return distance.definition.matrix(*trains, self._duration, *distance.values)
+
+    @cached_property
+    def _unit_stream(self) -> SpikeStream:
+        return self._stream._replace(times=self._stream.times / self._duration)
 
     @cached_property
     def _stream(self) -> SpikeStream:
@@ -108,5 +137,5 @@ class PooledDistances:
         return spikes_by_trial(self._stream)
 
     @cached_property
-    def _weights(self) -> FloatArray:
-        return performance_weights(self._trial_stimuli)
+    def _weights(self) -> TrialWeights:
+        return trial_weights(self._trial_stimuli)

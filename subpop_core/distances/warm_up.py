@@ -20,4 +20,6 @@ def warm_up() -> None:
     )
     for name in DISTANCES:
         PooledDistances(recording, name).matrix([0])
+    PooledDistances(recording).rough_scores(np.array([[True]]))
+    PooledDistances(recording, "isi").scores(np.array([[True]]))
     PooledDistances(recording).removal_changes((np.array([True]), (range(2), range(2))))

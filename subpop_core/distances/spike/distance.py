@@ -8,15 +8,10 @@ from ..stream import spike_stream
 from .sweep import pooled_matrices
 
 
-def spike_matrix(
-    times: FloatArray,
-    offsets: IntArray,
-    duration: float,
-    variant: tuple[float, bool] | None = None,
-) -> FloatArray:
-    """Distances of trains that lie end to end. `variant` is as in `pooled_matrices`."""
+def spike_matrix(times: FloatArray, offsets: IntArray, duration: float) -> FloatArray:
+    """Distances of trains that lie end to end."""
     stream = spike_stream(times, offsets, len(offsets) - 1)
-    return pooled_matrices(stream, np.ones((1, 1), dtype=bool), duration, variant)[0]
+    return pooled_matrices(stream, np.ones((1, 1), dtype=bool), duration)[0]
 
 
 def _nanoseconds(spikes: float, trials: int) -> float:

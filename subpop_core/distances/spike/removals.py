@@ -2,102 +2,105 @@
 
 A top-down step scores every set with one neuron fewer. Removing a neuron changes the profile only
 near its spikes, so each segment of a pair of trains matters to a few neurons, however many there
-are. The pass costs as much as a few dozen sweeps, and is as exact.
+are. The pass costs as much as about ten sweeps, and is as exact.
 
-A removal changes two things. It changes intervals: a segment lies in one interval of each train,
-so it is worked out anew for their four neurons, one in each lane. And it changes the gaps of
-nearby spikes, on which the distance depends linearly: that part is the change of each gap times
-the spike's weight, and the lanes add only what it leaves out.
+As in the sweep, a strip of trials is tabulated, one in each lane, and every train walks along the
+table. `removal_walk.py` does that.
 """
 
 import math
-from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...base.arrays import BoolArray, FloatArray, IntArray
-from ...compiled.kernels import kernel
-from ...compiled.lanes import four_lanes, lane, load_four, minimum, store_four, where_differ
-from .removal_layout import INTERVAL_RECORD, SpikesByTrial, describe_intervals, pooled_train
-
-Block = tuple[range, range]
-
-_LONGEST_SIDE, _MOST_SPIKES = 24, 100_000  # of a block's side, which bound its memory
-
-# What a train's spike `k` and interval `k` are like next to one other train.
-_PAIRED_RECORD = np.dtype(
-    [
-        ("gaps", "f8", 4),  # the spike's gap in each form of the other's interval around it
-        ("labels", "f8", 2),  # that interval's neurons
-        ("neurons", "u4", 2),
-        ("weight", "f8"),  # what the distance gains per unit of the spike's gap
-        ("level", "f8", 2),  # the gap at the start of the interval's two other forms
-        ("rise", "f8", 2),  # and its slope along them
-    ]
+from ...compiled.kernels import inner, kernel
+from ...compiled.lanes import WIDTH, count_bits, empty_lanes, load, repeated, store, where_equal
+from ..weights import TrialWeights, lane_weights, strip_weights
+from .removal_layout import (
+    FIRST,
+    INTERVAL_RECORD,
+    OUTLINE,
+    SECOND,
+    SpikesByTrial,
+    describe_intervals,
+    pooled_train,
 )
+from .removal_walk import CHANGE, STEP_FIELDS, TABLE_FIELDS, walk
+
+Block = tuple[range, range]  # columns and rows of the distance matrix
+
+_MOST_SPIKES = 150_000  # of a block's side, which bounds its memory
+_MOST_SEGMENTS = 10_000_000  # of a block, so that a cancel gets through soon
+_ONE, _WORD, _IN_WORD = np.uint64(1), np.uint64(6), np.uint64(63)
 
 
 class _Trains(NamedTuple):
-    """Train `k` has the slots `starts[k]:starts[k + 1]`: one a spike, and one at infinity."""
+    """The `k`th has the intervals `starts[k]:starts[k + 1]`."""
 
-    times: FloatArray
     intervals: NDArray[Any]
-    paired: NDArray[Any]  # (2, slots of one train): of the pair at hand
     starts: IntArray
 
 
-_Train = tuple[FloatArray, NDArray[Any], NDArray[Any]]  # one train's part of the first three
+class _Strip(NamedTuple):
+    """Work space for one strip of trials."""
+
+    marks: NDArray[np.uint64]  # one bit per place: is this a spike of the strip?
+    entries: NDArray[np.uint64]  # the table's entry at the start of each word of marks
+    table: FloatArray  # the strip's intervals after each of its spikes
+    steps: FloatArray  # (intervals of one train, fields, lanes)
+    by_neuron: FloatArray  # (neurons + 1, 1, lanes) changes
+    stimuli: FloatArray  # room for `strip_weights`
+    identity: FloatArray  # (lanes, 1, lanes)
 
 
-def removal_nanoseconds(spikes: float, trials: int) -> float:
-    """The cost of the whole pass, on the scale of `Distance.nanoseconds`."""
-    return spikes * (80 + 19 * trials) + 150 * trials**2 + 400_000
-
-
-def removal_blocks(spikes: float, trials: int) -> list[Block]:
-    """All pairs of trials in parts, the large first. They must not depend on the workers."""
-    trains_that_fit = math.ceil(_MOST_SPIKES * trials / (spikes + 1))
-    side = min(math.ceil(trials / 4), _LONGEST_SIDE, trains_that_fit)
-    ranges = [range(start, min(start + side, trials)) for start in range(0, trials, side)]
-    return [*combinations(ranges, 2), *zip(ranges, ranges, strict=True)]
+def removal_blocks(spikes: float, trials: int, workers: int = 1) -> list[Block]:
+    """All pairs of trials in parts, row after row. The rows do not depend on the workers."""
+    fitting = math.ceil(_MOST_SPIKES * trials / (spikes + trials))
+    height = math.ceil(trials / math.ceil(trials / fitting))
+    most = min(fitting, _MOST_SEGMENTS * trials / (height * (spikes + trials)))
+    parts = workers * math.ceil(trials / most / workers)
+    width = WIDTH * math.ceil(trials / parts / WIDTH)
+    return [
+        (range(left, min(left + width, trials)), range(top, min(top + height, trials)))
+        for top in range(0, trials, height)
+        for left in range(0, trials, width)
+    ]
 
 
 def removal_changes(
     spikes: SpikesByTrial,
     members: BoolArray,
     duration: float,
-    weights: FloatArray,
+    weights: TrialWeights,
     block: Block,
 ) -> FloatArray:
-    """(neurons,) change of `(weights * distances).sum()` over a block of pairs of trials.
+    """(strips, neurons) change of performance, by each strip of a block.
 
     NaN marks a neuron whose removal needs a sweep.
     """
     columns, rows = block
-    trials = np.array([*rows] if rows == columns else [*columns, *rows], dtype=np.int64)
-    return _block_changes(spikes, members, duration, weights, trials, len(rows), len(columns))
-
-
-@kernel
-def _block_changes(
-    spikes: SpikesByTrial,
-    members: BoolArray,
-    duration: float,
-    weights: FloatArray,
-    trials: IntArray,
-    rows: int,
-    columns: int,
-) -> FloatArray:
-    """The block's columns are the first of `trials`, and its rows the last."""
-    changes = np.zeros(len(members) + 1)
-    trains = _lay_out(spikes, members, duration, trials, changes)
-    for a in range(len(trials) - rows, len(trials)):
-        for b in range(min(a, columns)):
-            weight = 4 / duration * weights[trials[a], trials[b]]
-            _add_pair(trains, a, b, duration, weight, changes)
-    return changes[:-1]
+    trials = np.union1d(columns, rows)
+    changes = np.zeros((math.ceil(len(columns) / WIDTH), len(members) + 1))
+    trains = _lay_out(spikes, members, duration, trials, changes[0])
+    longest = int(np.diff(trains.starts).max())
+    words = (len(spikes.times) + 2 * len(weights)) // 64 + 1
+    strip = _Strip(
+        marks=np.empty(words, dtype=np.uint64),
+        entries=np.empty(words, dtype=np.uint64),
+        table=empty_lanes(WIDTH * longest, TABLE_FIELDS),
+        steps=empty_lanes(longest, STEP_FIELDS),
+        by_neuron=empty_lanes(len(members) + 1, 1),
+        stimuli=empty_lanes(1, 2),
+        identity=np.eye(WIDTH).reshape(WIDTH, 1, WIDTH),
+    )
+    left, right, top, bottom = np.searchsorted(
+        trials, [columns.start, columns.stop, rows.start, rows.stop]
+    ).tolist()
+    for first, row in zip(range(left, right, WIDTH), changes, strict=True):
+        _add_strip(trains, trials, first, (top, bottom), duration, weights, strip, row)
+    return changes[:, :-1] * (4 / duration)
 
 
 @kernel
@@ -108,150 +111,88 @@ def _lay_out(
     trials: IntArray,
     changes: FloatArray,
 ) -> _Trains:
-    room = longest = 0
+    room = 0
     for trial in trials:
-        slots = spikes.starts[trial + 1] - spikes.starts[trial] + 3
-        room, longest = room + slots, max(longest, slots)
-    trains = _Trains(
-        np.empty(room),
-        np.empty(room, dtype=INTERVAL_RECORD),
-        np.empty((2, longest), dtype=_PAIRED_RECORD),
-        np.zeros(len(trials) + 1, dtype=np.int64),
-    )
-    slot = 0
+        room += spikes.starts[trial + 1] - spikes.starts[trial] + 3
+    intervals, starts = np.empty(room, INTERVAL_RECORD), np.zeros(len(trials) + 1, np.int64)
     for number in range(len(trials)):
-        times, owners = pooled_train(spikes, trials[number], members, duration, changes)
-        describe_intervals(times, owners, len(members), duration, trains.intervals[slot:])
+        times, owners, places = pooled_train(spikes, trials[number], members, duration, changes)
+        train = intervals[starts[number] :]
+        describe_intervals(times, owners, len(members), duration, train)
         for k in range(len(times)):
-            trains.times[slot + k] = abs(times[k])  # no −0, which would sort wrongly as a number
-        slot += len(times) + 1
-        trains.times[slot - 1], trains.starts[number + 1] = np.inf, slot
-    return trains
+            train[k].place = places[k]
+        train[len(times)].place = len(spikes.times) + 2 * (len(spikes.starts) - 1)
+        starts[number + 1] = starts[number] + len(times) + 1
+    return _Trains(intervals, starts)
 
 
 @kernel
-def _add_pair(
-    trains: _Trains, a: int, b: int, duration: float, weight: float, changes: FloatArray
+def _add_strip(
+    trains: _Trains,
+    trials: IntArray,
+    first: int,
+    rows: tuple[int, int],
+    duration: float,
+    weights: TrialWeights,
+    strip: _Strip,
+    changes: FloatArray,
 ) -> None:
-    times, intervals, paired, starts = trains
-    of_a, of_b = slice(starts[a], starts[a + 1]), slice(starts[b], starts[b + 1])
-    first = times[of_a], intervals[of_a], paired[0]
-    second = times[of_b], intervals[of_b], paired[1]
-    _find_gaps(first, second)
-    _interpolate_gaps(first)
-    _interpolate_gaps(second)
-    _add_segments(first, second, duration, weight, changes)
-    _add_gap_changes(first, changes)
-    _add_gap_changes(second, changes)
+    """`first` and `rows` count among the `trials` that are laid out."""
+    table, by_neuron, count = strip.table, strip.by_neuron, _tabulate(trains, first, strip)
+    stimuli, shares = strip_weights(weights, trials[first], strip.stimuli)
+    entries = np.empty(len(strip.steps), dtype=np.uint64)
+    by_neuron.reshape(-1)[:] = 0.0
+    for a in range(rows[0], rows[1]):
+        train = trains.intervals[trains.starts[a] : trains.starts[a + 1]]
+        for k in range(len(train)):
+            entries[k] = _entry(strip.marks, strip.entries, train[k].place)
+        weight = lane_weights(weights, trials[a], stimuli, shares)
+        walk(train, entries, table, duration, weight, strip.steps, by_neuron)
+    for k in range(WIDTH):
+        for neuron in range(len(changes)):
+            changes[neuron] += by_neuron[neuron, 0, k]
+    for entry in range(count):
+        for k in range(WIDTH):
+            one, other = table[entry, FIRST, k], table[entry, SECOND, k]
+            changes[np.uint64(np.int64(one))] += table[entry, CHANGE, k]
+            changes[np.uint64(np.int64(other))] += table[entry, CHANGE + 1, k] * (one != other)
 
 
 @kernel
-def _find_gaps(first: _Train, second: _Train) -> None:
-    """Both trains' next spikes are written at every step: cheaper than a branch that chooses."""
-    (times_a, intervals_a, paired_a), (times_b, intervals_b, paired_b) = first, second
-    order_a, order_b = times_a.view(np.int64), times_b.view(np.int64)  # quicker to compare
-    i, j = np.uint64(0), np.uint64(0)
-    for _ in range(len(times_a) + len(times_b) - 2):
-        takes_a = order_a[i] <= order_b[j]
-        _place_in(intervals_b[j], times_a[i], paired_a[i])
-        _place_in(intervals_a[i], times_b[j], paired_b[j])
-        i, j = i + np.uint64(takes_a), j + np.uint64(not takes_a)
+def _tabulate(trains: _Trains, first: int, strip: _Strip) -> int:
+    """Fill the table for the trains from `first` on, and return its number of entries."""
+    intervals, starts = trains
+    marks, table, lanes = strip.marks, strip.table, min(WIDTH, len(starts) - 1 - first)
+    marks[:] = 0
+    for k in range(lanes):
+        for interval in intervals[starts[first + k] : starts[first + k + 1] - 1]:
+            marks[interval.place >> _WORD] |= _ONE << (interval.place & _IN_WORD)
+    count = np.uint64(0)
+    for word in range(len(marks)):
+        strip.entries[word] = count
+        count += count_bits(marks[word])
+
+    slots, lane_of = np.empty(count, dtype=np.uint64), np.empty(count, dtype=np.uint64)
+    for k in range(WIDTH):
+        opening = intervals[starts[first + min(k, lanes - 1)]]  # spare lanes need only be finite
+        for field in range(TABLE_FIELDS):
+            table[0, field, k] = opening.outline[field] if field < OUTLINE else 0.0
+    for k in range(lanes):
+        for slot in range(starts[first + k], starts[first + k + 1] - 1):
+            entry = _entry(marks, strip.entries, intervals[slot].place)
+            slots[entry], lane_of[entry] = slot + 1, k
+    for entry in range(len(slots)):
+        interval, own = intervals[slots[entry]], load(strip.identity, lane_of[entry], 0)
+        for field in range(OUTLINE):
+            value = where_equal(own, 1.0, interval.outline[field], load(table, entry, field))
+            store(table, entry + 1, field, value)
+        for field in range(OUTLINE, TABLE_FIELDS):
+            store(table, entry + 1, field, repeated(0.0))
+    return len(slots) + 1
 
 
-@kernel
-def _place_in(around: Any, time: float, spike: Any) -> None:
-    labels = around.labels[0], around.labels[1]
-    neurons = around.neurons[0], around.neurons[1]
-    lag = time - load_four(around.start)
-    store_four(spike.gaps, minimum(lag, load_four(around.length) - lag))
-    spike.labels[0], spike.labels[1] = labels
-    spike.neurons[0], spike.neurons[1] = neurons
-    spike.weight = 0.0
-
-
-@kernel
-def _interpolate_gaps(train: _Train) -> None:
-    _, intervals, paired = train
-    for k in range(len(intervals)):
-        interval, record = intervals[k], paired[k]
-        for form in range(1, 3):
-            removed = interval.neurons[form - 1]
-            opening = _one_gap_without(removed, paired[interval.opener[form]])
-            closing = _one_gap_without(removed, paired[interval.closer[form]])
-            record.level[form - 1] = opening
-            record.rise[form - 1] = (closing - opening) / interval.length[form]
-
-
-@kernel
-def _one_gap_without(removed: int, spike: Any) -> Any:
-    """If `removed` is no neuron, so may both of the spike's be: hence the fourth gap."""
-    form = (removed == spike.neurons[0]) + 2 * (removed == spike.neurons[1])
-    return spike.gaps[np.uint64(form)]
-
-
-@kernel
-def _add_segments(
-    first: _Train, second: _Train, duration: float, weight: float, changes: FloatArray
-) -> None:
-    (times_a, intervals_a, paired_a), (times_b, intervals_b, paired_b) = first, second
-    i, j, start = np.uint64(0), np.uint64(0), 0.0
-    for _ in range(len(times_a) + len(times_b) - 1):
-        a, b = intervals_a[i], intervals_b[j]
-        stop, takes_a = min(times_a[i], times_b[j], duration), times_a[i] <= times_b[j]
-        middle, share = 0.5 * (start + stop), weight * (stop - start)
-        removed = four_lanes(a.labels[0], a.labels[1], b.labels[0], b.labels[1])
-
-        old_share = share / (a.length[0] + b.length[0]) ** 2
-        old_a, gap_a, length_a = _side(a, paired_a, i, removed, middle, old_share * b.length[0])
-        old_b, gap_b, length_b = _side(b, paired_b, j, removed, middle, old_share * a.length[0])
-        both = length_a + length_b
-        change = (gap_a * length_b + gap_b * length_a) * (share / (both * both)) - (old_a + old_b)
-
-        once = _in_form(removed, a.labels, change, 0.0, 0.0)  # a neuron of both has two lanes
-        for k in range(2):
-            changes[a.neurons[k]] += lane(change, k)
-            changes[b.neurons[k]] += lane(once, k + 2)
-        i, j, start = i + np.uint64(takes_a), j + np.uint64(not takes_a), stop
-
-
-@kernel
-def _side(
-    interval: Any, paired: NDArray[Any], k: int, removed: Any, middle: float, weight: float
-) -> tuple[Any, Any, Any]:
-    """One train's side of a segment, without each lane's neuron. Adds to its spikes' weights.
-
-    Gives its term with the new gaps in the old intervals, its new gap and its new interval.
-    """
-    opener, closer, record = paired[interval.opener[0]], paired[interval.closer[0]], paired[k]
-    position = (middle - interval.start[0]) / interval.length[0]
-    opening = _gap_without(removed, opener)
-    gap = opening + (_gap_without(removed, closer) - opening) * position
-    first = record.level[0] + record.rise[0] * (middle - interval.start[1])
-    second = record.level[1] + record.rise[1] * (middle - interval.start[2])
-    labels, lengths = interval.labels, interval.length
-    new_gap = _in_form(removed, labels, gap, first, second)
-    new_length = _in_form(removed, labels, lengths[0], lengths[1], lengths[2])
-    opener.weight += weight - weight * position
-    closer.weight += weight * position
-    return gap * weight, new_gap, new_length
-
-
-@kernel
-def _add_gap_changes(train: _Train, changes: FloatArray) -> None:
-    times, _, paired = train
-    for spike in paired[: len(times) - 1]:
-        for k in range(2):
-            changes[spike.neurons[k]] += (spike.gaps[k + 1] - spike.gaps[0]) * spike.weight
-
-
-@kernel
-def _gap_without(removed: Any, spike: Any) -> Any:
-    return _in_form(removed, spike.labels, spike.gaps[0], spike.gaps[1], spike.gaps[2])
-
-
-@kernel
-def _in_form(removed: Any, labels: Any, unchanged: Any, first: Any, second: Any) -> Any:
-    """Choose the value that holds when this neuron, or each lane's, is removed."""
-    return where_differ(
-        removed, labels[0], where_differ(removed, labels[1], unchanged, second), first
-    )
+@inner
+def _entry(marks: NDArray[np.uint64], entries: NDArray[np.uint64], place: Any) -> Any:
+    """How many of the strip's spikes come before this place."""
+    word, earlier = place >> _WORD, (_ONE << (place & _IN_WORD)) - _ONE
+    return entries[word] + count_bits(marks[word] & earlier)

@@ -11,9 +11,13 @@ from ..stream import Indices
 
 # `interval` is the one that ends at this spike, and `slope` half its inverse, or zero where the
 # interval touches an auxiliary spike. `place` is the spike's place in the pooled stream.
-SPIKE_RECORD = np.dtype([("time", "f8"), ("interval", "f8"), ("slope", "f8"), ("place", "u8")])
-_NEVER = 2**62  # the place of the auxiliary spike that ends a train
+_SPIKE_RECORDS = {
+    number: np.dtype([("time", f), ("interval", f), ("slope", f), ("place", f.replace("f", "u"))])
+    for number, f in ((np.float64, "f8"), (np.float32, "f4"))
+}
+_NEVER = 2**32 - 1  # the place of the auxiliary spike that ends a train
 SHORTEST = 1e-100  # of the window; the square of a shorter interval could round to zero
+_SHORTEST_IN_FLOAT32 = 1e-12
 
 
 class Layout(NamedTuple):
@@ -29,20 +33,23 @@ class Layout(NamedTuple):
     slots: Indices
     spikes: NDArray[Any]
     starts: IntArray
+    shortest: float
 
 
-def empty_layout(most_spikes: int, n_trials: int) -> Layout:
+def empty_layout(most_spikes: int, n_trials: int, number: type) -> Layout:
     room = most_spikes + 4 * n_trials + 1
     trials, slots = np.empty((2, room), dtype=np.uint32)
     starts = np.zeros(n_trials + 1, dtype=np.int64)
-    return Layout(np.empty(room), trials, slots, np.empty(room, dtype=SPIKE_RECORD), starts)
+    spikes = np.empty(room, dtype=_SPIKE_RECORDS[number])
+    shortest = SHORTEST if number is np.float64 else _SHORTEST_IN_FLOAT32
+    return Layout(np.empty(room), trials, slots, spikes, starts, shortest)
 
 
 @kernel
 def lay_out(layout: Layout, count: int, duration: float) -> int:
     """Deal the `count` pooled spikes out to their trains, and return where the stream ends."""
-    times, trials, slots, spikes, starts = layout
-    n_trials, shortest = len(starts) - 1, duration * SHORTEST
+    times, trials, slots, spikes, starts, shortest = layout
+    n_trials, shortest = len(starts) - 1, duration * shortest
     begin, end = len(starts), len(starts) + count
 
     sizes, at_start = np.zeros(n_trials, dtype=np.uint32), np.zeros(n_trials, dtype=np.uint32)
@@ -71,9 +78,10 @@ def lay_out(layout: Layout, count: int, duration: float) -> int:
     for place in range(np.uint64(begin), np.uint64(end)):
         slot = slots[place] = free[trials[place]]
         free[trials[place]] = slot + one
-        spike, interval = spikes[slot], max(times[place] - spikes[slot - one].time, shortest)
-        spike.time, spike.interval, spike.slope = times[place], interval, 0.5 / interval
-        spike.place = place
+        spike, previous = spikes[slot], spikes[slot - one].time
+        spike.time, spike.place = times[place], place
+        interval = max(spike.time - previous, shortest)
+        spike.interval, spike.slope = interval, 0.5 / interval
 
     for trial in range(n_trials):
         before, first = spikes[starts[trial]], spikes[starts[trial] + 1]

@@ -1,9 +1,14 @@
-"""Score all 2^N − 1 subpopulations, a range at a time, so that memory does not grow with them."""
+"""Score all 2^N − 1 subpopulations, a range at a time, so that memory does not grow with them.
+
+A long search ranks the sets in float32. Those that could be the best or the worst of their size
+are scored again in float64, so only the mean and deviation of each size are left rough.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -16,6 +21,7 @@ from .subpopulations import DECIMALS, Subpopulation
 
 MOST_NEURONS = 62  # whose subpopulations can be numbered in 64 bits
 _WORK_PER_RANGE = 0.02
+_LEAST_ROUGH_WORK = 1.0
 
 
 @dataclass(frozen=True)
@@ -26,13 +32,30 @@ class _Spread:
     mean: FloatArray
     squares: FloatArray
     worst: FloatArray
+    best: FloatArray
+
+    @classmethod
+    def of_nothing(cls, neurons: int) -> _Spread:
+        count, mean, squares = np.zeros((3, neurons))
+        return cls(count, mean, squares, np.full(neurons, np.inf), np.full(neurons, -np.inf))
+
+    @classmethod
+    def of(cls, members: BoolArray, scores: FloatArray) -> _Spread:
+        neurons, row = members.shape[1], members.sum(axis=1) - 1
+        count = np.bincount(row, minlength=neurons).astype(float)
+        mean = np.bincount(row, scores, neurons) / np.maximum(count, 1)
+        squares = np.bincount(row, (scores - mean[row]) ** 2, neurons).astype(float)
+        worst, best = np.full(neurons, np.inf), np.full(neurons, -np.inf)
+        np.minimum.at(worst, row, scores)
+        np.maximum.at(best, row, scores)
+        return cls(count, mean, squares, worst, best)
 
     def joined(self, other: _Spread) -> _Spread:
         count, shift = self.count + other.count, other.mean - self.mean
         share = other.count / np.maximum(count, 1)
         squares = self.squares + other.squares + shift**2 * self.count * share
-        worst = np.minimum(self.worst, other.worst)
-        return _Spread(count, self.mean + shift * share, squares, worst)
+        worst, best = np.minimum(self.worst, other.worst), np.maximum(self.best, other.best)
+        return _Spread(count, self.mean + shift * share, squares, worst, best)
 
 
 @dataclass(frozen=True)
@@ -41,28 +64,35 @@ class _ScoredRange:
     leaders: dict[Subpopulation, float]
 
 
-def brute_force(scorer: Scorer, _: SummedPopulationSettings) -> BruteForceTrace:
-    neurons = len(scorer.neurons)
-    work_per_set = scorer.distances.work_of_size(neurons / 2)
-    # Ranges are the same whatever runs them, so that the spread is summed in the same order.
-    sets_per_range = max(1, int(_WORK_PER_RANGE / work_per_set))
-    workers, whole = scorer.workers, scorer.everyone * work_per_set
-    work_per_task = min(workers.task_seconds[1], whole / (16 * workers.count))
-    ranges_per_task = max(1, int(work_per_task / _WORK_PER_RANGE))
-    tasks = _tasks(neurons, sets_per_range, ranges_per_task)
-    spread = _Spread(*np.zeros((3, neurons)), worst=np.full(neurons, np.inf))  # type: ignore[misc]
+def brute_force(scorer: Scorer, settings: SummedPopulationSettings) -> BruteForceTrace:
+    distances, neurons = scorer.distances, len(scorer.neurons)
+    spread = _Spread.of_nothing(neurons)
     with scorer.until_cancelled():
-        for scored_ranges in workers.map(_score_ranges, tasks):
-            for scored in scored_ranges:
+        if _in_parts(distances):
+            for number in range(1, 2**neurons):
+                members = members_in_range(number, number + 1, neurons)
+                spread = spread.joined(_Spread.of(members, np.array(scorer.scores([number]))))
+        else:
+            work_per_set, rough = distances.work_of_size(neurons / 2), is_rough(distances, settings)
+            # Each task is told the extremes so far, as it is drawn.
+            tasks = ((task, spread if rough else None) for task in _tasks(scorer, work_per_set))
+            for scored in chain.from_iterable(scorer.workers.map(_score_ranges, tasks)):
                 spread = spread.joined(scored.spread)
                 for subpopulation, score in scored.leaders.items():
                     scorer.leaderboard.enter(subpopulation, score)
                 sets = int(scored.spread.count.sum())
                 scorer.count(sets, sets * work_per_set)
     scorer.leaderboard.worst = float(spread.worst.min())
-    missing = np.where(spread.count > 0, 0.0, np.nan)  # sizes that a cancelled search never met
+    met = spread.count > 0  # a cancelled search never meets some sizes
+    mean = np.clip(spread.mean, spread.worst, spread.best)
     deviation = np.sqrt(spread.squares / np.maximum(spread.count, 1))
-    return BruteForceTrace(spread.mean + missing, deviation + missing, spread.worst + missing)
+    return BruteForceTrace(*(np.where(met, v, np.nan) for v in (mean, deviation, spread.worst)))
+
+
+def is_rough(distances: PooledDistances, settings: SummedPopulationSettings) -> bool:
+    long = brute_force_work(distances, settings) >= _LEAST_ROUGH_WORK
+    # Among few sets, too many are the best or worst of their size for it to pay.
+    return long and distances.is_spike and distances.n_neurons >= 10 and not _in_parts(distances)
 
 
 def brute_force_work(distances: PooledDistances, _: SummedPopulationSettings) -> float:
@@ -76,30 +106,47 @@ def members_in_range(start: Subpopulation, stop: Subpopulation, neurons: int) ->
     return (numbers[:, None] >> np.arange(neurons)[::-1] & 1).astype(bool)
 
 
-def _tasks(neurons: int, sets_per_range: int, ranges_per_task: int) -> Iterator[range]:
+def _in_parts(distances: PooledDistances) -> bool:
+    return len(distances.parts(distances.spikes_per_neuron.sum() / 2)) > 1
+
+
+def _tasks(scorer: Scorer, work_per_set: float) -> Iterator[range]:
     """Each task is the first sets of some ranges; its step is their length."""
-    sets_per_task = sets_per_range * ranges_per_task
-    for start in range(1, 2**neurons, sets_per_task):
-        yield range(start, min(start + sets_per_task, 2**neurons), sets_per_range)
+    # Ranges are the same whatever runs them, so that the spread is summed in the same order.
+    sets_per_range, workers = max(1, int(_WORK_PER_RANGE / work_per_set)), scorer.workers
+    whole, end = scorer.everyone * work_per_set, scorer.everyone + 1
+    work_per_task = min(workers.task_seconds[1], whole / (16 * workers.count))
+    sets_per_task = sets_per_range * max(1, int(work_per_task / _WORK_PER_RANGE))
+    for start in range(1, end, sets_per_task):
+        yield range(start, min(start + sets_per_task, end), sets_per_range)
 
 
-def _score_ranges(distances: PooledDistances, task: range) -> list[_ScoredRange]:
-    return [_score_range(distances, start, min(start + task.step, task.stop)) for start in task]
+def _score_ranges(
+    distances: PooledDistances, task: tuple[range, _Spread | None]
+) -> list[_ScoredRange]:
+    """Given the extremes of earlier ranges, it scores roughly what cannot go beyond them."""
+    starts, known = task
+    stops = (min(start + starts.step, starts.stop) for start in starts)
+    return [_score_range(distances, *ends, known) for ends in zip(starts, stops, strict=True)]
 
 
-def _score_range(distances: PooledDistances, start: int, stop: int) -> _ScoredRange:
-    neurons = distances.n_neurons
-    members = members_in_range(start, stop, neurons)
-    scores, row = distances.scores(members), members.sum(axis=1) - 1
-
-    count = np.bincount(row, minlength=neurons).astype(float)
-    mean = np.bincount(row, scores, neurons) / np.maximum(count, 1)
-    squares = np.bincount(row, (scores - mean[row]) ** 2, neurons).astype(float)
-    worst = np.full(neurons, np.inf)
-    np.minimum.at(worst, row, scores)
+def _score_range(
+    distances: PooledDistances, start: int, stop: int, known: _Spread | None
+) -> _ScoredRange:
+    members = members_in_range(start, stop, distances.n_neurons)
+    scores = distances.rough_scores(members) if known else distances.scores(members)
+    spread, row = _Spread.of(members, scores), members.sum(axis=1) - 1
+    exact = np.arange(len(members))
+    if known:
+        both, margin = known.joined(spread), 2 * distances.rough_error
+        between = (scores > both.worst[row] + margin) & (scores < both.best[row] - margin)
+        exact = np.flatnonzero(~between)
+        scores, row = distances.scores(members[exact]), row[exact]
+        extremes = _Spread.of(members[exact], scores)
+        spread = replace(spread, worst=extremes.worst, best=extremes.best)
 
     # The sort is stable, so among tied sets the one with the earlier neuron comes last.
     order = np.lexsort((scores.round(DECIMALS), row))
-    last_of_each_size = order[np.diff(row[order], append=neurons) > 0]
-    leaders = {start + int(index): float(scores[index]) for index in last_of_each_size}
-    return _ScoredRange(_Spread(count, mean, squares, worst), leaders)
+    last_of_each_size = order[np.diff(row[order], append=distances.n_neurons) > 0]
+    leaders = {start + int(exact[k]): float(scores[k]) for k in last_of_each_size}
+    return _ScoredRange(spread, leaders)

@@ -5,10 +5,11 @@ import operator
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
+from ...base.arrays import BoolArray
 from ...base.errors import Cancelled
 from ...distances.pooled import PooledDistances
 from ...distances.spike.removals import removal_blocks
@@ -17,7 +18,8 @@ from ...execution.workers import Workers
 from .subpopulations import Leaderboard, Merit, Subpopulation, members_of, merit, single_neurons
 
 _WORK_BETWEEN_REPORTS = 0.005
-_FEWEST_REMOVALS = 20  # for fewer, one pass is never cheaper than a sweep each
+_FEWEST_REMOVALS = 12  # for fewer, one pass is slower than a sweep each
+_FEWEST_CHARGED_AS_ONE = 20
 
 
 class Scorer:
@@ -95,7 +97,8 @@ class Scorer:
         self._next_report = self.work + _WORK_BETWEEN_REPORTS
         done = max(self.work / self.expected_work, self.evaluated / self.expected_sets)
         self._fraction = max(self._fraction, min(done, 1.0))
-        best, performance = self.leaderboard.best, self.leaderboard.performance
+        best = self.leaderboard.best
+        performance = self.leaderboard.performance if best else None
         if best != self._reported_best[0]:
             self._reported_best = best, self.labels(best)
         self._control.report(
@@ -117,26 +120,34 @@ class Scorer:
 
         Gives back the sets that are still to be scored.
         """
-        if len(new) < _FEWEST_REMOVALS:
+        if len(new) < _FEWEST_REMOVALS or not self.distances.is_spike:
             return new
         size = min(subpopulation.bit_count() for subpopulation in new)
         smallest = [subpopulation for subpopulation in new if subpopulation.bit_count() == size]
         whole = reduce(operator.or_, smallest)
-        if whole.bit_count() != size + 1 or whole not in self.memory:
+        if len(smallest) < _FEWEST_REMOVALS or whole.bit_count() != size + 1:
             return new
-        members = members_of([whole], len(self.neurons))[0]
-        spikes = int(members @ self.distances.spikes_per_neuron)
-        work = self.distances.removal_work(spikes)
-        if work >= len(smallest) * self.distances.work(spikes):
+        if whole not in self.memory:
             return new
+        distances, members = self.distances, members_of([whole], len(self.neurons))[0]
+        spikes, work_before = int(members @ distances.spikes_per_neuron), self.work
+        # What a search is charged decides auto's answer, so it ignores how sets are really scored.
+        left = {s: spikes - distances.spikes_per_neuron[self.position(s ^ whole)] for s in smallest}
+        each = {s: distances.work(int(count)) for s, count in left.items()}
+        work = distances.removal_work(spikes)
+        as_one = len(new) >= _FEWEST_CHARGED_AS_ONE and work < len(each) * distances.work(spikes)
 
-        blocks, changes = removal_blocks(spikes, self.distances.n_trials), np.zeros(len(members))
-        for part in self.workers.map(PooledDistances.removal_changes, product([members], blocks)):
-            changes += part
-            self.count(0, work / len(blocks))
+        blocks = removal_blocks(spikes, distances.n_trials, self.workers.count)
+        changes = np.zeros(len(members))
+        for strips in self.workers.map(PooledDistances.removal_changes, product([members], blocks)):
+            for strip in strips:  # one by one, so that the sum does not depend on the blocks
+                changes += strip
+            self.count(0, (work if as_one else sum(each.values())) / len(blocks))
         scores = (self.memory[whole] + changes).tolist()
         scored = {s: scores[self.position(s ^ whole)] for s in smallest}
-        self._remember({s: score for s, score in scored.items() if not math.isnan(score)}, 0.0)
+        scored = {s: score for s, score in scored.items() if not math.isnan(score)}
+        self.work = work_before + (work if as_one else sum(each[s] for s in scored))
+        self._remember(scored, 0.0)
         return [subpopulation for subpopulation in new if subpopulation not in self.memory]
 
     def _remember(self, scores: dict[Subpopulation, float], work: float) -> None:
@@ -149,16 +160,31 @@ class Scorer:
         members = members_of(new, len(self.neurons))
         spikes = members.sum(axis=0) @ self.distances.spikes_per_neuron
         work_per_set = self.distances.work(int(spikes) / len(new))
-        parts = list(self._parts(len(new), work_per_set))
-        if len(parts) == 1 and not spread:
-            answers = iter([self.distances.scores(members)])
-        else:
-            answers = self.workers.map(PooledDistances.scores, (members[part] for part in parts))
         work_after = self.work + work_per_set * len(new)
-        for part, scores in zip(parts, answers, strict=True):
-            scored = dict(zip(new[part], scores.tolist(), strict=True))
-            self._remember(scored, work_per_set * len(scored))
+        if len(columns := self.distances.parts(int(spikes) / len(new))) > 1:
+            self._score_in_parts(new, members, columns, work_per_set)
+        else:
+            parts = list(self._parts(len(new), work_per_set))
+            if len(parts) == 1 and not spread:
+                answers = iter([self.distances.scores(members)])
+            else:
+                answers = self.workers.map(PooledDistances.scores, (members[p] for p in parts))
+            for part, scores in zip(parts, answers, strict=True):
+                scored = dict(zip(new[part], scores.tolist(), strict=True))
+                self._remember(scored, work_per_set * len(scored))
         self.work = work_after  # free of the rounding that depends on how the sets were split
+
+    def _score_in_parts(
+        self, new: list[Subpopulation], members: BoolArray, columns: list[range], work: float
+    ) -> None:
+        """Sets so large that the workers share each."""
+        answers = self.workers.map(PooledDistances.part_scores, product(members[:, None], columns))
+        for subpopulation in new:
+            score = 0.0
+            for part in islice(answers, len(columns)):
+                score += float(part[0])
+                self.count(0, work / len(columns))
+            self._remember({subpopulation: score}, 0.0)
 
     def _parts(self, sets: int, work_per_set: float) -> Iterator[slice]:
         """Large parts first and small ones last, so that the workers finish together."""
