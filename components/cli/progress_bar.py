@@ -3,6 +3,7 @@
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,33 +11,69 @@ from dataclasses import replace
 from tqdm import tqdm
 
 from subpop_core import Cancelled
-from subpop_core.base.wording import score
+from subpop_core.base.wording import about, score
 from subpop_core.execution.control import Control, Progress
+from subpop_core.execution.stages import seconds_left
+
+_LONG_SECONDS, _TICK_SECONDS = 5.0, 0.5
+
+
+def state_estimate(title: str, seconds: float, control: Control) -> None:
+    """Before long work. Estimates know only this machine."""
+    if seconds >= _LONG_SECONDS:
+        where = "would take {} on this machine" if control.scheduler else "will take {}"
+        print(f"{title} {where.format(about(seconds))}.", file=sys.stderr)
+
+
+class _Bar:
+    """Shows only once the work has taken a second. A log gets it less often."""
+
+    def __init__(self, estimate: float) -> None:
+        self._estimate, self._started = estimate, time.monotonic()
+        self._progress, self._lock = Progress(0.0, "Starting"), threading.Lock()
+        self.line = tqdm(
+            total=1.0,
+            delay=1.0,
+            leave=False,
+            mininterval=0.1 if sys.stderr.isatty() else 5.0,
+            miniters=0,
+            bar_format="{desc} {percentage:3.0f}% |{bar}| {elapsed} gone{postfix}",
+        )
+
+    def note(self, progress: Progress) -> None:
+        news, self._progress = progress.finding != self._progress.finding, progress
+        if news and self._estimate >= _LONG_SECONDS:
+            with self._lock:
+                self.line.clear()
+                print(f"So far: {progress.finding}", file=sys.stderr)
+
+    def draw_until(self, ended: threading.Event) -> None:
+        """From a thread of its own, so that the clock runs through a long step."""
+        while not ended.wait(_TICK_SECONDS):
+            progress = self._progress
+            left = seconds_left(self._estimate, time.monotonic() - self._started, progress.fraction)
+            words = f"{about(left)} left" if left or progress.fraction else "longer than estimated"
+            if progress.performance is not None:
+                words += f", best {score(progress.performance)}"
+            with self._lock:
+                self.line.set_description_str(progress.stage, refresh=False)
+                self.line.set_postfix_str(words, refresh=False)
+                self.line.update(min(progress.fraction, 0.999) - self.line.n)
 
 
 @contextmanager
-def watched(control: Control) -> Iterator[Control]:
-    """The bar shows only once the work has taken a second. A log gets it less often."""
-    bar = tqdm(
-        total=1.0,
-        delay=1.0,
-        leave=False,
-        mininterval=0.1 if sys.stderr.isatty() else 5.0,
-        miniters=0,
-        bar_format="{desc} {percentage:3.0f}% |{bar}| {remaining} left{postfix}",
-    )
-
-    def show(progress: Progress) -> None:
-        bar.set_description_str(progress.stage, refresh=False)
-        if progress.performance is not None:
-            bar.set_postfix_str(f"best {score(progress.performance)}", refresh=False)
-        bar.update(min(progress.fraction, 0.999) - bar.n)
-
-    with bar, _interruption() as interrupted:
+def watched(control: Control, estimate: float) -> Iterator[Control]:
+    bar, ended = _Bar(estimate), threading.Event()
+    drawing = threading.Thread(target=bar.draw_until, args=(ended,), daemon=True)
+    with bar.line, _interruption() as interrupted:
+        drawing.start()
         try:
-            yield replace(control, progress=show, cancel=interrupted.is_set)
+            yield replace(control, progress=bar.note, cancel=interrupted.is_set)
         except Cancelled:
             raise KeyboardInterrupt from None
+        finally:
+            ended.set()
+            drawing.join()
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Input, ctx, dcc, html, set_props
 
-from subpop_core.base.wording import duration, named_neurons, score
+from subpop_core.base.wording import about, named_neurons, score
 
 from ..workspace.snapshots import Run
 from .widgets import aria
@@ -39,12 +39,10 @@ def run_progress(run: Run) -> html.Div:
     if progress and progress.neurons and progress.performance is not None:
         found = f"{named_neurons(progress.neurons)}, at {score(progress.performance)}"
         best = html.P(f"Best so far: {found}.", className="muted")
+    if progress and progress.finding:
+        best = html.P([html.Strong("So far: "), progress.finding])
     bar = html.Progress(value=f"{fraction:.4f}", max=1, **aria(label="Progress"))
     return html.Div([bar, html.P(line), best], className="progress")
-
-
-def about(seconds: float) -> str:
-    return "under a second" if seconds < 1 else f"about {duration(float(f'{seconds:.2g}'))}"
 
 
 def poller(name: str) -> html.Div:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from subpop_core.execution.control import Progress
+from subpop_core.execution.stages import seconds_left
 
 from .store.origins import Origin
 from .store.records import ACTIVE, RunRecord, State
@@ -76,12 +77,3 @@ def run_view(
         answer=record.answer,
         has_result=record.has_result,
     )
-
-
-def seconds_left(estimate: float, elapsed: float, fraction: float) -> float:
-    """From the estimate at first, and more and more from the pace that the run shows."""
-    if fraction <= 0:
-        return max(0.0, estimate - elapsed)
-    trust = min(1.0, max(10 * fraction, elapsed / 30))
-    total = trust * elapsed / fraction + (1 - trust) * estimate
-    return max(0.0, total * (1 - fraction))

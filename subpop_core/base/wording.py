@@ -44,6 +44,10 @@ def spoken_width(seconds: float) -> str:
     return f"{1000 * seconds:.{3 if seconds >= 0.0995 else 2}g} ms"
 
 
+def about(seconds: float) -> str:
+    return "under a second" if seconds < 1 else f"about {duration(float(f'{seconds:.2g}'))}"
+
+
 def score(performance: float) -> str:
     """Three decimals, or three digits of a small value."""
     return f"{performance:.3f}" if abs(performance) >= 0.1 else f"{performance + 0.0:.3g}"

@@ -29,12 +29,13 @@ def _widest_lanes() -> int:
 
 
 WIDTH = _widest_lanes()
+SIXTEEN = 16  # lanes on every processor, in as many instructions as that takes
 
 
 class _Lanes(types.Type):
-    def __init__(self, number: Any) -> None:
+    def __init__(self, number: Any, width: int | None = None) -> None:
         self.number = types.float32 if number == types.float32 else types.float64
-        self.width = WIDTH * 64 // self.number.bitwidth
+        self.width = width or WIDTH * 64 // self.number.bitwidth
         super().__init__(f"Lanes{self.width}{self.number}")
 
     @property
@@ -62,42 +63,54 @@ def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[An
     return vectors
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any, vector: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, values[0])
     fields = builder.extract_value(array.shape, 1)
     index = builder.add(builder.mul(values[1], fields), values[2])
-    vector = _Lanes(signature.args[0].dtype).vector
-    return builder.gep(builder.bitcast(array.data, vector.as_pointer()), [index], source_etype=vector)
+    return builder.gep(
+        builder.bitcast(array.data, vector.as_pointer()), [index], source_etype=vector
+    )
 
 
-def empty_lanes(rows: int, fields: int, number: type = np.float64) -> FloatArray:
+def empty_lanes(
+    rows: int, fields: int, number: type = np.float64, width: int | None = None
+) -> FloatArray:
     """A (rows, fields, lanes) array whose lanes never straddle two cache lines."""
-    width = WIDTH * 8 // np.dtype(number).itemsize
+    width = width or WIDTH * 8 // np.dtype(number).itemsize
     size = rows * fields * width
     room: FloatArray = np.empty(size + width, dtype=number)
     skip = -(room.ctypes.data // room.itemsize) % width
     return room[skip : skip + size].reshape(rows, fields, width)
 
 
-@intrinsic
-def load(_: Any, array: Any, row: Any, field: Any) -> Any:
-    """`array[row, field]` of a contiguous (rows, fields, lanes) array, with no bounds check."""
+def _accessors(width: int | None) -> tuple[Any, Any]:
+    """For `array[row, field]` of a contiguous (rows, fields, lanes) array, with no bounds check."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, signature, values)
-        return builder.load(address, align=4, typ=signature.return_type.vector)
+    @intrinsic
+    def get(_: Any, array: Any, row: Any, field: Any) -> Any:
+        kind = _Lanes(array.dtype, width)
 
-    return _Lanes(array.dtype)(array, types.intp, types.intp), generate
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            address = _address(context, builder, signature, values, kind.vector)
+            return builder.load(address, align=4, typ=kind.vector)
+
+        return kind(array, types.intp, types.intp), generate
+
+    @intrinsic
+    def put(_: Any, array: Any, row: Any, field: Any, lanes: Any) -> Any:
+        kind = _Lanes(array.dtype, width)
+
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+            address = _address(context, builder, signature, values, kind.vector)
+            builder.store(values[3], address, align=4)
+
+        return types.void(array, types.intp, types.intp, kind), generate
+
+    return get, put
 
 
-@intrinsic
-def store(_: Any, array: Any, row: Any, field: Any, lanes: Any) -> Any:
-    """`array[row, field] = lanes`, with no bounds check."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[3], _address(context, builder, signature, values), align=4)
-
-    return types.void(array, types.intp, types.intp, _Lanes(array.dtype)), generate
+load, store = _accessors(None)
+load_sixteen, store_sixteen = _accessors(SIXTEEN)
 
 
 @intrinsic

@@ -6,17 +6,20 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import BoolArray, FloatArray
+from ..base.arrays import BoolArray, FloatArray, IntArray
 from ..recording import Recording
 from .catalog import parse_distance
+from .limits import require_room_for_matrix
 from .pace import seconds_here
 from .spike.distance import SPIKE
+from .spike.families import family_scores
 from .spike.removal_layout import SpikesByTrial, spikes_by_trial
 from .spike.removals import Block, removal_changes
 from .spike.sweep import COLUMN_STEP, pooled_scores
 from .stream import SpikeStream, pooled_trains, spike_stream
 from .weights import TrialWeights, trial_weights, weighted_sum
 
+LEAST_ROUGH_WORK = 1.0  # a shorter search is not worth compiling for
 _NANOSECONDS_PER_SET = 2000
 _WORK_PER_PART = 0.25  # of a large set, so that workers share it and a cancel gets through
 
@@ -26,13 +29,15 @@ class PooledDistances:
 
     `members` is always (sets, neurons) and says which neurons each subpopulation pools. A set's
     numbers depend only on its pooled trains, never on the sets that it is computed with.
+    If `rough`, `scores` are the `rough_scores`.
     """
 
-    def __init__(self, recording: Recording, distance: str = "spike") -> None:
+    def __init__(self, recording: Recording, distance: str = "spike", rough: bool = False) -> None:
         self.n_neurons, self.n_trials = recording.n_neurons, recording.n_trials
         self.spikes_per_neuron = np.diff(recording.offsets[:: recording.n_trials])
         self._distance = parse_distance(distance)
         self.is_spike = self._distance.definition.name == SPIKE.name
+        self.rough = rough and self.is_spike
         self._times, self._offsets = recording.times, recording.offsets
         self._start, self._duration = recording.window[0], recording.duration
         self._trial_stimuli = recording.trial_stimuli
@@ -45,6 +50,7 @@ class PooledDistances:
 
     def matrices(self, members: BoolArray) -> FloatArray:
         """(sets, trials, trials) distances."""
+        require_room_for_matrix(self.n_trials)
         members, distance = self._checked(members), self._distance.definition
         if distance.pooled:
             return distance.pooled(self._stream, members, self._duration, *self._distance.values)
@@ -55,13 +61,18 @@ class PooledDistances:
     def scores(self, members: BoolArray) -> FloatArray:
         """(sets,) discrimination performance."""
         members = self._checked(members)
+        if self.rough:
+            return self.rough_scores(members)
         if self.is_spike:
             return self.part_scores((members, range(self.n_trials)))
+        require_room_for_matrix(self.n_trials)
         return np.array([weighted_sum(self._one_matrix(row), self._weights) for row in members])
 
     def parts(self, spikes: float) -> list[range]:
         """Columns of the matrix, whose `part_scores` add up to the score of a set this large."""
-        count, trials = self.work(spikes) / _WORK_PER_PART if self.is_spike else 1, self.n_trials
+        count, trials = self.work(spikes) / _WORK_PER_PART, self.n_trials
+        if count <= 1 or not self.is_spike:
+            return [range(trials)]
         # Each part pools the spikes anew, which costs as much as twenty columns.
         step = COLUMN_STEP * max(8, math.ceil(trials / count / COLUMN_STEP))
         return [range(start, min(start + step, trials)) for start in range(0, trials, step)]
@@ -75,6 +86,10 @@ class PooledDistances:
         members, columns = self._checked(members), range(self.n_trials)
         return pooled_scores(self._unit_stream, members, 1.0, self._weights, columns, np.float32)
 
+    def family_scores(self, common: BoolArray, varied: IntArray) -> FloatArray:
+        """(families, 16) as rough, and quicker still. See `families.py`."""
+        return family_scores(self._unit_by_trial, self._checked(common), varied, self._weights)
+
     @property
     def rough_error(self) -> float:
         """Each spike and each trial adds a few roundings of 6e-8; they mostly cancel."""
@@ -85,6 +100,11 @@ class PooledDistances:
         members, block = task
         members = np.require(members, bool, ["C", "W"])
         return removal_changes(self._by_trial, members, self._duration, self._weights, block)
+
+    @property
+    def sweeps_per_pass(self) -> float:
+        """How many sets could be scored one by one in the time that all removals take."""
+        return (22 if self.rough else 13) if self.is_spike else math.inf
 
     def removal_work(self, spikes: float) -> float:
         """What a search is charged for all removals in one pass, which only SPIKE has."""
@@ -112,7 +132,7 @@ class PooledDistances:
 
     def __getstate__(self) -> dict[str, object]:
         """Leave out what a worker can make again."""
-        derived = ("_stream", "_unit_stream", "_by_trial", "_weights")
+        derived = ("_stream", "_unit_stream", "_by_trial", "_unit_by_trial", "_weights")
         return {name: value for name, value in vars(self).items() if name not in derived}
 
     def _checked(self, members: BoolArray) -> BoolArray:
@@ -135,6 +155,10 @@ class PooledDistances:
     @cached_property
     def _by_trial(self) -> SpikesByTrial:
         return spikes_by_trial(self._stream)
+
+    @cached_property
+    def _unit_by_trial(self) -> SpikesByTrial:
+        return spikes_by_trial(self._unit_stream)
 
     @cached_property
     def _weights(self) -> TrialWeights:

@@ -21,5 +21,6 @@ def warm_up() -> None:
     for name in DISTANCES:
         PooledDistances(recording, name).matrix([0])
     PooledDistances(recording).rough_scores(np.array([[True]]))
+    PooledDistances(recording).family_scores(np.array([[True]]), np.zeros(4, dtype=np.int64))
     PooledDistances(recording, "isi").scores(np.array([[True]]))
     PooledDistances(recording).removal_changes((np.array([True]), (range(2), range(2))))

@@ -25,12 +25,17 @@ def weighted_sum(distances: FloatArray, weights: TrialWeights) -> float:
     """Performance, from a (trials, trials) matrix."""
     total = 0.0
     for a in range(len(distances)):
-        own, row = weights[a], 0.0
+        row = 0.0
         for b in range(a):
-            same = own[_STIMULUS] == weights[b, _STIMULUS]
-            row += distances[a, b] * (own[_WITHIN] if same else own[_SHARE] * weights[b, _SHARE])
+            row += distances[a, b] * pair_weight(weights, a, b)
         total += row
     return 2 * total
+
+
+@inner
+def pair_weight(weights: TrialWeights, a: int, b: int) -> Any:
+    same = weights[a, _STIMULUS] == weights[b, _STIMULUS]
+    return weights[a, _WITHIN] if same else weights[a, _SHARE] * weights[b, _SHARE]
 
 
 @inner

@@ -16,12 +16,17 @@ Shared = TypeVar("Shared")
 
 @dataclass(frozen=True)
 class Progress:
-    """How far the work has come, from 0 to 1, and a search's best set so far."""
+    """How far the work has come, from 0 to 1, and a search's best set so far.
+
+    `finding` is a sentence that is known before the work ends, such as a validation's verdict.
+    Once there, it comes with every report.
+    """
 
     fraction: float
     stage: str
     neurons: tuple[str, ...] = ()
     performance: float | None = None
+    finding: str = ""
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,8 @@ class Control:
 
         def forward(inner: Progress) -> None:
             if self.progress:
-                self.progress(Progress(start + (stop - start) * inner.fraction, stage))
+                fraction = start + (stop - start) * inner.fraction
+                self.progress(Progress(fraction, stage, finding=inner.finding))
 
         return replace(self, progress=forward)
 

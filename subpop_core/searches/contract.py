@@ -57,6 +57,10 @@ class SearchKind(Analysis[Settings, Result]):
         """Plan to try this code beside the answer of another kind, on the same folds."""
         return None
 
+    def settings_as_run(self, recording: Recording, settings: Settings) -> Settings:
+        """What `settings_to_repeat` will be, known before the search."""
+        return settings
+
     def settings_to_repeat(self, result: Result) -> Settings:
         settings: Settings = result.settings
         return settings

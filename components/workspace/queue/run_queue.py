@@ -99,17 +99,17 @@ class RunQueue:
         return bool(self._cache.get(_key("cancel", run))) or not self._runs.path(run.id).exists()
 
     def report(self, run: RunRecord, progress: Progress) -> None:
-        fraction, stage, neurons, performance = astuple(progress)
+        fraction, stage, neurons, performance, finding = astuple(progress)
         score = None if performance is None else float(performance)
         with suppress(OSError):  # the run can do without
-            message = [float(fraction), stage, neurons, score]
+            message = [float(fraction), stage, neurons, score, str(finding)]
             self._cache.set(_key("progress", run), message, _MESSAGE_SECONDS)
 
     def progress(self, run: RunRecord) -> Progress | None:
         if not (message := self._cache.get(_key("progress", run))):
             return None
-        fraction, stage, neurons, performance = message
-        return Progress(fraction, stage, tuple(neurons), performance)
+        fraction, stage, neurons, performance, *finding = message
+        return Progress(fraction, stage, tuple(neurons), performance, *finding)
 
     def tidy(self, *, from_records: bool = False) -> None:
         """Store what `current` knows of interrupted runs, and strike ended runs off the list."""

@@ -18,7 +18,17 @@ from numpy.typing import NDArray
 
 from ...base.arrays import FloatArray
 from ...compiled.kernels import inner
-from ...compiled.lanes import WIDTH, load, maximum, minimum, prefetch, repeated, store, where_equal, where_less
+from ...compiled.lanes import (
+    WIDTH,
+    load,
+    maximum,
+    minimum,
+    prefetch,
+    repeated,
+    store,
+    where_equal,
+    where_less,
+)
 from .removal_layout import FIRST, OFFSET, OUTLINE, RATE, SECOND, START, STOP
 
 CHANGE, TABLE_FIELDS = OUTLINE, OUTLINE + 2  # what an entry's two neurons change
@@ -202,7 +212,13 @@ def _gap_in(own: Any, time: Any, neuron: Any) -> Any:
 @inner
 def _gaps_at(steps: FloatArray, k: int, field: int) -> Any:
     first, second = load(steps, k, field + 3), load(steps, k, field + 4)
-    return load(steps, k, field), load(steps, k, field + 1), load(steps, k, field + 2), first, second
+    return (
+        load(steps, k, field),
+        load(steps, k, field + 1),
+        load(steps, k, field + 2),
+        first,
+        second,
+    )
 
 
 @inner

@@ -2,7 +2,7 @@
 
 A top-down step scores every set with one neuron fewer. Removing a neuron changes the profile only
 near its spikes, so each segment of a pair of trains matters to a few neurons, however many there
-are. The pass costs as much as about ten sweeps, and is as exact.
+are. The pass costs as much as about a dozen sweeps, and is as exact.
 
 As in the sweep, a strip of trials is tabulated, one in each lane, and every train walks along the
 table. `removal_walk.py` does that.
@@ -15,9 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.arrays import BoolArray, FloatArray, IntArray
-from ...compiled.kernels import inner, kernel
-from ...compiled.lanes import WIDTH, count_bits, empty_lanes, load, repeated, store, where_equal
+from ...compiled.kernels import kernel
+from ...compiled.lanes import WIDTH, empty_lanes, load, repeated, store, where_equal
 from ..weights import TrialWeights, lane_weights, strip_weights
+from .places import count_marks, mark, marks_before
 from .removal_layout import (
     FIRST,
     INTERVAL_RECORD,
@@ -33,7 +34,6 @@ Block = tuple[range, range]  # columns and rows of the distance matrix
 
 _MOST_SPIKES = 150_000  # of a block's side, which bounds its memory
 _MOST_SEGMENTS = 10_000_000  # of a block, so that a cancel gets through soon
-_ONE, _WORD, _IN_WORD = np.uint64(1), np.uint64(6), np.uint64(63)
 
 
 class _Trains(NamedTuple):
@@ -145,7 +145,7 @@ def _add_strip(
     for a in range(rows[0], rows[1]):
         train = trains.intervals[trains.starts[a] : trains.starts[a + 1]]
         for k in range(len(train)):
-            entries[k] = _entry(strip.marks, strip.entries, train[k].place)
+            entries[k] = marks_before(strip.marks, strip.entries, train[k].place)
         weight = lane_weights(weights, trials[a], stimuli, shares)
         walk(train, entries, table, duration, weight, strip.steps, by_neuron)
     for k in range(WIDTH):
@@ -166,11 +166,8 @@ def _tabulate(trains: _Trains, first: int, strip: _Strip) -> int:
     marks[:] = 0
     for k in range(lanes):
         for interval in intervals[starts[first + k] : starts[first + k + 1] - 1]:
-            marks[interval.place >> _WORD] |= _ONE << (interval.place & _IN_WORD)
-    count = np.uint64(0)
-    for word in range(len(marks)):
-        strip.entries[word] = count
-        count += count_bits(marks[word])
+            mark(marks, interval.place)
+    count = count_marks(marks, strip.entries)
 
     slots, lane_of = np.empty(count, dtype=np.uint64), np.empty(count, dtype=np.uint64)
     for k in range(WIDTH):
@@ -179,7 +176,7 @@ def _tabulate(trains: _Trains, first: int, strip: _Strip) -> int:
             table[0, field, k] = opening.outline[field] if field < OUTLINE else 0.0
     for k in range(lanes):
         for slot in range(starts[first + k], starts[first + k + 1] - 1):
-            entry = _entry(marks, strip.entries, intervals[slot].place)
+            entry = marks_before(marks, strip.entries, intervals[slot].place)
             slots[entry], lane_of[entry] = slot + 1, k
     for entry in range(len(slots)):
         interval, own = intervals[slots[entry]], load(strip.identity, lane_of[entry], 0)
@@ -189,10 +186,3 @@ def _tabulate(trains: _Trains, first: int, strip: _Strip) -> int:
         for field in range(OUTLINE, TABLE_FIELDS):
             store(table, entry + 1, field, repeated(0.0))
     return len(slots) + 1
-
-
-@inner
-def _entry(marks: NDArray[np.uint64], entries: NDArray[np.uint64], place: Any) -> Any:
-    """How many of the strip's spikes come before this place."""
-    word, earlier = place >> _WORD, (_ONE << (place & _IN_WORD)) - _ONE
-    return entries[word] + count_bits(marks[word] & earlier)

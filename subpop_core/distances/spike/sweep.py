@@ -24,7 +24,6 @@ from numpy.typing import NDArray
 from ...base.arrays import BoolArray, FloatArray
 from ...compiled.kernels import inner, kernel
 from ...compiled.lanes import (
-    count_bits,
     empty_lanes,
     lane,
     load,
@@ -38,6 +37,7 @@ from ...compiled.lanes import (
 )
 from ..stream import SpikeStream, most_spikes, pool
 from ..weights import TrialWeights, lane_weights, strip_weights
+from .places import mark, marks_before
 from .sweep_layout import Layout, empty_layout, lay_out
 
 COLUMN_STEP = 16  # the widest strip on any processor
@@ -45,7 +45,7 @@ _TILE = 32
 _ENTRIES = 400  # tabulated at a time: enough to make long loops, few enough to stay in the cache
 _PREVIOUS, _NEXT, _INTERVAL, _SLOPE = range(4)
 _OWN_GAP, _OTHER_GAP, _OWED, _OWED_TIME, _OWED_LEAD, _TOTAL = range(6)
-_ONE, _WORD, _IN_WORD = np.uint64(1), np.uint64(6), np.uint64(63)
+_ONE = np.uint64(1)
 
 
 class _Strip(NamedTuple):
@@ -176,7 +176,7 @@ def _begin(layout: Layout, strip: _Strip, first: int, words: int) -> None:
         entry[_INTERVAL, k], entry[_SLOPE, k] = spikes[slot + 1].interval, 0.0
         if trial < len(starts) - 1:
             for spike in spikes[slot + 1 : starts[trial + 1] - 1]:
-                marks[spike.place >> _WORD] |= _ONE << (spike.place & _IN_WORD)
+                mark(marks, spike.place)
 
 
 @inner
@@ -230,8 +230,7 @@ def _advance(spikes: NDArray[Any], strip: _Strip, stop: int) -> None:
         to_next_train = cursors[min(a + 1, len(cursors) - 1)] - slot
         while spike.place < stop:
             prefetch(spikes, slot + to_next_train)
-            word, earlier = spike.place >> _WORD, (_ONE << (spike.place & _IN_WORD)) - _ONE
-            entry = entries[word] + count_bits(marks[word] & earlier)
+            entry = marks_before(marks, entries, spike.place)
             upcoming = load(table, entry, _NEXT)
             lag, lead = spike.time - load(table, entry, _PREVIOUS), upcoming - spike.time
 

@@ -17,7 +17,7 @@ _SPIKE_RECORDS = {
 }
 _NEVER = 2**32 - 1  # the place of the auxiliary spike that ends a train
 SHORTEST = 1e-100  # of the window; the square of a shorter interval could round to zero
-_SHORTEST_IN_FLOAT32 = 1e-12
+SHORTEST_IN_FLOAT32 = 1e-12
 
 
 class Layout(NamedTuple):
@@ -41,7 +41,7 @@ def empty_layout(most_spikes: int, n_trials: int, number: type) -> Layout:
     trials, slots = np.empty((2, room), dtype=np.uint32)
     starts = np.zeros(n_trials + 1, dtype=np.int64)
     spikes = np.empty(room, dtype=_SPIKE_RECORDS[number])
-    shortest = SHORTEST if number is np.float64 else _SHORTEST_IN_FLOAT32
+    shortest = SHORTEST if number is np.float64 else SHORTEST_IN_FLOAT32
     return Layout(np.empty(room), trials, slots, spikes, starts, shortest)
 
 

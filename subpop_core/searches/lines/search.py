@@ -15,6 +15,11 @@ from ...base.options import options_of
 from ...base.wording import counted, listed
 from ...decoding.design import Design
 from ...decoding.shuffles import TIE, least_permutation_p_value, share_at_least
+from ...distances.limits import (
+    MOST_TRIALS_TO_COMPARE,
+    require_room_for_matrix,
+    threads_with_matrices,
+)
 from ...distances.pace import seconds_here
 from ...distances.performance import require_comparable_stimuli
 from ...execution.control import Control, Progress
@@ -27,8 +32,8 @@ from .scan import Measure, Measured, matrices_nanoseconds, scan_neurons
 from .settings import LabeledLineSettings
 
 RANK_SUM_SHUFFLES = 10
-_MOST_TRIALS = 10_000
-_MOST_NEURON_PAIRS = 5_000_000
+_MOST_STIMULI = 316
+_MOST_NEURON_PAIRS = 25_000_000
 
 
 def labeled_line(
@@ -70,11 +75,14 @@ def run(recording: Recording, settings: LabeledLineSettings, control: Control) -
     design = Design.of(recording, settings.shuffle)
     test: Measure
     if settings.test == "rank-sum":
-        test = RankSumTest.of(design.shuffled(labels, RANK_SUM_SHUFFLES, rng))
+        shuffled = RankSumTest.of(design.shuffled(labels, RANK_SUM_SHUFFLES, rng))
+        test = _WithShuffles(shuffled, settings.level)
     else:
         test = PermutationTest.of(labels, shuffles_for(settings.level), rng, design)
     [measured] = scan_neurons(recording, settings.distance, [test], control)
-    lines, *on_shuffles = chosen_lines(measured, settings)
+    [lines] = chosen_lines(measured, settings)
+    on_shuffles = measured[2].swapaxes(0, 1) if settings.test == "rank-sum" else ()
+    by_chance = [Lines.choose(p, p, p > 0, settings.keep).selected.sum() for p in on_shuffles]
 
     stimuli = len(recording.stimuli)
     pairs = combinations(recording.stimuli, 2)
@@ -93,9 +101,9 @@ def run(recording: Recording, settings: LabeledLineSettings, control: Control) -
             *_flat_notes(recording, lines),
             *_reach_notes(recording, settings),
             *(design.notes(labels, settings.level) if settings.test == "permutation" else ()),
-            *_shuffle_notes(on_shuffles),
+            *_shuffle_notes(np.array(by_chance)),
         ),
-        false_alarms=sum(bool(lines.selected.any()) for lines in on_shuffles),
+        false_alarms=int(np.count_nonzero(by_chance)),
     )
 
 
@@ -108,7 +116,8 @@ def estimate_seconds(
         work += rank_sum_nanoseconds(recording, 1 + RANK_SUM_SHUFFLES)
     else:
         work += permutation_nanoseconds(recording, shuffles_for(settings.level))
-    return 0.01 + seconds_here(work / 1e9) / min(Control(threads).thread_count, recording.n_neurons)
+    threads = threads_with_matrices(recording, Control(threads).thread_count)
+    return 0.01 + seconds_here(work / 1e9) / min(threads, recording.n_neurons)
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,10 +159,23 @@ class Lines:
         return np.where(self.picks, self.performance, 0.0).max(axis=0)
 
 
+@dataclass(frozen=True, eq=False)
+class _WithShuffles:
+    """The rank-sum test. Of the shuffles it keeps only the performances that pass, and roughly."""
+
+    test: RankSumTest
+    level: float
+
+    def __call__(self, distances: FloatArray) -> Measured:
+        performance, p_values = self.test(distances)
+        passing = np.where(p_values[1:] <= self.level, performance[1:], 0).astype(np.float32)
+        return performance[:1], p_values[:1], passing
+
+
 def chosen_lines(measured: Measured, settings: LabeledLineSettings) -> list[Lines]:
     """From a scan: one outcome per labelling of a rank-sum test, or a permutation test's one."""
     if settings.test == "rank-sum":
-        performances, p_values = (np.swapaxes(part, 0, 1) for part in measured)
+        performances, p_values = (np.swapaxes(part, 0, 1) for part in measured[:2])
     else:
         performance, scores, highest = measured
         performances = performance[None]
@@ -168,17 +190,12 @@ def require_room(recording: Recording) -> None:
     """Refuse a recording whose matrices would not fit in memory."""
     stimuli = len(recording.stimuli)
     pairs = stimuli * (stimuli - 1) // 2
-    if recording.n_trials > _MOST_TRIALS:
-        raise InputError(
-            f"Comparing every two of {recording.n_trials:,} trials needs too much memory; the "
-            f"most is {_MOST_TRIALS:,}. Keep fewer stimuli when reading: "
-            + Advice("stimuli", blank="LABELS"),
-            "stimuli",
-        )
-    if max(recording.n_neurons, 100) * pairs > _MOST_NEURON_PAIRS:
+    require_room_for_matrix(recording.n_trials, MOST_TRIALS_TO_COMPARE)
+    if stimuli > _MOST_STIMULI or recording.n_neurons * pairs > _MOST_NEURON_PAIRS:
         raise InputError(
             f"Testing {counted(recording.n_neurons, 'neuron')} on {pairs:,} stimulus pairs needs "
-            "too much memory. Keep fewer stimuli or neurons when reading: "
+            f"too much memory; the most is {_MOST_STIMULI} stimuli, and {_MOST_NEURON_PAIRS:,} "
+            "neurons × pairs. Keep fewer stimuli or neurons when reading: "
             + Advice("stimuli", blank="LABELS", then=", or ")
             + Advice("neurons", blank="LABELS"),
             "stimuli",
@@ -239,10 +256,10 @@ def _reach_notes(recording: Recording, settings: LabeledLineSettings) -> list[st
     ]
 
 
-def _shuffle_notes(on_shuffles: list[Lines]) -> list[str]:
-    if not on_shuffles:
+def _shuffle_notes(counts: IntArray) -> list[str]:
+    """From the number of neurons selected on each shuffle."""
+    if not len(counts):
         return []
-    counts = np.array([lines.selected.sum() for lines in on_shuffles])
     found = (
         f"neurons in {np.count_nonzero(counts)} of them, {counts.mean():.1f} a shuffle on average"
         if counts.any()

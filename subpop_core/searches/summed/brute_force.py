@@ -6,6 +6,7 @@ are scored again in float64, so only the mean and deviation of each size are lef
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -13,7 +14,8 @@ from itertools import chain
 import numpy as np
 
 from ...base.arrays import BoolArray, FloatArray
-from ...distances.pooled import PooledDistances
+from ...distances.pooled import LEAST_ROUGH_WORK, PooledDistances
+from ...distances.spike.families import VARIED
 from .results import BruteForceTrace
 from .scorer import Scorer
 from .settings import SummedPopulationSettings
@@ -21,7 +23,9 @@ from .subpopulations import DECIMALS, Subpopulation
 
 MOST_NEURONS = 62  # whose subpopulations can be numbered in 64 bits
 _WORK_PER_RANGE = 0.02
-_LEAST_ROUGH_WORK = 1.0
+_FAMILY = 2**VARIED
+_ROUGH_SHARE = 0.45  # of the time of exact scores
+_MOST_ROUGH_SPIKES, _MOST_ROUGH_TRIALS = 400_000, 1000  # which bound a thread's memory
 
 
 @dataclass(frozen=True)
@@ -73,9 +77,13 @@ def brute_force(scorer: Scorer, settings: SummedPopulationSettings) -> BruteForc
                 members = members_in_range(number, number + 1, neurons)
                 spread = spread.joined(_Spread.of(members, np.array(scorer.scores([number]))))
         else:
-            work_per_set, rough = distances.work_of_size(neurons / 2), is_rough(distances, settings)
+            work_per_set, rough = (
+                distances.work_of_size(neurons / 2),
+                _is_rough(distances, settings),
+            )
             # Each task is told the extremes so far, as it is drawn.
-            tasks = ((task, spread if rough else None) for task in _tasks(scorer, work_per_set))
+            ranges = _tasks(scorer, work_per_set, _FAMILY if rough else 1)
+            tasks = ((task, spread if rough else None) for task in ranges)
             for scored in chain.from_iterable(scorer.workers.map(_score_ranges, tasks)):
                 spread = spread.joined(scored.spread)
                 for subpopulation, score in scored.leaders.items():
@@ -89,15 +97,22 @@ def brute_force(scorer: Scorer, settings: SummedPopulationSettings) -> BruteForc
     return BruteForceTrace(*(np.where(met, v, np.nan) for v in (mean, deviation, spread.worst)))
 
 
-def is_rough(distances: PooledDistances, settings: SummedPopulationSettings) -> bool:
-    long = brute_force_work(distances, settings) >= _LEAST_ROUGH_WORK
+def _is_rough(distances: PooledDistances, settings: SummedPopulationSettings) -> bool:
+    long = brute_force_work(distances, settings) >= LEAST_ROUGH_WORK
+    spikes, trials = distances.spikes_per_neuron.sum(), distances.n_trials
+    fits = spikes <= _MOST_ROUGH_SPIKES and trials <= _MOST_ROUGH_TRIALS
     # Among few sets, too many are the best or worst of their size for it to pay.
-    return long and distances.is_spike and distances.n_neurons >= 10 and not _in_parts(distances)
+    return bool(long and fits and distances.is_spike and distances.n_neurons >= 10)
 
 
 def brute_force_work(distances: PooledDistances, _: SummedPopulationSettings) -> float:
     neurons = distances.n_neurons
     return (2.0 ** min(neurons, 1000) - 1) * distances.work_of_size(neurons / 2)
+
+
+def brute_force_time(distances: PooledDistances, settings: SummedPopulationSettings) -> float:
+    share = _ROUGH_SHARE if _is_rough(distances, settings) else 1.0
+    return share * brute_force_work(distances, settings)
 
 
 def members_in_range(start: Subpopulation, stop: Subpopulation, neurons: int) -> BoolArray:
@@ -110,14 +125,15 @@ def _in_parts(distances: PooledDistances) -> bool:
     return len(distances.parts(distances.spikes_per_neuron.sum() / 2)) > 1
 
 
-def _tasks(scorer: Scorer, work_per_set: float) -> Iterator[range]:
+def _tasks(scorer: Scorer, work_per_set: float, together: int) -> Iterator[range]:
     """Each task is the first sets of some ranges; its step is their length."""
     # Ranges are the same whatever runs them, so that the spread is summed in the same order.
-    sets_per_range, workers = max(1, int(_WORK_PER_RANGE / work_per_set)), scorer.workers
+    workers = scorer.workers
+    sets_per_range = together * max(1, int(_WORK_PER_RANGE / work_per_set / math.sqrt(together)))
     whole, end = scorer.everyone * work_per_set, scorer.everyone + 1
     work_per_task = min(workers.task_seconds[1], whole / (16 * workers.count))
     sets_per_task = sets_per_range * max(1, int(work_per_task / _WORK_PER_RANGE))
-    for start in range(1, end, sets_per_task):
+    for start in range(int(together == 1), end, sets_per_task):
         yield range(start, min(start + sets_per_task, end), sets_per_range)
 
 
@@ -134,19 +150,27 @@ def _score_range(
     distances: PooledDistances, start: int, stop: int, known: _Spread | None
 ) -> _ScoredRange:
     members = members_in_range(start, stop, distances.n_neurons)
-    scores = distances.rough_scores(members) if known else distances.scores(members)
+    members, scores = (
+        _families(distances, members) if known else (members, distances.scores(members))
+    )
     spread, row = _Spread.of(members, scores), members.sum(axis=1) - 1
-    exact = np.arange(len(members))
     if known:
         both, margin = known.joined(spread), 2 * distances.rough_error
         between = (scores > both.worst[row] + margin) & (scores < both.best[row] - margin)
-        exact = np.flatnonzero(~between)
-        scores, row = distances.scores(members[exact]), row[exact]
-        extremes = _Spread.of(members[exact], scores)
+        members, row = members[~between], row[~between]
+        scores = distances.scores(members)
+        extremes = _Spread.of(members, scores)
         spread = replace(spread, worst=extremes.worst, best=extremes.best)
 
-    # The sort is stable, so among tied sets the one with the earlier neuron comes last.
-    order = np.lexsort((scores.round(DECIMALS), row))
+    numbers = members @ 2 ** np.arange(distances.n_neurons, dtype=np.int64)[::-1]
+    order = np.lexsort((numbers, scores.round(DECIMALS), row))  # the earlier neuron comes last
     last_of_each_size = order[np.diff(row[order], append=distances.n_neurons) > 0]
-    leaders = {start + int(exact[k]): float(scores[k]) for k in last_of_each_size}
-    return _ScoredRange(spread, leaders)
+    return _ScoredRange(spread, {int(numbers[k]): float(scores[k]) for k in last_of_each_size})
+
+
+def _families(distances: PooledDistances, digits: BoolArray) -> tuple[BoolArray, FloatArray]:
+    """Sets and their rough scores. The last digits stand for the neurons that fire least."""
+    by_spikes = np.argsort(-distances.spikes_per_neuron, kind="stable")
+    members = digits[:, np.argsort(by_spikes)]
+    scores = distances.family_scores(members[::_FAMILY], by_spikes[-VARIED:]).ravel()
+    return members[members.any(axis=1)], scores[members.any(axis=1)]

@@ -12,7 +12,6 @@ from ...decoding.mismatch import mismatches
 from ...decoding.pooled import pooled_held_out, pooled_mismatch_work
 from ...decoding.results import Significance
 from ...decoding.shuffles import SHUFFLES, repetitions_in, share_at_least
-from ...distances.performance import performance
 from ...execution.control import Control
 from ...execution.stages import Stages
 from ..checking import Findings, Question
@@ -91,8 +90,9 @@ class SummedCheck(SummedSizes):
     def _against_shuffles(self, found: Winners, neurons: tuple[str, ...] | None) -> Significance:
         observed, null = float(found.performance[0]), found.performance[1:]
         if neurons is not None:
-            matrix = self.distances.matrix(self.recording.neuron_indices(neurons))
-            observed = performance(matrix, self.recording.trial_stimuli)
+            observed = float(
+                self.distances.scores(np.isin(self.recording.neurons, neurons)[None])[0]
+            )
         shuffles = f"{len(null):,} shuffles of {self.question.design.spoken}"
         how = f"The search was repeated on {shuffles}."
         if self.null_search != self.search:

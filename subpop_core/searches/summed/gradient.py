@@ -39,6 +39,14 @@ def top_down_work(distances: PooledDistances, _: SummedPopulationSettings) -> fl
     return distances.work_of_size(neurons) + removals
 
 
+def top_down_time(distances: PooledDistances, _: SummedPopulationSettings) -> float:
+    """What it really takes, in reference seconds, which is less than it is charged."""
+    sizes = range(1, distances.n_neurons + 1)
+    return sum(
+        min(size, distances.sweeps_per_pass) * distances.work_of_size(size) for size in sizes
+    )
+
+
 def _empty_trace(scorer: Scorer) -> GradientTrace:
     neurons = len(scorer.neurons)
     return GradientTrace(np.full((neurons, neurons), np.nan), np.full(neurons, -1, dtype=np.int64))

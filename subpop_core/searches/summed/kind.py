@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ...base.wording import capitalised, counted, named_neurons, score
-from ...distances.performance import performance
 from ...distances.pooled import PooledDistances
 from ...recording import GroundTruth, Recording
 from ..checking import Check, Findings, Question, sparse_warnings
@@ -72,11 +73,14 @@ class SummedPopulation(SearchKind[Settings, Result]):
 
     def belongs(self, recording: Recording, result: Result) -> bool:
         distances = PooledDistances(recording, result.settings.distance)
-        matrix = distances.matrix(recording.neuron_indices(result.neurons))
-        here = performance(matrix, recording.trial_stimuli)
+        [here] = distances.scores(np.isin(recording.neurons, result.neurons)[None])
         # A subset of the neurons searched would make the search look smaller than it was.
         same_size = result.by_size.members.shape[1] == recording.n_neurons
         return same_size and math.isclose(here, result.performance, abs_tol=1e-9)
+
+    def settings_as_run(self, recording: Recording, settings: Settings) -> Settings:
+        distances = PooledDistances(recording, settings.distance)
+        return replace(settings, algorithm=search.chosen_algorithm(distances, settings))
 
     def settings_to_repeat(self, result: Result) -> Settings:
         return replace(result.settings, algorithm=result.algorithm)

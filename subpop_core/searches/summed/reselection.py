@@ -11,19 +11,19 @@ import numpy as np
 
 from ...base.arrays import BoolArray, FloatArray, IntArray
 from ...base.errors import Cancelled
-from ...distances.pace import seconds_here
 from ...distances.pooled import PooledDistances
 from ...execution.control import Control, Progress
 from ...execution.workers import Workers
 from ...recording import Recording
 from .brute_force import members_in_range
-from .search import estimate_seconds, run
+from .search import run, search_work
 from .set_scores import SetScorer, sets_per_task, work_of_every, work_of_some
 from .settings import SummedPopulationSettings
 from .subpopulations import DECIMALS
 
 _STAGE = "Repeating the search"
 _LONGEST_UNWATCHED = 2.0
+_FOLD_SHARE = 0.6  # of a search's time, on fewer trials and with rough scores
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def winners_work(recording: Recording, search: SummedPopulationSettings, count: 
         return (2.0 ** min(neurons, 1000) - 1) * each
     if search.algorithm in ("bottom-up", "top-down"):
         return float(step_work(distances, count, adding=search.algorithm == "bottom-up").sum())
-    return count * estimate_seconds(recording, search, 1) / seconds_here(1.0)
+    return count * search_work(recording, search) * (_FOLD_SHARE if count > 1 else 1)
 
 
 def walk(
@@ -200,7 +200,7 @@ def _search(
     relabelled = replace(
         recording.select_trials(trials), stimuli=stimuli, trial_stimuli=labels[trials]
     )
-    result = run(relabelled, search, control or Control(threads=1))
+    result = run(relabelled, search, control or Control(threads=1), winner_only=True)
     if result.cancelled:
         raise Cancelled
     members = np.zeros(recording.n_neurons, dtype=bool)

@@ -18,7 +18,6 @@ from ...execution.workers import Workers
 from .subpopulations import Leaderboard, Merit, Subpopulation, members_of, merit, single_neurons
 
 _WORK_BETWEEN_REPORTS = 0.005
-_FEWEST_REMOVALS = 12  # for fewer, one pass is slower than a sweep each
 _FEWEST_CHARGED_AS_ONE = 20
 
 
@@ -105,6 +104,15 @@ class Scorer:
             Progress(self._fraction, self.stage, self._reported_best[1], performance)
         )
 
+    def settle_close_calls(self) -> None:
+        """After rough scores: choose the best set by the exact scores of all that could be it."""
+        least = self.leaderboard.performance - 2 * self.distances.rough_error
+        close = [subpopulation for subpopulation, score in self.memory.items() if score >= least]
+        task = members_of(close, len(self.neurons)), range(self.distances.n_trials)
+        self.leaderboard = Leaderboard(len(self.neurons))
+        for subpopulation, score in zip(close, self.distances.part_scores(task), strict=True):
+            self.leaderboard.enter(subpopulation, float(score))
+
     @contextmanager
     def until_cancelled(self) -> Iterator[None]:
         """Leave the block when asked to stop, so that the search can hand back its best set."""
@@ -120,12 +128,12 @@ class Scorer:
 
         Gives back the sets that are still to be scored.
         """
-        if len(new) < _FEWEST_REMOVALS or not self.distances.is_spike:
+        if len(new) < self.distances.sweeps_per_pass:
             return new
         size = min(subpopulation.bit_count() for subpopulation in new)
         smallest = [subpopulation for subpopulation in new if subpopulation.bit_count() == size]
         whole = reduce(operator.or_, smallest)
-        if len(smallest) < _FEWEST_REMOVALS or whole.bit_count() != size + 1:
+        if len(smallest) < self.distances.sweeps_per_pass or whole.bit_count() != size + 1:
             return new
         if whole not in self.memory:
             return new

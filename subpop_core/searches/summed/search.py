@@ -1,22 +1,23 @@
 """Find the subpopulation whose pooled spikes tell the stimuli apart best."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
 
 from ...base.errors import InputError
 from ...base.wording import duration
+from ...distances.limits import require_room_for_matrix, threads_with_matrices
 from ...distances.pace import seconds_here
 from ...distances.performance import require_comparable_stimuli
-from ...distances.pooled import PooledDistances
+from ...distances.pooled import LEAST_ROUGH_WORK, PooledDistances
 from ...execution.control import Control, Progress
 from ...recording import Recording
 from ...recording.sessions import pooling_notes
 from .annealing import annealing, annealing_work
 from .auto import BRUTE_FORCE_WORK, auto, auto_work
-from .brute_force import MOST_NEURONS, brute_force, brute_force_work
-from .gradient import bottom_up, bottom_up_work, top_down, top_down_work
+from .brute_force import MOST_NEURONS, brute_force, brute_force_time, brute_force_work
+from .gradient import bottom_up, bottom_up_work, top_down, top_down_time, top_down_work
 from .results import SummedPopulationResult, Trace
 from .scorer import Scorer
 from .settings import ALGORITHM_TITLES, SummedPopulationSettings
@@ -27,16 +28,19 @@ LONGEST_BRUTE_FORCE = 12 * 3600.0
 
 @dataclass(frozen=True)
 class _Algorithm:
+    """`time` is in reference seconds too, where that differs from the `work` that is charged."""
+
     search: Callable[[Scorer, SummedPopulationSettings], Trace]
     work: Callable[[PooledDistances, SummedPopulationSettings], float]
+    time: Callable[[PooledDistances, SummedPopulationSettings], float] | None = None
     parallel: bool = True
 
 
 _ALGORITHMS = {
     "auto": _Algorithm(auto, auto_work),
-    "brute-force": _Algorithm(brute_force, brute_force_work),
+    "brute-force": _Algorithm(brute_force, brute_force_work, brute_force_time),
     "bottom-up": _Algorithm(bottom_up, bottom_up_work),
-    "top-down": _Algorithm(top_down, top_down_work),
+    "top-down": _Algorithm(top_down, top_down_work, top_down_time),
     "annealing": _Algorithm(annealing, annealing_work, parallel=False),
 }
 
@@ -82,12 +86,18 @@ def run(
     control: Control,
     *,
     allow_brute_force: bool = True,
+    winner_only: bool = False,
 ) -> SummedPopulationResult:
-    """Without `allow_brute_force`, auto searches even a small recording, so it can be checked."""
+    """Without `allow_brute_force`, auto searches even a small recording, so it can be checked.
+
+    With `winner_only`, a long auto search steers by rough scores. Only its winner is exact.
+    """
     started = perf_counter()
-    require_comparable_stimuli(recording)
-    distances = PooledDistances(recording, settings.distance)
+    distances = _distances(recording, settings)
     name = chosen_algorithm(distances, settings) if allow_brute_force else settings.algorithm
+    if winner_only and name == "auto" and auto_work(distances, settings) >= LEAST_ROUGH_WORK:
+        distances = PooledDistances(recording, settings.distance, rough=True)
+    control = replace(control, threads=_threads(recording, distances, control.thread_count))
     with control.workers(distances) as workers:
         if name == "brute-force":
             _require_finishable(distances, settings, workers.count)
@@ -95,6 +105,8 @@ def run(
         scorer.stage = ALGORITHM_TITLES[name]
         scorer.expected_work = _ALGORITHMS[name].work(distances, settings)
         trace = _ALGORITHMS[name].search(scorer, settings)
+    if distances.rough:
+        scorer.settle_close_calls()
     best = scorer.leaderboard
     neurons, proven = scorer.labels(best.best), scorer.evaluated == scorer.everyone
     if control.progress and not scorer.cancelled:
@@ -119,15 +131,18 @@ def estimate_seconds(
     recording: Recording, settings: SummedPopulationSettings, threads: int
 ) -> float:
     """How long `run` will take. Raises InputError for work that it would refuse."""
-    require_comparable_stimuli(recording)
-    distances = PooledDistances(recording, settings.distance)
+    distances = _distances(recording, settings)
     name = chosen_algorithm(distances, settings)
     if name == "brute-force":
         _require_finishable(distances, settings, threads)
     algorithm = _ALGORITHMS[name]
-    return seconds_here(algorithm.work(distances, settings)) / (
-        threads if algorithm.parallel else 1
-    )
+    seconds = seconds_here((algorithm.time or algorithm.work)(distances, settings))
+    return seconds / (_threads(recording, distances, threads) if algorithm.parallel else 1)
+
+
+def search_work(recording: Recording, settings: SummedPopulationSettings) -> float:
+    distances = PooledDistances(recording, settings.distance)
+    return _ALGORITHMS[chosen_algorithm(distances, settings)].work(distances, settings)
 
 
 def chosen_algorithm(distances: PooledDistances, settings: SummedPopulationSettings) -> str:
@@ -138,10 +153,22 @@ def chosen_algorithm(distances: PooledDistances, settings: SummedPopulationSetti
     return "brute-force" if affordable else "auto"
 
 
+def _distances(recording: Recording, settings: SummedPopulationSettings) -> PooledDistances:
+    require_comparable_stimuli(recording)
+    distances = PooledDistances(recording, settings.distance)
+    if not distances.is_spike:
+        require_room_for_matrix(recording.n_trials)
+    return distances
+
+
+def _threads(recording: Recording, distances: PooledDistances, threads: int) -> int:
+    return threads if distances.is_spike else threads_with_matrices(recording, threads)
+
+
 def _require_finishable(
     distances: PooledDistances, settings: SummedPopulationSettings, cores: int
 ) -> None:
-    neurons, work = distances.n_neurons, brute_force_work(distances, settings)
+    neurons, work = distances.n_neurons, brute_force_time(distances, settings)
     if work < 60:  # far from the limit on any machine, so not worth timing this one
         return
     seconds = seconds_here(work) / cores
