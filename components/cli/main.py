@@ -45,6 +45,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"subpop: {for_terminal(error.message)}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print("subpop: out of memory. Keep fewer neurons or trials.", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
         print("subpop: stopped.", file=sys.stderr)
         return 130

@@ -18,17 +18,15 @@ from subpop_core.execution.stages import seconds_left
 _LONG_SECONDS, _TICK_SECONDS = 5.0, 0.5
 
 
-def state_estimate(title: str, seconds: float, control: Control) -> None:
-    """Before long work. Estimates know only this machine."""
-    if seconds >= _LONG_SECONDS:
-        where = "would take {} on this machine" if control.scheduler else "will take {}"
-        print(f"{title} {where.format(about(seconds))}.", file=sys.stderr)
+def state_estimate(title: str, seconds: float | None) -> None:
+    if seconds and seconds >= _LONG_SECONDS:
+        print(f"{title} will take {about(seconds)}.", file=sys.stderr)
 
 
 class _Bar:
     """Shows only once the work has taken a second. A log gets it less often."""
 
-    def __init__(self, estimate: float) -> None:
+    def __init__(self, estimate: float | None) -> None:
         self._estimate, self._started = estimate, time.monotonic()
         self._progress, self._lock = Progress(0.0, "Starting"), threading.Lock()
         self.line = tqdm(
@@ -42,7 +40,7 @@ class _Bar:
 
     def note(self, progress: Progress) -> None:
         news, self._progress = progress.finding != self._progress.finding, progress
-        if news and self._estimate >= _LONG_SECONDS:
+        if news and (self._estimate is None or self._estimate >= _LONG_SECONDS):
             with self._lock:
                 self.line.clear()
                 print(f"So far: {progress.finding}", file=sys.stderr)
@@ -51,8 +49,7 @@ class _Bar:
         """From a thread of its own, so that the clock runs through a long step."""
         while not ended.wait(_TICK_SECONDS):
             progress = self._progress
-            left = seconds_left(self._estimate, time.monotonic() - self._started, progress.fraction)
-            words = f"{about(left)} left" if left or progress.fraction else "longer than estimated"
+            words = self._time_left(progress.fraction)
             if progress.performance is not None:
                 words += f", best {score(progress.performance)}"
             with self._lock:
@@ -60,9 +57,17 @@ class _Bar:
                 self.line.set_postfix_str(words, refresh=False)
                 self.line.update(min(progress.fraction, 0.999) - self.line.n)
 
+    def _time_left(self, fraction: float) -> str:
+        elapsed = time.monotonic() - self._started
+        if not fraction and elapsed > (self._estimate or 0):
+            return "longer than estimated" if self._estimate else "waiting for the cluster"
+        estimate = self._estimate or elapsed / fraction
+        return f"{about(seconds_left(estimate, elapsed, fraction))} left"
+
 
 @contextmanager
-def watched(control: Control, estimate: float) -> Iterator[Control]:
+def watched(control: Control, estimate: float | None) -> Iterator[Control]:
+    """There is no `estimate` for a cluster."""
     bar, ended = _Bar(estimate), threading.Event()
     drawing = threading.Thread(target=bar.draw_until, args=(ended,), daemon=True)
     with bar.line, _interruption() as interrupted:

@@ -11,16 +11,19 @@ import subpop_core as subpop
 from subpop_core.base.wording import listed
 from subpop_core.decoding.design import check_shuffle
 from subpop_core.execution.control import Control
+from subpop_core.validation.api import VALIDATION
+from subpop_core.validation.settings import ValidationSettings
 
 from ..report.result_json import result_record
 from ..report.validation import validation_lines
 from ..workspace.store.origins import read_from
 from .info import print_notes
-from .progress_bar import watched
+from .progress_bar import state_estimate, watched
 from .read_options import read_options, read_recording
 from .report_file import check_report_path, write_report
 
 _ROWS_SHOWN = 30
+_LARGE_CLUSTER = 1024  # threads
 
 
 def run_analysis(args: argparse.Namespace) -> None:
@@ -33,18 +36,33 @@ def run_analysis(args: argparse.Namespace) -> None:
         check_report_path(args.report)
     recording = read_recording(args)
     print_notes(recording.notes)
-    with watched(machine) as control:
+    validating = analysis.selects and (args.validate or args.sliding)
+    seconds = None
+    if not args.scheduler:
+        seconds = analysis.estimate_seconds(recording, settings, machine.thread_count)
+    checking = _validation_seconds(args, recording, settings, machine) if validating else None
+    state_estimate(analysis.run_title(settings), seconds)
+    state_estimate("Validation", checking)
+    with watched(machine, seconds) as control:
         result = analysis.run(recording, settings, control)
     print_notes(result.notes)
 
     validation = None
-    if analysis.selects and (args.validate or args.sliding):
-        with watched(machine) as control:
-            asked = {name: getattr(args, name) for name in ("seed", "sliding", "shuffle")}
-            validation = subpop.validate(recording, result, **asked, **vars(control))
-        print_notes(validation.warnings, "Warning")
+    if not args.json:
+        _print_answer(args, recording, result)
+    try:
+        if validating:
+            with watched(machine, checking) as control:
+                validation = subpop.validate(recording, result, **_asked(args), **vars(control))
+            print_notes(validation.warnings, "Warning")
+    finally:  # whatever stops the validation, the answer is kept
+        if args.json:
+            print(json.dumps(result_record(recording, result, validation)))
+    if validation and not args.json:
+        print("", *validation_lines(recording, result.performance, validation), sep="\n")
+    elif analysis.selects and not args.json:
+        print("Not validated: add --validate to check it.")
 
-    _print_answer(args, recording, result, validation)
     if args.report is not None:  # last, so that a full disk cannot cost the answer
         from ..report.document import report_html  # plotly takes long to import
 
@@ -54,22 +72,33 @@ def run_analysis(args: argparse.Namespace) -> None:
         print(f"Wrote {args.report}.", file=sys.stderr)
 
 
-def _print_answer(
-    args: argparse.Namespace, recording: subpop.Recording, result: Any, validation: Any
-) -> None:
-    if args.json:
-        print(json.dumps(result_record(recording, result, validation)))
-        return
+def _asked(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in ("seed", "sliding", "shuffle")}
+
+
+def _validation_seconds(
+    args: argparse.Namespace, recording: subpop.Recording, settings: Any, machine: Control
+) -> float | None:
+    """Refuses before the search what validation would refuse after it."""
+    search = args.analysis.settings_as_run(recording, settings)
+    threads = _LARGE_CLUSTER if args.scheduler else machine.thread_count
+    try:
+        planned = ValidationSettings(search, (), **_asked(args))
+        seconds = VALIDATION.estimate_seconds(recording, planned, threads)
+    except subpop.InputError as error:
+        raise subpop.InputError(
+            "This search could not be validated, so it was not started. " + error.message
+        ) from None
+    return None if args.scheduler else seconds
+
+
+def _print_answer(args: argparse.Namespace, recording: subpop.Recording, result: Any) -> None:
     print(args.analysis.answer(recording, result))
     print(args.analysis.basis(recording, result))
-    if not args.analysis.selects:
+    if args.analysis.selects:
+        print(f"Selected: {', '.join(result.neurons) or 'none'}", flush=True)
+    else:
         _print_table(recording, result)
-        return
-    print(f"Selected: {', '.join(result.neurons) or 'none'}")
-    if validation is None:
-        print("Not validated: add --validate to check it.")
-        return
-    print("", *validation_lines(recording, result.performance, validation), sep="\n")
 
 
 def _print_table(recording: subpop.Recording, result: Any) -> None:

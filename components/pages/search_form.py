@@ -11,6 +11,7 @@ from dash import Input, Output, State, html
 from subpop_core import Recording
 from subpop_core.base.checks import check_choice, check_number
 from subpop_core.base.options import Option
+from subpop_core.base.wording import about
 from subpop_core.distances.catalog import DISTANCES, parse_distance
 
 from ..kinds.catalog import VIEWS
@@ -18,7 +19,6 @@ from ..server.context import my_work
 from . import links, widgets
 from .callbacks import callback, go_to, live_callback
 from .fields import choice_field, fields, form_message, number_field, select_field, text_field
-from .progress import about
 
 FORM = "search"
 

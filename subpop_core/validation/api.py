@@ -20,7 +20,7 @@ from ..execution.stages import Stages
 from ..recording import Recording
 from ..recording.health.api import health
 from ..searches.catalog import kind_of
-from ..searches.checking import Check, Question
+from ..searches.checking import Check, Findings, Question
 from ..searches.contract import SearchResult
 from . import cautions, results
 from .codes import CodesCheck, Kind
@@ -35,6 +35,7 @@ from .verdicts import drift_verdict, health_verdict, verdict
 from .windows import WindowCheck, baseline_window, sliding_windows
 
 _LONGEST = 7 * 86400.0
+_STILL_TO_COME = "The controls, such as those for drift, are still to come."
 
 
 def validate(
@@ -78,20 +79,28 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
     plan, kind = _Plan.of(recording, settings), kind_of(settings.search)
     stages, folds = Stages(control, plan.work(control)), plan.folds
 
-    findings = {}
-    for each in sorted(plan.checks, key=lambda each: each is not kind):
+    def checked(each: Kind) -> Findings:
         check = plan.checks[each]
         part = stages.next(check.stage, check.work())
-        findings[each] = check.run(random_stream(settings, check.stream), part)
+        return check.run(random_stream(settings, check.stream), part)
+
+    findings, design = {kind: checked(kind)}, plan.design
     significance, held_out = findings[kind].significance, findings[kind].held_out
     assert significance
-
     cross_validation = codes = timing = None
-    if folds and held_out and plan.codes:
+    if folds and held_out:
         cross_validation = held_out.summary(folds, random_stream(settings, "information"))
         if plan.pairings:
             rng = random_stream(settings, "pairings")
             cross_validation = plan.pairings.run(cross_validation, rng, stages)
+    significant = significance.p_value <= LEVEL
+    conclusion, sentences = verdict(recording, design, significance.p_value, cross_validation)
+    if not settings.neurons and significant:
+        sentences = f"The answer is empty, so these checks concern all neurons. {sentences}"
+    stages.announce(f"{sentences} {_STILL_TO_COME}", "Running the controls")
+
+    findings |= {each: checked(each) for each in plan.checks if each is not kind}
+    if held_out and plan.codes:
         codes = plan.codes.run(kind, findings, random_stream(settings, "sizes"), stages)
     if plan.timing:
         timing = plan.timing.run(stages.next("Comparing rate and timing", plan.timing.work()))
@@ -103,12 +112,8 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
     ]
     baseline = next((window for window in windows if window.p_value is not None), None)
 
-    significant, design = significance.p_value <= LEVEL, plan.design
     flagged = [f for f in health(recording) if not f.neurons or {*f.neurons} & {*settings.neurons}]
     drift = DriftControls.of(recording, settings, design, baseline, flagged)
-    conclusion, sentences = verdict(recording, design, significance.p_value, cross_validation)
-    if not settings.neurons and significant:
-        sentences = f"The answer is empty, so these checks concern all neurons. {sentences}"
     if (
         conclusion != "beyond-chance"
         and codes

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from subpop_core.execution.stages import seconds_left
 from subpop_dashboard.workspace.queue.fairness import place, startable
-from subpop_dashboard.workspace.snapshots import seconds_left
 from subpop_dashboard.workspace.store.records import RunRecord
 
 SHORT, MEDIUM, LONG = 1, 60, 3600

@@ -7,13 +7,13 @@ from dash import html
 
 from subpop_core import InputError
 from subpop_core.analyses import winner
+from subpop_core.base.wording import about
 from subpop_core.validation.settings import ValidationSettings
 
 from ...kinds.catalog import view_of
 from ...server.context import my_work
 from ...workspace.snapshots import Run
 from .. import widgets
-from ..progress import about
 from ..wording import for_page
 
 # A check starts by itself if it takes no longer than this, with sliding windows if they fit too.
