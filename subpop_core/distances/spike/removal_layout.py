@@ -15,9 +15,9 @@ from ...compiled.kernels import inner, kernel
 from ..stream import SpikeStream
 from .sweep_layout import SHORTEST
 
-# An interval's outline, of which all but the labels come once for each form. The two neurons are its
-# labels. At time t, the closing spike's gap counts `t * RATE + OFFSET`, and the opening
-# one's the rest; an auxiliary spike's counts nothing.
+# An interval's outline. Its two neurons are its labels; the rest comes once for each form. At time
+# t, the closing spike's gap counts `t * RATE + OFFSET`, and the opening one's the rest. An
+# auxiliary spike's counts nothing.
 START, STOP, FIRST, SECOND, RATE, OFFSET, OUTLINE = 0, 3, 6, 7, 8, 11, 14
 INTERVAL_RECORD = np.dtype(
     [

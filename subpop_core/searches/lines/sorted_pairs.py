@@ -69,7 +69,7 @@ def _fill_keys(keys: NDArray[np.uint64], values: FloatArray, trials: int, scale:
 def _mark_ties(
     keys: NDArray[np.uint64], values: FloatArray, pairs: SortedPairs, start: int
 ) -> tuple[int, int]:
-    """Turn keys into `pairs`, which overwrite them, until a run is too long to put in order here."""
+    """Turn keys into `pairs`, which overwrite them, until a run is too long to order here."""
     close, run = np.empty(64), np.empty(64, dtype=np.uint32)
     while start < len(keys):
         stop = start + 1
