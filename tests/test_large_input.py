@@ -107,11 +107,12 @@ def test_rough_scores_lie_well_within_their_bound(steps, length):
             length * (random.integers(0, steps + 1, random.poisson(rate)) / steps) ** 4
             for _ in range(21)
         ]
-        for rate in (0.3, 1, 5, 100)
+        for rate in (2, 0.3, 1, 5, 100)
     ]
     recording = subpop.Recording.from_trains(trains, np.arange(21) % 3, window=(0, length))
-    distances, members = pooled.PooledDistances(recording), brute_force.members_in_range(1, 16, 4)
-    errors = distances.rough_scores(members) - distances.scores(members)
+    distances, members = pooled.PooledDistances(recording), brute_force.members_in_range(0, 32, 5)
+    in_families = distances.family_scores(members[::16], np.arange(1, 5)).ravel()
+    errors = np.array([in_families, distances.rough_scores(members)]) - distances.scores(members)
     assert np.abs(errors).max() < distances.rough_error / 10
 
 

@@ -38,7 +38,7 @@ class _Trains(NamedTuple):
 
     times: NDArray[np.float32]
     places: NDArray[np.uint64]
-    intervals: FloatArray  # each lane's interval before each event, and after the last
+    intervals: FloatArray  # (4, events, 16) before each event, and after the last
     starts: IntArray
     marks: NDArray[np.uint64]  # (trials, words), as in `places.py`
     counts: NDArray[np.uint64]
@@ -55,95 +55,117 @@ def family_scores(
     room, longest = len(spikes.times) + 3 * trials, np.diff(spikes.starts).max() + 3
     marks, counts = np.empty((2, trials, room // 64 + 1), dtype=np.uint64)
     trains = _Trains(
-        *(np.empty(room, np.float32), np.empty(room, np.uint64), _empty(room, 4)),
+        *(np.empty(room, np.float32), np.empty(room, np.uint64), _empty(4, room)),
         *(np.zeros(trials + 1, np.int64), marks, counts),
     )
-    gaps, around = (_empty(longest, 2), _empty(longest, 2)), np.empty((2, longest), np.uint64)
+    gaps, around = (_empty(2, longest), _empty(2, longest)), np.empty((2, longest), np.uint64)
     lanes_of, scores = _empty(neurons, 1), np.zeros((len(common), SIXTEEN))
-    for members, row in zip(common, scores, strict=True):
-        lanes_of[:] = members[:, None, None]
-        lanes_of[varied, 0] = np.arange(SIXTEEN) >> np.arange(VARIED)[::-1, None] & 1
-        _lay_out(spikes, lanes_of, trains)
-        _add_pairs(trains, weights, gaps, around, row)
+    lanes_of[varied, 0] = np.arange(SIXTEEN) >> np.arange(VARIED)[::-1, None] & 1
+    fixed = np.setdiff1d(np.arange(neurons), varied)
+    _score(spikes, common, fixed, lanes_of, weights, trains, (gaps, around), scores)
     return 4 * scores
 
 
-def _empty(rows: int, fields: int) -> FloatArray:
-    return empty_lanes(rows, fields, np.float32, SIXTEEN)
-
-
 @kernel
-def _lay_out(spikes: SpikesByTrial, lanes_of: FloatArray, trains: _Trains) -> None:
+def _score(
+    spikes: SpikesByTrial,
+    common: BoolArray,
+    fixed: IntArray,
+    lanes_of: FloatArray,
+    weights: TrialWeights,
+    trains: _Trains,
+    pair: Any,
+    scores: FloatArray,
+) -> None:
+    exact, ends = np.empty(len(trains.times)), np.empty((2, SIXTEEN), np.int64)
+    for family in range(len(common)):
+        for neuron in fixed:
+            for k in range(SIXTEEN):
+                lanes_of[neuron, 0, k] = common[family, neuron]
+        _lay_out(spikes, lanes_of, trains, exact, ends)
+        _add_pairs(trains, weights, pair[0], pair[1], scores[family])
+
+
+def _empty(fields: int, rows: int) -> FloatArray:
+    return empty_lanes(fields, rows, np.float32, SIXTEEN)
+
+
+@inner
+def _lay_out(
+    spikes: SpikesByTrial, lanes_of: FloatArray, trains: _Trains, exact: FloatArray, ends: IntArray
+) -> None:
     times, places, intervals, starts, marks, counts = trains
     trials, nobody = len(marks), load_sixteen(lanes_of, 0, 0) * 0.0
-    exact, ends = np.empty(len(times)), np.empty((2, SIXTEEN), np.int64)
     for trial in range(trials):
         first = slot = starts[trial]
         exact[slot], places[slot], last = 0.0, trial, -1.0
-        store_sixteen(intervals, slot, _FIRED, nobody)
-        for index in range(spikes.starts[trial], spikes.starts[trial + 1]):
+        store_sixteen(intervals, _FIRED, slot, nobody)
+        for index in range(np.uint64(spikes.starts[trial]), np.uint64(spikes.starts[trial + 1])):
             time, neuron = spikes.times[index], spikes.neurons[index]
             fired = load_sixteen(lanes_of, neuron, 0)
             if time == last:
-                fired = maximum(fired, load_sixteen(intervals, slot, _FIRED))
-                store_sixteen(intervals, slot, _FIRED, fired)
+                fired = maximum(fired, load_sixteen(intervals, _FIRED, slot))
+                store_sixteen(intervals, _FIRED, slot, fired)
                 continue
             exact[slot + 1], places[slot + 1] = time, spikes.places[index]
-            store_sixteen(intervals, slot + 1, _FIRED, fired)
+            store_sixteen(intervals, _FIRED, slot + 1, fired)
             kept = lanes_of[neuron, 0, SIXTEEN - 1] > 0
             slot, last = slot + kept, time if kept else last
         slot += 1
         exact[slot], places[slot] = 1.0, trials + len(spikes.times) + trial
-        store_sixteen(intervals, slot, _FIRED, nobody)
-        starts[trial + 1], marks[trial] = slot + 2, 0
+        store_sixteen(intervals, _FIRED, slot, nobody)
+        starts[trial + 1] = slot + 2
+        for word in range(marks.shape[1]):
+            marks[trial, word] = 0
         for event in range(first, slot + 1):
             times[event] = abs(exact[event])  # no −0, which would not equal 0 bit for bit
             mark(marks[trial], places[event])
         count_marks(marks[trial], counts[trial])
-        _describe(times[first : slot + 1], exact[first:], intervals[first : slot + 2], ends)
+        _describe(times, exact, intervals, first, slot + 1, ends)
 
 
 @inner
-def _describe(times: FloatArray, exact: FloatArray, intervals: FloatArray, ends: IntArray) -> None:
-    """Fill in one trial's intervals, from which lanes fired each event."""
-    count = len(times)
+def _describe(
+    times: FloatArray, exact: FloatArray, intervals: FloatArray, low: int, high: int, ends: IntArray
+) -> None:
+    """Fill in the intervals of one trial's events, `low:high`, from which lanes fired each."""
     for k in range(SIXTEEN):
-        last = _next_spike(intervals, k, count - 1, -1)
-        if last < 0 or exact[last] == 0:  # such a train counts as one spike on each edge
-            intervals[max(last, 0), _FIRED, k] = intervals[count - 1, _FIRED, k] = 1.0
-            last = count - 1
-        first = _next_spike(intervals, k, 0, 1)
+        last = _next_spike(intervals, k, high - 1, -1, low)
+        if last < low or exact[last] == 0:  # such a train counts as one spike on each edge
+            intervals[_FIRED, max(last, low), k] = intervals[_FIRED, high - 1, k] = 1.0
+            last = high - 1
+        first = _next_spike(intervals, k, low, 1, low)
         before, after, ends[0, k], ends[1, k] = 0.0, 1.0, first, last
         if first < last:
-            before = min(0.0, 2 * exact[first] - exact[_next_spike(intervals, k, first + 1, 1)])
-            after = max(1.0, 2 * exact[last] - exact[_next_spike(intervals, k, last - 1, -1)])
-        intervals[0, _START, k], intervals[count, _STOP, k] = before, after
-    start, stop = load_sixteen(intervals, 0, _START), load_sixteen(intervals, count, _STOP)
-    for event in range(count):
-        start = where_equal(load_sixteen(intervals, event, _FIRED), 1.0, times[event], start)
-        store_sixteen(intervals, event + 1, _START, start)
-    for event in range(count, -1, -1):
-        if event < count:
-            stop = where_equal(load_sixteen(intervals, event, _FIRED), 1.0, times[event], stop)
-        length = maximum(stop - load_sixteen(intervals, event, _START), SHORTEST_IN_FLOAT32)
-        store_sixteen(intervals, event, _STOP, stop)
-        store_sixteen(intervals, event, _LENGTH, length)
-        store_sixteen(intervals, event, _RATE, 1.0 / length)
+            before = 2 * exact[first] - exact[_next_spike(intervals, k, first + 1, 1, low)]
+            after = 2 * exact[last] - exact[_next_spike(intervals, k, last - 1, -1, low)]
+        intervals[_START, low, k], intervals[_STOP, high, k] = min(0.0, before), max(1.0, after)
+    start, stop = load_sixteen(intervals, _START, low), load_sixteen(intervals, _STOP, high)
+    for event in range(low, high):
+        start = where_equal(load_sixteen(intervals, _FIRED, event), 1.0, times[event], start)
+        store_sixteen(intervals, _START, event + 1, start)
+    for event in range(high, low - 1, -1):
+        if event < high:
+            stop = where_equal(load_sixteen(intervals, _FIRED, event), 1.0, times[event], stop)
+        length = maximum(stop - load_sixteen(intervals, _START, event), SHORTEST_IN_FLOAT32)
+        store_sixteen(intervals, _STOP, event, stop)
+        store_sixteen(intervals, _LENGTH, event, length)
+        store_sixteen(intervals, _RATE, event, 1.0 / length)
     for k in range(SIXTEEN):  # the gap is constant where an interval has an auxiliary spike
-        for event in range(ends[0, k] + 1):
-            intervals[event, _RATE, k] = 0.0
-        for event in range(ends[1, k] + 1, count + 1):
-            intervals[event, _RATE, k] = 0.0
+        for event in range(low, ends[0, k] + 1):
+            intervals[_RATE, event, k] = 0.0
+        for event in range(ends[1, k] + 1, high + 1):
+            intervals[_RATE, event, k] = 0.0
 
 
 @inner
-def _next_spike(intervals: FloatArray, k: int, event: int, step: int) -> int:
-    while event >= 0 and not intervals[event, _FIRED, k]:
+def _next_spike(intervals: FloatArray, k: int, event: int, step: int, low: int) -> int:
+    while event >= low and not intervals[_FIRED, event, k]:
         event += step
     return event
 
 
-@kernel
+@inner
 def _add_pairs(
     trains: _Trains,
     weights: TrialWeights,
@@ -152,7 +174,7 @@ def _add_pairs(
     scores: FloatArray,
 ) -> None:
     for a in range(1, len(weights)):
-        total = load_sixteen(trains.intervals, 0, _START) * 0.0
+        total = load_sixteen(trains.intervals, _START, 0) * 0.0
         for b in range(a):
             _find_gaps(trains, a, b, around[0], gaps[0])
             _find_gaps(trains, b, a, around[1], gaps[1])
@@ -166,25 +188,30 @@ def _add_pairs(
 @inner
 def _find_gaps(trains: _Trains, a: int, b: int, around: Any, gaps: FloatArray) -> None:
     """The gap along each of a's intervals as a line, and b's interval `around` each event."""
-    own = trains.intervals[trains.starts[a] : trains.starts[a + 1]]
-    other = trains.intervals[trains.starts[b] :]
-    times, places = trains.times[trains.starts[a] :], trains.places[trains.starts[a] :]
+    intervals, own, other = trains.intervals, trains.starts[a], trains.starts[b]
+    times, places = trains.times[own:], trains.places[own:]
     marks, counts = trains.marks[b], trains.counts[b]
-    gap, last = load_sixteen(own, 0, _START) * 0.0, np.uint64(len(own) - 1)
-    store_sixteen(gaps, last, _SLOPE, gap)
-    store_sixteen(gaps, last, _LEVEL, gap)
-    for done in range(last):
-        event = last - np.uint64(1) - done
-        time, j = times[event], marks_before(marks, counts, places[event])
-        new = minimum(time - load_sixteen(other, j, _START), load_sixteen(other, j, _STOP) - time)
-        gap, around[event] = where_equal(load_sixteen(own, event, _STOP), time, new, gap), j
-        store_sixteen(gaps, event, _LEVEL, gap)  # that of the interval's closing spike, for now
-    for event in range(last):
-        closing = load_sixteen(gaps, event, _LEVEL)
-        slope = (closing - gap) * load_sixteen(own, event, _RATE)
-        store_sixteen(gaps, event, _SLOPE, slope)
-        store_sixteen(gaps, event, _LEVEL, gap - slope * load_sixteen(own, event, _START))
-        gap = where_equal(load_sixteen(own, event, _STOP), times[event], closing, gap)
+    gap, count = load_sixteen(intervals, _START, own) * 0.0, trains.starts[a + 1] - own - 1
+    store_sixteen(gaps, _SLOPE, count, gap)
+    store_sixteen(gaps, _LEVEL, count, gap)
+    for event in range(count - 1, -1, -1):
+        k = np.uint64(event)  # which spares the test for a negative index
+        time, j = times[k], marks_before(marks, counts, places[k])
+        around[k] = j
+        lag = time - load_sixteen(intervals, _START, other + np.int64(j))
+        lead = load_sixteen(intervals, _STOP, other + np.int64(j)) - time
+        gap = where_equal(
+            load_sixteen(intervals, _STOP, own + event), time, minimum(lag, lead), gap
+        )
+        store_sixteen(gaps, _LEVEL, event, gap)  # that of the interval's closing spike, for now
+    for event in range(count):
+        closing, time = load_sixteen(gaps, _LEVEL, event), times[event]
+        slope = (closing - gap) * load_sixteen(intervals, _RATE, own + event)
+        store_sixteen(gaps, _SLOPE, event, slope)
+        store_sixteen(
+            gaps, _LEVEL, event, gap - slope * load_sixteen(intervals, _START, own + event)
+        )
+        gap = where_equal(load_sixteen(intervals, _STOP, own + event), time, closing, gap)
 
 
 @inner
@@ -192,18 +219,18 @@ def _segments(
     trains: _Trains, a: int, b: int, around: Any, own_gaps: FloatArray, gaps: FloatArray
 ) -> Any:
     """Half the profile's integral over the segments that a's events end."""
-    own = trains.intervals[trains.starts[a] : trains.starts[a + 1]]
-    other, one = trains.intervals[trains.starts[b] :], np.uint64(1)
-    times, others = trains.times[trains.starts[a] :], trains.times[trains.starts[b] :]
-    total = load_sixteen(own, 0, _START) * 0.0
-    for event in range(one, np.uint64(len(own) - 1)):
+    intervals, own, other, one = trains.intervals, trains.starts[a], trains.starts[b], np.uint64(1)
+    times, others = trains.times[own:], trains.times[other:]
+    total = load_sixteen(intervals, _START, own) * 0.0
+    for event in range(one, np.uint64(trains.starts[a + 1] - own - 1)):
         j, stop = around[event], times[event]
         start = max(times[event - one], others[j - one])
         middle = np.float32(0.5) * (start + stop)
-        own_length, length = load_sixteen(own, event, _LENGTH), load_sixteen(other, j, _LENGTH)
-        own_gap = load_sixteen(own_gaps, event, _SLOPE) * middle
-        own_gap = own_gap + load_sixteen(own_gaps, event, _LEVEL)
-        gap = load_sixteen(gaps, j, _SLOPE) * middle + load_sixteen(gaps, j, _LEVEL)
+        own_length = load_sixteen(intervals, _LENGTH, own + np.int64(event))
+        length = load_sixteen(intervals, _LENGTH, other + np.int64(j))
+        own_gap = load_sixteen(own_gaps, _SLOPE, event) * middle
+        own_gap = own_gap + load_sixteen(own_gaps, _LEVEL, event)
+        gap = load_sixteen(gaps, _SLOPE, j) * middle + load_sixteen(gaps, _LEVEL, j)
         both = own_length + length
         total = total + (own_gap * length + gap * own_length) * ((stop - start) / (both * both))
     return total

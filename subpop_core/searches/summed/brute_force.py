@@ -24,7 +24,7 @@ from .subpopulations import DECIMALS, Subpopulation
 MOST_NEURONS = 62  # whose subpopulations can be numbered in 64 bits
 _WORK_PER_RANGE = 0.02
 _FAMILY = 2**VARIED
-_ROUGH_SHARE = 0.45  # of the time of exact scores
+_ROUGH_SHARE = 0.55  # of the time of exact scores
 _MOST_ROUGH_SPIKES, _MOST_ROUGH_TRIALS = 400_000, 1000  # which bound a thread's memory
 
 
