@@ -50,15 +50,16 @@ def main(source: str, method: str, validate: bool) -> dict[str, Any]:
     _load_kernels(method, validate)
     started = time.process_time()
     result, numbers = search(recording, method)
-    seconds, verdicts = [time.process_time() - started], []
+    seconds = [time.process_time() - started]
+    verdicts: list[float] = []
 
     def note(progress: Any) -> None:
-        if not verdicts and getattr(progress, "finding", ""):
+        if not verdicts and getattr(progress, "finding", None):
             verdicts.append(time.process_time() - started)
 
     if validate:
         started = time.process_time()
-        check = subpop.validate(recording, result, threads=1, progress=note)
+        check: Any = subpop.validate(recording, result, threads=1, progress=note)
         seconds += [time.process_time() - started, *verdicts]
         numbers += [check.p_value, check.accuracy, *check.cross_validation.selection_frequency]
     status = Path("/proc/self/status").read_text()

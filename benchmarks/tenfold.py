@@ -20,6 +20,7 @@ from subpop_core.analyses import analysis_of, offered_analyses
 from subpop_core.distances.pace import seconds_here
 from subpop_core.distances.warm_up import warm_up
 from subpop_core.execution.control import Control
+from subpop_core.searches.catalog import kind_of
 from subpop_core.searches.summed.settings import ComparisonSettings
 from subpop_core.validation.settings import ValidationSettings
 
@@ -76,7 +77,7 @@ def _recording(neurons: int, repetitions: int, rate: float) -> subpop.Recording:
 def _planned(recording: subpop.Recording, settings: Any, validated: bool) -> Any:
     if not validated:
         return settings
-    search = analysis_of(settings).settings_as_run(recording, settings)
+    search = kind_of(settings).settings_as_run(recording, settings)
     return ValidationSettings(search, recording.neurons[:3])
 
 

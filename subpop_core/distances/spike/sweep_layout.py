@@ -11,7 +11,7 @@ from ..stream import Indices
 
 # `interval` is the one that ends at this spike, and `slope` half its inverse, or zero where the
 # interval touches an auxiliary spike. `place` is the spike's place in the pooled stream.
-_SPIKE_RECORDS = {
+_SPIKE_RECORDS: dict[type, np.dtype[Any]] = {
     number: np.dtype([("time", f), ("interval", f), ("slope", f), ("place", f.replace("f", "u"))])
     for number, f in ((np.float64, "f8"), (np.float32, "f4"))
 }

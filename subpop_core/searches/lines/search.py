@@ -168,7 +168,7 @@ class _WithShuffles:
 
     def __call__(self, distances: FloatArray) -> Measured:
         performance, p_values = self.test(distances)
-        passing = np.where(p_values[1:] <= self.level, performance[1:], 0).astype(np.float32)
+        passing: Any = np.where(p_values[1:] <= self.level, performance[1:], 0).astype(np.float32)
         return performance[:1], p_values[:1], passing
 
 
