@@ -153,8 +153,9 @@ def _weighted_sum(strip: _Strip, first: int, weights: TrialWeights) -> float:
 def _join_halves(matrix: FloatArray, scale: float) -> None:
     """In tiles, so that a large matrix's columns stay in the cache."""
     for start in range(0, len(matrix), _TILE):
-        for a in range(np.uint64(start), np.uint64(len(matrix))):
-            for b in range(np.uint64(start), np.uint64(min(start + _TILE, int(a)))):
+        for row in range(start, len(matrix)):
+            a = np.uint64(row)
+            for b in range(np.uint64(start), np.uint64(start + min(_TILE, row - start))):
                 distance = min(max((matrix[a, b] + matrix[b, a]) * scale, 0.0), 1.0)
                 matrix[a, b] = matrix[b, a] = distance
             matrix[a, a] = 0.0
