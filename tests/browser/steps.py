@@ -76,7 +76,7 @@ def validated(page):
 def search(page, *choices):
     """Tick these choices of the search form, and run it."""
     for choice in choices:
-        page.get_by_label(choice, exact=True).check()
+        page.get_by_role("radio", name=choice, exact=True).check()
     page.get_by_role("button", name="Run the search").click()
     page.wait_for_url("**/runs/*")
 

@@ -47,7 +47,7 @@ def test_an_edited_grid_decides_which_pairs_stay_inseparable(tablet, visitor):
     page.get_by_label("Line 1, stimulus 4").fill("3")
     page.get_by_label("Line 1, jitter").fill("0")
     page.get_by_role("button", name="Continue to the search").click()
-    expect(page.get_by_label("Labeled line", exact=True)).to_be_checked()
+    expect(page.get_by_role("radio", name="Labeled line")).to_be_checked()
 
     visitor.search(page.url.rpartition("/")[2])
     assert "Neuron 1 separates 5 of 6 stimulus pairs" in visitor.wait()
