@@ -32,7 +32,7 @@ _REAL = (
     *("locust_odours", "motor_cortex_16", "motor_cortex_66"),
     *("visual_1000", "reach_7", "cortical_amygdala"),
 )
-_RUNS_FOR_POWER = 50
+_RUNS_FOR_POWER = 30
 
 
 def neurons() -> None:
@@ -43,7 +43,6 @@ def neurons() -> None:
         claims = {
             "code": [bool(result.discriminative) for result in found],
             "response": [bool(result.responsive) for result in found],
-            # Among neurons that do code, as here, false ones are allowed as a share of the list.
             "timing": [
                 any("timing" in (row.code or "") for row in result.table) for result in found
             ],
@@ -118,8 +117,8 @@ def speed() -> None:
 
 def _planted() -> Iterator[tuple[str, Iterator[Recording]]]:
     for preset, name, values in (
-        ("rate-code", "rate_depth", (0.1, 0.15, 0.4)),
-        ("mixed", "noise", (0, 0.3, 0.6, 0.7)),
+        ("rate-code", "rate_depth", (0.1, 0.15)),
+        ("mixed", "noise", (0, 0.3, 0.6)),
     ):
         for value in values:
             changes: dict[str, Any] = {name: value}

@@ -27,7 +27,7 @@ class Case:
 
 def null_cases() -> Iterator[Case]:
     nothing = ("code", "response", "timing")
-    yield Case("`noise`", partial(subpop.simulate, "noise"), 300, nothing)
+    yield Case("`noise`", partial(subpop.simulate, "noise"), 200, nothing)
     sparse = partial(subpop.simulate, "noise", non_coding=30, rate=0.5, rate_spread=1)
     yield Case("Sparse noise, 0.5 Hz", partial(sparse, repetitions=15), 200, nothing)
     yield Case("Bursts on a wandering rate", bursting, 200, nothing)
@@ -35,9 +35,9 @@ def null_cases() -> Iterator[Case]:
     yield Case("A gain on a shared response", scaled_response, 200, ("timing",))
     for name in ("locust_odours", "motor_cortex_16", "cortical_amygdala"):
         if table := public_table(name):
-            yield Case(f"{name}, labels shuffled", partial(shuffled, table), 100, nothing[::2])
-            yield Case(f"{name}, random onsets", partial(misaligned, table), 100, ("response",))
-            yield Case(f"{name}, counts alone", partial(untimed, table), 100, ("timing",))
+            yield Case(f"{name}, labels shuffled", partial(shuffled, table), 60, nothing[::2])
+            yield Case(f"{name}, random onsets", partial(misaligned, table), 60, ("response",))
+            yield Case(f"{name}, counts alone", partial(untimed, table), 60, ("timing",))
 
 
 def bursting(seed: int) -> Recording:

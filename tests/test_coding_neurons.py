@@ -6,8 +6,11 @@ import pytest
 from scipy import stats
 
 import subpop_core as subpop
+from subpop_core.decoding.design import Design
+from subpop_core.execution.control import Control
 from subpop_core.neurons import bands
-from subpop_core.neurons.randomising import adjusted
+from subpop_core.neurons.discrimination import Discrimination
+from subpop_core.neurons.randomising import adjusted, run_test
 from subpop_dashboard.cli.main import main
 from subpop_dashboard.report.document import report_html
 from subpop_dashboard.report.result_json import result_record
@@ -117,6 +120,15 @@ def test_p_values_of_neurons_that_ignore_the_trials_are_not_too_small(kind):
     table = subpop.coding_neurons(subpop.Recording.from_trains(trains, labels, window=(0, 1))).table
     for name in ("p_value", "responsive_p_value"):
         assert sum(getattr(row, name) <= 0.05 for row in table) <= 11  # one chance in 230
+
+
+def test_a_gain_on_a_shared_response_is_no_timing():
+    rng, labels = np.random.default_rng(0), np.tile(np.arange(4), 20)
+    trains = [[rng.beta(1.5, 5, rng.poisson(2**s)) for s in labels] for _ in range(150)]
+    recording = subpop.Recording.from_trains(trains, labels, window=(0, 1))
+    test = Discrimination(recording, Design.of(recording))
+    p, _ = run_test(test, np.arange(150), 0.05, 0, Control(1))
+    assert np.count_nonzero(p[:, 2] <= 0.05) <= 14  # one chance in 130
 
 
 def test_drift_between_blocks_does_not_pass_for_a_code():

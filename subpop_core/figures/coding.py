@@ -18,6 +18,7 @@ _MARKS = {
     "rate": ("By rate", theme.OTHER, "circle"),
     "timing": ("By timing", theme.SELECTED, "diamond"),
     "rate and timing": ("By both", theme.CODING, "square"),
+    "unclear": ("Unclear how", theme.INK, "x"),
     None: ("Not shown to code", theme.NON_CODING, "circle-open"),
 }
 
@@ -76,7 +77,7 @@ def coding_responses(
         x_axis = spikes.time_axis((start, stop), nticks=4, **({} if last_row else {"title": None}))
         y_axis = {"rangemode": "tozero", "title": {"text": "" if place % columns else "Rate (Hz)"}}
         panel = grid.panel(place // columns, place % columns, x_axis, y_axis)
-        panel.title(f"<b>{theme.plain(row.neuron, 14)}</b>{f' by {row.code}' if row.code else ''}")
+        panel.title(f"<b>{theme.plain(row.neuron, 14)}</b>{f', {row.code}' if row.code else ''}")
         own = recording.select([row.neuron]).with_window(start, stop)
         _draw_rates(panel, own, row, in_legend=not place)
         if row.latency is not None:

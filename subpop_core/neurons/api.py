@@ -112,13 +112,12 @@ def run(recording: Recording, settings: CodingSettings, control: Control) -> Cod
 
 
 def _code(p: FloatArray, q: FloatArray, alpha: float) -> str | None:
-    """Rate and timing are each named if they hold up alone; failing both, the clearer is."""
+    """Timing is named only if it holds up alone. Rate, the plainer claim, also if it is clearer."""
     if q[0] > alpha:
         return None
-    if max(q[1:]) <= alpha:
-        return "rate and timing"
-    by_rate = q[1] <= alpha or (q[2] > alpha and p[1] <= p[2])
-    return "rate" if by_rate else "timing"
+    if q[2] <= alpha:
+        return "rate and timing" if q[1] <= alpha else "timing"
+    return "rate" if q[1] <= alpha or p[1] <= p[2] else "unclear"
 
 
 def _require_trials(recording: Recording) -> None:

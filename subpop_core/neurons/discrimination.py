@@ -22,9 +22,8 @@ def count_and_timing(recording: Recording, neuron: int) -> FloatArray:
     shape = recording.n_trials, BINS
     rows = coefficients(binned(*spikes_of(recording, neuron), shape, recording.window))
     counts = rows[:, 0].copy()
-    roots = np.sqrt(counts)
-    rows /= np.maximum(roots, 1)[:, None]
-    rows -= np.outer(roots, rows.sum(axis=0) / max(roots.sum(), 1))
+    rows -= np.outer(counts, rows.sum(axis=0) / max(counts.sum(), 1))
+    rows /= np.sqrt(np.maximum(counts, 1))[:, None]
     rows[:, 0] = counts - counts.mean()
     return rows.round(9)  # equal trials leave exact zeros
 
@@ -40,10 +39,13 @@ class Discrimination(NeuronTest):
 
     def rows(self, neuron: int) -> tuple[FloatArray, FloatArray]:
         """The count gets the sum of squares of an analysis of variance. Timing is held against
-        each stimulus's own scatter, which changes with its rate.
+        the mean of each stimulus's own scatter, which changes with its rate, and that of all:
+        a few sparse trials can agree by luck.
         """
         rows = count_and_timing(self.recording, neuron)
         scales = energies(rows)
+        firing = np.bincount(spikes_of(self.recording, neuron)[1], minlength=len(rows)) > 0
+        scales[firing] += scales.sum(axis=0) / max(firing.sum(), 1)
         scales[:, 0] = 1
         return rows, scales
 

@@ -29,7 +29,7 @@ class NeuronCoding:
 
     Attributes
     ----------
-    code : how it tells the stimuli apart: "rate", "timing", "rate and timing", or None.
+    code : how it tells the stimuli apart: "rate", "timing", "rate and timing", "unclear" or None.
     p_value : of the test of telling the stimuli apart.
     q_value : the lowest false discovery rate at which it would be found.
     preferred_stimulus : the one with the highest rate; for a code of timing alone, the one with

@@ -11,7 +11,12 @@ from ..recording.window import spoken_window
 from .randomising import MOST_DRAWS
 from .results import CodingResult, NeuronCoding
 
-_MANNERS = {"rate": "by rate", "timing": "by timing", "rate and timing": "by both"}
+_MANNERS = {
+    "rate": "by rate",
+    "timing": "by timing",
+    "rate and timing": "by both",
+    "unclear": "unclear how",
+}
 
 
 def answer(recording: Recording, result: CodingResult) -> str:
@@ -20,7 +25,7 @@ def answer(recording: Recording, result: CodingResult) -> str:
     sentence = f"{_share(result.discriminative, recording, 'tell')} the stimuli apart"
     codes = Counter(row.code for row in result.table if row.code)
     if len(codes) < 2:
-        return f"{sentence}{''.join(f', by {code}' for code in codes)}."
+        return f"{sentence}{''.join(f', by {code}' for code in codes if code != 'unclear')}."
     ways = (f"{codes[code]:,} {manner}" for code, manner in _MANNERS.items() if codes[code])
     return f"{sentence}: {listed(ways)}."
 
