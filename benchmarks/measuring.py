@@ -11,7 +11,7 @@ import psutil
 
 import subpop_core as subpop
 from subpop_core.compiled.lanes import WIDTH
-from subpop_core.execution.workers import available_cores
+from subpop_core.execution.machine import available_cores
 
 Answer = TypeVar("Answer")
 

@@ -103,10 +103,29 @@ def test_a_worker_with_another_version_is_named(client, recording, monkeypatch):
         subpop.summed_population(recording, scheduler=client)
 
 
-def test_waiting_for_workers_can_be_cancelled_and_a_closed_client_is_explained(recording):
+@pytest.mark.parametrize("where", ["A worker", "The scheduler"])
+def test_a_cluster_without_subpop_is_told_what_to_install_and_lives_on(client, recording, where):
+    search = subpop.summed_population
+    there = client.run if where == "A worker" else client.run_on_scheduler
+    workers = client.run(os.getpid)
+    there(
+        exec,
+        "import sys, subpop_core; sys.hidden, sys.modules['subpop_core'] = subpop_core, None",
+        {},
+    )
+    try:
+        with pytest.raises(subpop.InputError, match=f"{where} .* Install subpop-core"):
+            search(recording, scheduler=client)
+    finally:
+        there(exec, "import sys; sys.modules['subpop_core'] = vars(sys).pop('hidden')", {})
+    assert client.run(os.getpid) == workers
+
+
+def test_waiting_for_workers_can_be_cancelled_and_a_closed_client_is_explained(recording, caplog):
     with local_cluster(0) as empty:
         with pytest.raises(subpop.Cancelled):
             subpop.summed_population(recording, scheduler=empty, cancel=lambda: True)
+        assert "has no workers" in caplog.text
         closed = distributed.Client(empty, set_as_default=False)
         closed.close()
         with pytest.raises(subpop.InputError, match="connection to the Dask scheduler is closed"):

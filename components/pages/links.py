@@ -2,13 +2,13 @@
 
 from urllib.parse import quote, urlencode
 
-from dash import get_app
+from ..server.context import server_settings
 
 
 def page(path: str, **query: object) -> str:
     """`page("/simulate", preset="noise")`. Arguments that are None are left out."""
     arguments = urlencode({name: value for name, value in query.items() if value is not None})
-    return get_app().get_relative_path(path) + (f"?{arguments}" if arguments else "")
+    return server_settings().prefix + path + (f"?{arguments}" if arguments else "")
 
 
 def recording(recording_id: str) -> str:

@@ -22,11 +22,12 @@ _ROWS_A_PAGE = 25
 
 def layout(query: dict[str, str]) -> Any:
     runs, recordings = my_work().runs(), my_work().recordings()
+    damaged = _damaged_card()
     tools = [
         widgets.link_button("Simulate", links.page("/simulate")),
         widgets.link_button("Upload spikes", links.page("/import"), "primary"),
     ]
-    if not recordings:
+    if not (recordings or runs or damaged):
         text = "Nothing here yet. Recordings and runs are kept as soon as you make them."
         return widgets.page("My work", widgets.card(None, html.P(text)), tools=tools)
     if len(recordings) > 1:
@@ -35,6 +36,7 @@ def layout(query: dict[str, str]) -> Any:
         tools.insert(0, widgets.link_button("Compare two runs", links.compare()))
     return widgets.page(
         "My work",
+        damaged,
         widgets.card(
             "Runs",
             html.Div(id="work-run-table"),
@@ -56,7 +58,9 @@ def run_table(runs: Sequence[Run], *, name_recordings: bool = True) -> Any:
     names = {info.id: info.name for info in my_work().recordings()} if name_recordings else {}
 
     def cells(run: Run) -> list[Any]:
-        recording = dcc.Link(names.get(run.recording_id), href=links.recording(run.recording_id))
+        recording = dcc.Link(
+            names.get(run.recording_id, "Damaged"), href=links.recording(run.recording_id)
+        )
         stop = action_button("Cancel", "cancel", run.id, "quiet small")
         remove = delete_run_button(run, "quiet small danger")
         return [
@@ -97,6 +101,20 @@ def list_recordings(first: int) -> Any:
         for info in page_of(my_work().recordings(), first, _ROWS_A_PAGE)
     ]
     return widgets.table(["Recording", "Contents", "Added", "Action"], rows, "Recordings")
+
+
+def _damaged_card() -> Any:
+    ask = "Delete what is left of it, with any runs on it? This cannot be undone."
+    rows = [
+        [
+            item.noun.capitalize(),
+            item.problem,
+            action_button("Delete", f"delete-{item.noun}", item.id, "quiet small danger", ask),
+        ]
+        for item in my_work().damaged()
+    ]
+    table = widgets.table(["Item", "Problem", "Action"], rows, "Damaged items")
+    return widgets.card("Damaged", table) if rows else None
 
 
 def _outcome(run: Run) -> str:

@@ -2,11 +2,12 @@
 
 from urllib.parse import urlencode
 
-from flask import Flask, Response, g, redirect, request, session
+from flask import Flask, Response, g, request, session
 from flask.typing import ResponseReturnValue
 
 from . import identity, login
 from .context import server_settings
+from .proxy import redirect_to
 from .settings import ServerSettings
 from .values import host_name, is_loopback
 
@@ -36,7 +37,7 @@ def _gate() -> ResponseReturnValue | None:
     if not identity.is_logged_in():
         if _opens_page():
             query = urlencode({"next": login.requested_page()})
-            return redirect(f"{request.script_root}/login?{query}")
+            return redirect_to(f"/login?{query}", 302)
         return _refusal("You are not logged in. Reload the page.", 401)
     g.owner = identity.current_owner()
     if g.owner is None:

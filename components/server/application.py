@@ -1,6 +1,7 @@
 """The app factory."""
 
 import atexit
+import mimetypes
 from pathlib import Path
 
 from dash import Dash
@@ -12,10 +13,13 @@ from ..workspace.queue.supervisor import QueueSupervisor
 from ..workspace.store.workspace import Workspace
 from . import access, background, uploads
 from .context import Services, services
+from .folders import check_folders
 from .proxy import under_prefix
 from .settings import ServerSettings, read_settings
 from .tokens import with_token
 
+# The Windows registry may call these plain text, and then a browser refuses to run them.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _LARGEST_REQUEST_BYTES = 32 * 2**20
 
 
@@ -25,6 +29,8 @@ def create_app(settings: ServerSettings) -> Dash:
     settings = with_token(settings, workspace)
     supervisor = QueueSupervisor(workspace)
 
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     server = Flask(__name__, static_folder=None)
     server.extensions["subpop"] = Services(settings, workspace, supervisor)
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST_BYTES
@@ -50,7 +56,9 @@ def create_app(settings: ServerSettings) -> Dash:
 
 def wsgi_server() -> Flask:
     """For a WSGI server that somebody else starts: set up from SUBPOP_* variables, and running."""
-    server: Flask = create_app(read_settings()).server
+    settings = read_settings()
+    check_folders(Workspace(settings.workspace, settings.limits))
+    server: Flask = create_app(settings).server
     held = services(server)
     start_logging(held.settings.token)
     held.supervisor.start()

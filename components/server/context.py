@@ -1,11 +1,13 @@
 """What a page may ask for while it handles a request."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from dash import set_props
 from dash.exceptions import MissingCallbackContextException
-from flask import Flask, current_app, g
+from flask import Flask, current_app, g, has_app_context
 
 from ..workspace.personal import PersonalWorkspace
 from ..workspace.queue.supervisor import QueueSupervisor
@@ -14,6 +16,8 @@ from ..workspace.store.workspace import Workspace
 from .background import WAKE
 from .data_folder import DataFolder
 from .settings import ServerSettings
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,25 @@ def data_folder() -> DataFolder | None:
     """The lab's read-only recordings, if the server was given any."""
     folder = server_settings().data_dir
     return DataFolder(folder, services().workspace.folder) if folder else None
+
+
+def aside(function: Callable[..., Value], *arguments: Any, topic: object = None) -> Value:
+    """Call it outside the web worker and under the memory limit, for the same person.
+
+    It may use all of this module, but nothing of Dash's callback context.
+    """
+    work = server_settings(), g.owner, function, arguments
+    return services().supervisor.aside(_on_behalf, *work, topic=topic)
+
+
+def _on_behalf(settings: ServerSettings, owner: str, function: Any, arguments: Any) -> Any:
+    if has_app_context():
+        return function(*arguments)
+    server, workspace = Flask(__name__), Workspace(settings.workspace, settings.limits)
+    server.extensions["subpop"] = Services(settings, workspace, QueueSupervisor(workspace))
+    with server.app_context():
+        g.owner = owner
+        return function(*arguments)
 
 
 def _wake() -> None:

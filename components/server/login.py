@@ -7,13 +7,13 @@ import re
 import time
 from urllib.parse import quote, urlencode
 
-from flask import Blueprint, current_app, redirect, render_template_string, request
+from flask import Blueprint, current_app, render_template_string, request
 from flask.typing import ResponseReturnValue
 
 from . import identity
 from .context import server_settings
 from .guesses import Guesses
-from .proxy import visitor_address
+from .proxy import redirect_to, visitor_address
 
 log = logging.getLogger("subpop")
 routes = Blueprint("login", __name__)
@@ -66,14 +66,14 @@ def login() -> ResponseReturnValue:
     if server_settings().token and "token" in request.values:
         return try_token(request.values["token"], destination)
     if identity.is_logged_in():
-        return redirect(request.script_root + destination, 303)
+        return redirect_to(destination)
     return _page(destination)
 
 
 @routes.post("/logout")
 def logout() -> ResponseReturnValue:
     identity.log_out()
-    return redirect(f"{request.script_root}/login", 303)
+    return redirect_to("/login")
 
 
 def try_token(guess: str, destination: str) -> ResponseReturnValue:
@@ -90,7 +90,7 @@ def try_token(guess: str, destination: str) -> ResponseReturnValue:
         time.sleep(_PAUSE_SECONDS)
         return _page(destination, "That is not this server's token."), 401
     identity.log_in()
-    return redirect(request.script_root + destination, 303)
+    return redirect_to(destination)
 
 
 def requested_page() -> str:

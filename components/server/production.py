@@ -12,6 +12,7 @@ from subpop_core import InputError
 
 from ..workspace.logs import start_logging
 from ..workspace.store.workspace import Workspace
+from .folders import check_folders
 from .settings import ServerSettings
 from .tokens import TOKEN_FILE, with_token
 
@@ -22,6 +23,7 @@ _GRACE_SECONDS = 4
 def serve(given: ServerSettings) -> None:
     """Returns after SIGTERM or Ctrl-C."""
     workspace = Workspace(given.workspace, given.limits)
+    check_folders(workspace)
     settings = with_token(given, workspace)
     listener = _listen(settings)
     start_logging(settings.token)

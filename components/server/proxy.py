@@ -5,6 +5,7 @@ from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication
 
 from flask import request
+from werkzeug import Response
 from werkzeug.utils import redirect
 
 from .settings import ServerSettings
@@ -40,3 +41,8 @@ def visitor_address(settings: ServerSettings) -> str:
 def over_https() -> bool:
     """A visitor who lies about this only locks themselves out."""
     return request.is_secure or request.headers.get("X-Forwarded-Proto", "").startswith("https")
+
+
+def redirect_to(page: str, status: int = 303) -> Response:
+    """By a relative address, since some proxies put their prefix before any that starts at "/"."""
+    return redirect(f"{'../' * (request.path.count('/') - 1) or './'}{page[1:]}", status)

@@ -99,6 +99,8 @@ def read_settings(
         source, text = option.flag, (flags or {}).get(option.name)
         if text is None:
             source, text = option.variable, environment.get(option.variable, "").strip() or None
+            if option.name == "port" and "://" in (text or ""):
+                continue  # Kubernetes sets it to the address of any service named "subpop"
         if text is not None:
             try:
                 given[option.name] = option.parse(str(text))

@@ -16,14 +16,14 @@ from subpop_core import InputError, Recording, __version__
 from subpop_core.analyses import analysis_of
 from subpop_core.base.wording import duration
 from subpop_core.execution.control import Progress
-from subpop_core.execution.workers import available_cores
+from subpop_core.execution.machine import available_cores
 
 from .queue import fairness
 from .queue.run_queue import RunQueue
 from .snapshots import RecordingInfo, Run, run_view
 from .store import codec, storing
 from .store.files import is_locked
-from .store.items import ItemFolder, Record
+from .store.items import Damaged, ItemFolder, Record
 from .store.origins import Origin
 from .store.records import EVERYBODY, RecordingRecord, RunRecord, UploadRecord, new_id
 from .store.workspace import Workspace, writing
@@ -70,7 +70,7 @@ class PersonalWorkspace:
     def delete_recording(self, recording_id: str) -> None:
         """Also deletes the runs on it. Colleagues' copies stay."""
         with writing(), self._workspace.lock():
-            self._own(self._recordings, recording_id, "delete")
+            self._may_delete(self._recordings, recording_id)
             storing.remove_recording(self._workspace, recording_id)
 
     # Uploads
@@ -179,7 +179,8 @@ class PersonalWorkspace:
 
     def children(self, run_id: str) -> list[Run]:
         """Oldest first."""
-        return [self._view(run) for run in storing.children(self._workspace, run_id)]
+        checks = storing.children(self._workspace, self._runs.get(run_id).id)
+        return [self._view(run) for run in checks]
 
     def cancel(self, run_id: str) -> None:
         self._own(self._runs, run_id, "cancel")
@@ -193,7 +194,7 @@ class PersonalWorkspace:
     def delete_run(self, run_id: str) -> None:
         """Stops it if it is running, and deletes its checks too."""
         with writing(), self._workspace.lock():
-            self._own(self._runs, run_id, "delete")
+            self._may_delete(self._runs, run_id)
             storing.remove_run(self._workspace, run_id)
 
     def copy_run(self, run_id: str) -> str:
@@ -204,6 +205,15 @@ class PersonalWorkspace:
         self.check_room(run.size)
         with writing(), self._workspace.lock():
             return storing.copy_run(self._workspace, self._runs.get(run_id), self._owner)
+
+    def damaged(self) -> list[Damaged]:
+        """One's recordings and runs whose records cannot be read. They can still be deleted."""
+        found = (*self._recordings.damaged(), *self._runs.damaged())
+        return [item for item in found if item.owner == self._owner]
+
+    def _may_delete(self, items: ItemFolder[Record], item_id: str) -> None:
+        if items.find(item_id) or item_id not in (item.id for item in self.damaged()):
+            self._own(items, item_id, "delete")
 
     def _own(self, items: ItemFolder[Record], item_id: str, verb: str) -> Record:
         record = items.get(item_id)

@@ -1,6 +1,8 @@
 """Workers on an existing Dask cluster."""
 
+import logging
 import pickle
+import pkgutil
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -18,6 +20,9 @@ Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
+Say = Callable[[str], None]
+
+_ASK_VERSION = pkgutil.resolve_name, "subpop_core:__version__"
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.5
 _RECOUNT_SECONDS = 2.0
@@ -26,14 +31,17 @@ _RECOUNT_SECONDS = 2.0
 class _Cluster(Generic[Shared]):
     task_seconds = (0.03, 1.0)
 
-    def __init__(self, client: Any, shared: Shared, cancel: Callable[[], bool] | None) -> None:
+    def __init__(
+        self, client: Any, shared: Shared, cancel: Callable[[], bool] | None, say: Say
+    ) -> None:
         self._client, self._cancel = client, cancel
         self._count, self._counted_at = 1, -_RECOUNT_SECONDS
+        self._check(say)
         # A task and not `scatter`: the scheduler keeps a task, so the recording outlives every
-        # worker that held it, and can be sent before the first worker has arrived.
+        # worker that held it.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            self.shared = self._submit("recording", _unpack, __version__, pickle.dumps(shared))
+            self.shared = self._submit("recording", pickle.loads, pickle.dumps(shared))
 
     @property
     def count(self) -> int:
@@ -56,6 +64,20 @@ class _Cluster(Generic[Shared]):
         while pending:
             yield self._answer(pending.popleft())
 
+    def _check(self, say: Say) -> None:
+        """With the standard library alone: a worker shuts down over a task that it cannot load."""
+        # An adaptive cluster grows only for a task.
+        client, greeting = self._client, self._submit("greeting", int)
+        with _failures_explained():
+            _require_our_version("The scheduler", partial(client.run_on_scheduler, *_ASK_VERSION))
+            if not client.nthreads():
+                logging.getLogger("subpop").warning(
+                    "The Dask cluster has no workers. Waiting for one; start some, or stop this."
+                )
+                say("Waiting: the cluster has no workers")
+                self._answer(greeting)
+            _require_our_version("A worker", partial(client.run, *_ASK_VERSION))
+
     def _submit(self, kind: str, function: Callable[..., Any], *arguments: Any) -> Any:
         with _failures_explained():
             return self._client.submit(function, *arguments, key=f"subpop-{kind}-{uuid4().hex}")
@@ -73,11 +95,11 @@ class _Cluster(Generic[Shared]):
 
 @contextmanager
 def cluster_workers(
-    shared: Shared, scheduler: Any, cancel: Callable[[], bool] | None
+    shared: Shared, scheduler: Any, cancel: Callable[[], bool] | None, say: Say
 ) -> Iterator[_Cluster[Shared]]:
     """`scheduler` is an address, a cluster or a client. A caller's client is left open."""
     with ExitStack() as stack:
-        cluster = _Cluster(_client(scheduler, stack), shared, cancel)
+        cluster = _Cluster(_client(scheduler, stack), shared, cancel, say)
         stack.callback(cluster.shared.release)
         yield cluster
 
@@ -87,7 +109,7 @@ def _client(scheduler: Any, stack: ExitStack) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "Running on a scheduler needs Dask. Install it with: pip install 'dask[distributed]'",
+            'Running on a scheduler needs Dask. Install it with: pip install "dask[distributed]"',
             "scheduler",
         ) from None
     if isinstance(scheduler, Client):
@@ -140,14 +162,21 @@ def _failures_explained() -> Iterator[None]:
         ) from None
 
 
-def _unpack(version: str, pickled: bytes) -> Any:
-    if version != __version__:
-        raise InputError(
-            f"A worker of the cluster has Subpop {__version__}, but this is {version}. "
-            "Install the same version on both.",
-            "scheduler",
-        )
-    return pickle.loads(pickled)
+def _require_our_version(who: str, ask: Callable[[], Any]) -> None:
+    """`ask` gives a version, or one for each worker."""
+    try:
+        answer = ask()
+    except ImportError as error:
+        problem = f"cannot load Subpop ({error}). Install subpop-core {__version__} there"
+    else:
+        others = set(answer.values() if isinstance(answer, dict) else [answer]) - {__version__}
+        if not others:
+            return
+        problem = f"has Subpop {min(others)}, but this is {__version__}. Install the same version"
+    raise InputError(
+        f"{who} of the Dask cluster {problem}, from the folder or git address that you used here.",
+        "scheduler",
+    )
 
 
 def _apply(function: Callable[[Shared, Task], Answer], task: Task, shared: Shared) -> Answer:

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 from ..base.checks import check_count
 from ..base.errors import Cancelled
-from .workers import Workers, available_cores, open_workers
+from .machine import available_cores
+from .workers import Workers, open_workers
 
 Shared = TypeVar("Shared")
 
@@ -65,4 +66,8 @@ class Control:
 
     def workers(self, shared: Shared) -> AbstractContextManager[Workers[Shared]]:
         """Workers that each hold `shared`, for as long as the `with` block lasts."""
-        return open_workers(shared, self.thread_count, self.scheduler, self.cancel)
+
+        def say(stage: str) -> None:
+            self.report(Progress(0.0, stage))
+
+        return open_workers(shared, self.thread_count, self.scheduler, self.cancel, say)

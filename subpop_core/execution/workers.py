@@ -1,16 +1,13 @@
 """The one seam through which work is spread."""
 
-import math
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
-from .cluster import cluster_workers
+from .cluster import Say, cluster_workers
 
 Shared = TypeVar("Shared")
 Held = TypeVar("Held", covariant=True)
@@ -75,11 +72,11 @@ def _pop_oldest(pending: deque[tuple[Callable[[], Answer], Future[Answer]]]) -> 
 
 @contextmanager
 def open_workers(
-    shared: Shared, threads: int, scheduler: Any, cancel: Callable[[], bool] | None = None
+    shared: Shared, threads: int, scheduler: Any, cancel: Callable[[], bool] | None, say: Say
 ) -> Iterator[Workers[Shared]]:
     """Threads here, or a Dask cluster's. Waiting for a cluster raises Cancelled if asked to."""
     if scheduler is not None:
-        with cluster_workers(shared, scheduler, cancel) as cluster:
+        with cluster_workers(shared, scheduler, cancel, say) as cluster:
             yield cluster
         return
     # One pool per job: a pool made at import hangs after a fork.
@@ -88,17 +85,3 @@ def open_workers(
         yield _Threads(shared, pool, threads)
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def available_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
-    """Cores that this process may use: its affinity, capped by a container's CPU limit."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    cores = cores or 1
-    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        try:
-            quota, period = map(int, " ".join((cgroup / f).read_text() for f in files).split())
-        except (OSError, ValueError):  # no such cgroup version, or the quota is "max"
-            continue
-        if quota > 0:
-            return min(cores, math.ceil(quota / period))
-    return cores

@@ -4,7 +4,7 @@ import re
 from playwright.sync_api import expect
 
 import subpop_core as subpop
-from subpop_core.execution.workers import available_cores
+from subpop_core.execution.machine import available_cores
 from subpop_core.searches.summed.search import estimate_seconds
 from subpop_core.searches.summed.settings import SummedPopulationSettings
 from tests.browser.auditing import audit

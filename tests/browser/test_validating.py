@@ -5,7 +5,7 @@ from itertools import count
 from playwright.sync_api import expect
 
 import subpop_core as subpop
-from subpop_core.execution.workers import available_cores
+from subpop_core.execution.machine import available_cores
 from subpop_core.searches.summed.settings import SummedPopulationSettings
 from subpop_core.validation.api import estimate_seconds
 from subpop_core.validation.settings import ValidationSettings

@@ -9,12 +9,17 @@ import sys
 import time
 from contextlib import suppress
 
+import multiprocess
+import numpy as np
 import psutil
 import pytest
 
 import subpop_core as subpop
 from subpop_core.searches.summed.settings import SummedPopulationSettings
 from subpop_dashboard.workspace.personal import PersonalWorkspace
+from subpop_dashboard.workspace.queue.side_processes import SideProcesses
+from subpop_dashboard.workspace.queue.supervisor import QueueSupervisor
+from subpop_dashboard.workspace.store.limits import Limits
 from subpop_dashboard.workspace.store.records import LOCAL
 from subpop_dashboard.workspace.store.workspace import Workspace
 from tests.servers import SERVE, Server, is_alive, wait_for
@@ -212,6 +217,42 @@ def test_a_run_over_the_memory_limit_fails_alone_and_says_why(server, visitor):
     assert SMALL_ANSWER in visitor.wait()
 
 
+def is_side_process_that_read_a_table(process):
+    with suppress(psutil.Error):
+        libraries = " ".join(part.path for part in process.memory_maps())
+        return "multiprocess" in " ".join(process.cmdline()) and "polars" in libraries
+    return False
+
+
+def test_a_typo_in_a_window_is_sized_and_refused_outside_the_web_worker(server, visitor, tmp_path):
+    times = np.random.default_rng(0).uniform(0, 1000, 40_000).round(4)
+    rows = (f"{n % 8},{time}" for n, time in enumerate(np.sort(times)))
+    (tmp_path / "spikes.csv").write_text("neuron,time\n" + "\n".join(rows))
+    onsets = (f"{1 + k},{'ab'[k % 2]}" for k in range(400))
+    (tmp_path / "events.csv").write_text("onset,stimulus\n" + "\n".join(onsets))
+    visitor.upload(tmp_path / "spikes.csv", tmp_path / "events.csv")
+    assert "400" in visitor.text("import-summary")
+
+    visitor.set("import-stop", "value", 500)
+    assert "over the limit of 4,000,000 spikes" in visitor.text() + visitor.messages()
+    [reader] = filter(is_side_process_that_read_a_table, server.processes())
+    reader.kill()
+    wait_for(lambda: not is_alive(reader), "its end")
+    visitor.set("import-stop", "value", 0.5)
+    assert work_of(server).recording(visitor.store()).window[1] == 0.5
+
+
+def test_side_work_that_crashes_or_outgrows_the_limit_is_refused_in_words(tmp_path):
+    supervisor = QueueSupervisor(Workspace(tmp_path, Limits(memory_limit=300 * 10**6)))
+    supervisor._context = multiprocess.get_context("spawn")
+    sides = SideProcesses(supervisor._start_process, supervisor._assignment)
+    assert sides.call(os.getpid) == sides.call(os.getpid) != os.getpid()
+    with pytest.raises(subpop.InputError, match="more memory than the 300 MB"):
+        sides.call(exec, "import time; held = b'x' * 400_000_000; time.sleep(60)")
+    with pytest.raises(subpop.InputError, match="has crashed"):
+        sides.call(os._exit, 1)
+
+
 @pytest.fixture(scope="module")
 def hasty(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workspace")
@@ -267,15 +308,17 @@ def test_a_full_disk_loses_nothing(small_disk):
     with Server(small_disk / "workspace", **options) as server:
         finished, running, waiting = busy(server)
         visitor, runner = Visitor(server.url), runner_of(server, running)
+        unwanted = visitor.long_search()
         visitor.open(f"/runs/{running}")
-        # The disk fills just as the run is about to store its result.
         workspace = Workspace(server.workspace)
         with workspace.lock(), workspace.cache.handle().transact():  # so that it holds neither
             runner.suspend()
-        visitor.act("cancel", running)
         fill(small_disk / "filler")
+        visitor.act("cancel", running)
+        visitor.act("cancel", unwanted)
         runner.resume()
-        assert "was interrupted" in visitor.wait()
+        assert "was cancelled" in visitor.wait()
+        assert work_of(server).run(unwanted).state == "cancelled"
         with pytest.raises(AssertionError, match="disk is too full"):
             visitor.small_search()
         server.kill()
@@ -283,7 +326,7 @@ def test_a_full_disk_loses_nothing(small_disk):
     fill(small_disk / "filler")
     with Server(small_disk / "workspace", workers=2, **options) as server:
         assert SMALL_ANSWER in page_of(server, finished)
-        assert "was interrupted" in page_of(server, running)
+        assert "was cancelled" in page_of(server, running)
         assert work_of(server).run(waiting).state == "queued"
         visitor = Visitor(server.url)
         visitor.act("delete-recording", work_of(server).run(finished).recording_id)

@@ -1,6 +1,9 @@
 """The rules on addresses and headers. Requests go straight to the app, over no network."""
 
 import logging
+import mimetypes
+import re
+from urllib.parse import urljoin
 
 import pytest
 
@@ -108,11 +111,12 @@ def test_only_a_trusted_proxy_names_the_user(client):
 def test_a_prefix_works_whether_or_not_the_proxy_strips_it(client, passed_on):
     browser = client(prefix="lab/subpop/", token="x")
     assert browser.get(f"{passed_on}/healthz").status_code == 200
-    asked = browser.get(f"{passed_on}/runs", headers={"Accept": "text/html"})
-    assert asked.location == "/lab/subpop/login?next=%2Fruns"
+    asked = browser.get(f"{passed_on}/runs/1", headers={"Accept": "text/html"})
+    assert urljoin("/lab/subpop/runs/1", asked.location) == "/lab/subpop/login?next=%2Fruns%2F1"
+    assert asked.location[0] == "."  # jupyter-server-proxy puts its prefix before any "/"
     assert 'action="/lab/subpop/login"' in browser.get(f"{passed_on}/login").text
     entered = browser.post(f"{passed_on}/login", data={"token": "x", "next": "/runs"})
-    assert entered.location == "/lab/subpop/runs"
+    assert urljoin("/lab/subpop/login", entered.location) == "/lab/subpop/runs"
     assert browser.get("/lab/subpop?a=b").location == "/lab/subpop/?a=b"
 
 
@@ -129,3 +133,12 @@ def test_logs_hide_the_token_however_it_is_spelled():
     message = "GET /?token=wrong%20one&x=1, a b/c, a%20b/c, a+b%2Fc"
     line = Redacting("a b/c").format(logging.makeLogRecord({"msg": message}))
     assert line.endswith("GET /?token=[hidden]&x=1, [hidden], [hidden], [hidden]")
+
+
+def test_scripts_are_scripts_whatever_the_system_calls_them(client):
+    mimetypes.add_type("text/plain", ".js")  # as some Windows registries do
+    browser = client()
+    scripts = re.findall(r'<script src="([^"]+)"', browser.get("/").text)
+    assert len(scripts) > 5
+    for script in scripts:
+        assert browser.head(script).mimetype.endswith("/javascript"), script

@@ -1,15 +1,19 @@
 """Settings, and the ways to start a server."""
 
+import errno
 import re
 import socket
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 from subpop_core import InputError
 from subpop_dashboard.cli.main import build_parser, main
+from subpop_dashboard.server.folders import check_folders
 from subpop_dashboard.server.settings import OPTIONS, read_settings
+from subpop_dashboard.workspace.store.workspace import Workspace
 from tests.servers import Server
 from tests.visitor import SMALL_ANSWER, Visitor
 
@@ -59,11 +63,40 @@ def test_a_busy_port_and_a_newer_workspace_are_refused_in_words(tmp_path, capsys
         assert "written by a newer Subpop" in capsys.readouterr().err
 
 
-def test_app_py_serves_from_a_folder_whose_files_shadow_the_standard_library(tmp_path):
+def test_the_port_variable_that_kubernetes_injects_is_passed_over():
+    assert read_settings({}, {"SUBPOP_PORT": "tcp://subpop.invalid:80"}).port == 8050
+
+
+def test_unusable_folders_get_one_line_at_the_start(tmp_path, monkeypatch, capsys):
+    workspace = Workspace(tmp_path / "workspace")
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "gone"))
+    check_folders(workspace)
+    assert re.fullmatch(r"TMPDIR, .*gone, is missing or read-only.*\n", capsys.readouterr().err)
+
+    serve = ["serve", "--port", "0", "--workspace", str(workspace.folder)]
+    with mock.patch("tempfile.gettempdir", side_effect=FileNotFoundError):
+        assert main(serve) == 2
+    assert re.fullmatch(r"subpop: There is no temporary folder.*\n", capsys.readouterr().err)
+    # Permissions do not stop root, whom tests may run as.
+    read_only = OSError(errno.EROFS, "Read-only file system")
+    with mock.patch.object(Workspace, "check_writable", side_effect=read_only):
+        assert main(serve) == 2
+    assert re.fullmatch(
+        r"subpop: The workspace .* Read-only file system.*\n", capsys.readouterr().err
+    )
+
+
+def test_app_py_serves_beside_files_that_shadow_the_standard_library_and_with_a_long_tmpdir(
+    tmp_path,
+):
     (tmp_path / "signal.py").write_text("raise SystemExit('a script of the user')")
+    (deep := tmp_path / ("too long for the path of a socket" * 3)).mkdir()
     command = (sys.executable, PROJECT / "app.py")
-    with Server(tmp_path / "workspace", command=command, cwd=tmp_path) as server:
+    with Server(
+        tmp_path / "workspace", command=command, cwd=tmp_path, environment={"TMPDIR": str(deep)}
+    ) as server:
         assert_searches(server)
+        assert "out of reach" not in server.log()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs gunicorn")

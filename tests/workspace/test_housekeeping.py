@@ -6,6 +6,7 @@ import pytest
 from subpop_core import InputError
 from subpop_core.searches.summed.settings import SummedPopulationSettings
 from subpop_dashboard.workspace.store.housekeeping import sweep
+from subpop_dashboard.workspace.store.origins import FromFiles
 
 DAY = 86400
 SEARCH = SummedPopulationSettings("top-down")
@@ -56,7 +57,9 @@ def test_retention_spares_what_is_recent_or_in_use(workspace, ada, recording, wo
 
 def test_an_upload_stays_as_long_as_a_recording_made_from_it(workspace, ada, ben, recording):
     upload = ada.new_upload()
-    first, second = (ada.add_recording(recording, name, {"upload": upload}) for name in "ab")
+    first, second = (
+        ada.add_recording(recording, name, FromFiles(("a.csv",), upload=upload)) for name in "ab"
+    )
     ben.start(first, SEARCH)
     ben.delete_recording(ben.recordings()[0].id)
     ada.delete_recording(first)

@@ -1,6 +1,7 @@
 import shutil
 from dataclasses import replace
 
+import psutil
 import pytest
 
 import subpop_core as subpop
@@ -8,8 +9,9 @@ from subpop_core import InputError
 from subpop_core.searches.summed.kind import SUMMED_POPULATION
 from subpop_core.searches.summed.settings import ComparisonSettings, SummedPopulationSettings
 from subpop_dashboard.workspace.personal import PersonalWorkspace
+from subpop_dashboard.workspace.queue.memory import memory_problem
 from subpop_dashboard.workspace.queue.run_queue import RunQueue
-from subpop_dashboard.workspace.store.limits import Limits, available_memory
+from subpop_dashboard.workspace.store.limits import Limits
 from subpop_dashboard.workspace.store.origins import Simulated
 from subpop_dashboard.workspace.store.workspace import Workspace
 
@@ -208,13 +210,24 @@ def test_a_newer_workspace_and_a_strangers_folder_are_left_alone(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["scratch", "workspace.json"]
 
 
-def test_a_containers_limits_size_the_server(tmp_path, monkeypatch):
-    (tmp_path / "memory.max").write_text("max\n")
-    assert available_memory(tmp_path) > 10**8
-    (tmp_path / "memory.max").write_text("12345\n")
-    assert available_memory(tmp_path) == 12345
+def test_the_cores_decide_the_slots(monkeypatch):
     for cores, slots in ((1, 3), (2, 3), (8, 12)):
         monkeypatch.setattr(
             "subpop_dashboard.workspace.store.limits.available_cores", lambda n=cores: n
         )
         assert Limits().slots == slots
+
+
+def test_the_slots_together_fit_the_machine_but_a_lone_run_may_be_large():
+    me = psutil.Process()
+    used = me.memory_info().rss
+    family = sum(process.memory_info().rss for process in (me, *me.children(recursive=True)))
+
+    def problem(machine, slots=3, limit=10 * used):
+        return memory_problem(
+            me, Limits(slots=slots, memory_limit=limit, machine_memory=machine), me.pid
+        )
+
+    assert not problem(2 * family, slots=100)  # far over its share, but there is room
+    assert "less busy" in problem(family)
+    assert "SUBPOP_MEMORY_LIMIT" in problem(100 * family, limit=used // 2)

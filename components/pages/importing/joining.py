@@ -11,7 +11,7 @@ from subpop_core.base.wording import listed
 from subpop_core.recording.pseudo_population import unused
 from subpop_core.recording.session_choice import repetition_choices
 
-from ...server.context import my_work
+from ...server.context import aside, my_work
 from ...workspace.store.origins import Joined
 from .. import fields, links, widgets
 from ..callbacks import callback, go_to
@@ -89,6 +89,10 @@ def layout(query: dict[str, str]) -> Any:
     *(Input(f"join-{name}", "value") for name in _NAMES),
 )
 def preview(*values: Any) -> Any:
+    return aside(_previewed, *values)
+
+
+def _previewed(*values: Any) -> Any:
     columns, keeps = [], None
     try:
         ticked = _Ticked.of(*values)
@@ -111,7 +115,11 @@ def preview(*values: Any) -> Any:
     prevent_initial_call=True,
 )
 def store(_clicks: int, *values: Any) -> None:
+    go_to(links.recording(aside(_stored, *values)))
+
+
+def _stored(*values: Any) -> str:
     ticked = _Ticked.of(*values)
     recording = ticked.joined()
     name = listed((session.name for session in recording.sessions), 3)
-    go_to(links.recording(my_work().add_recording(recording, name, ticked.origin)))
+    return my_work().add_recording(recording, name, ticked.origin)

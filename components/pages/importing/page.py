@@ -12,7 +12,7 @@ from subpop_core.base.advice import Message
 from subpop_core.figures.psth import window_preview
 from subpop_core.readers.options import SWITCHES
 
-from ...server.context import my_work
+from ...server.context import aside, my_work
 from .. import fields, links, widgets
 from ..callbacks import callback, clientside, go_to, remember
 from ..wording import for_page
@@ -74,15 +74,19 @@ def _files_card(given: GivenFiles, query: dict[str, str]) -> Any:
 def _form_card(given: GivenFiles, query: dict[str, str]) -> Any:
     values = controls.from_address(query.get("choices", ""))
     if given.recording and not values:
-        options = stored_origin(given.recording).options
-        options = replace(options, window=my_work().recording(given.recording).window)
-        values = controls.values_of(options, attempt(given, options))
+        values = aside(_stored_values, given, given.recording, topic=given)
     return widgets.card(
         None,
         *controls.form(values),
         fields.form_message(FORM),
         widgets.button("Continue to the search", "import-store", "primary", disabled=True),
     )
+
+
+def _stored_values(given: GivenFiles, recording_id: str) -> Values:
+    window = my_work().recording(recording_id).window
+    options = replace(stored_origin(recording_id).options, window=window)
+    return controls.values_of(options, attempt(given, options))
 
 
 def _preview() -> Any:
@@ -152,15 +156,20 @@ def take_files(arrived: dict[str, Any], stored: dict[str, Any]) -> Any:
     },
 )
 def preview(values: Values, shown: str | None, stored: dict[str, Any], filled: Values) -> Any:
-    asked = time.time()
-    values = dict(values)
-    choices = controls.for_address(values, filled)
+    asked, given = time.time(), _given(stored)
     try:
-        outcome = attempt(_given(stored), *controls.read(values, filled))
-    except InputError as error:  # a half-typed number: keep the rest of the page
+        return aside(_previewed, given, dict(values), dict(filled), shown, asked, topic=given)
+    except InputError as error:  # a half-typed number, or too much: keep the rest of the page
         kept = ("filled", "files", "summary", "report", "rows", "figure", "no_figure", "neurons")
         changed = {"form": controls.unchanged(), "error": _message(error, asked), "blocked": True}
         return dict.fromkeys((*kept, "choices"), no_update) | changed
+
+
+def _previewed(
+    given: GivenFiles, values: Values, filled: Values, shown: str | None, asked: float
+) -> Any:
+    choices = controls.for_address(values, filled)
+    outcome = attempt(given, *controls.read(values, filled))
     form, filled = controls.shown(outcome, values, filled)
     recording = outcome.recording
     neurons = list(recording.neurons) if recording else []
@@ -196,15 +205,20 @@ def store(clicks: int | None, values: Values, stored: dict[str, Any], filled: Va
     if not clicks:
         raise PreventUpdate
     given = _given(stored)
-    outcome = attempt(given, *controls.read(dict(values), filled))
+    go_to(links.recording(aside(_stored, given, dict(values), dict(filled), topic=given)))
+
+
+def _stored(given: GivenFiles, values: Values, filled: Values) -> str:
+    outcome = attempt(given, *controls.read(values, filled))
     if outcome.error or outcome.recording is None:
         said = _message(outcome.error, 0)
         raise InputError(said["text"], said["field"])
     events = outcome.reading.choices.get("events")
     name = given.name(outcome.paths, events and events.value, outcome.recording)
     origin = given.origin(outcome.paths, outcome.reading.options, outcome.recording)
-    go_to(links.recording(my_work().add_recording(outcome.recording, name, origin)))
+    recording_id = my_work().add_recording(outcome.recording, name, origin)
     forget_files()
+    return recording_id
 
 
 clientside(

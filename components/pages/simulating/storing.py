@@ -2,6 +2,8 @@
 
 from functools import lru_cache
 
+from flask import has_app_context
+
 from subpop_core import InputError, Recording
 from subpop_core.base.checks import check_count
 from subpop_core.simulation.api import parameters_of
@@ -9,10 +11,10 @@ from subpop_core.simulation.population import simulate_population
 from subpop_core.simulation.presets import PRESETS
 from subpop_core.simulation.settings import SimulationSettings
 
-from ...server.context import my_work
+from ...server.context import my_work, services
 from ...workspace.store.origins import Simulated
 
-# A simulation runs inside the request, so it has to end within seconds.
+# A request waits for its simulation, so it has to end within seconds.
 _MOST_TRAINS, _MOST_SPIKES = 200_000, 5_000_000
 _LIVE_SHARE = 0.2
 
@@ -50,4 +52,8 @@ def _load(settings: SimulationSettings) -> float:
     return max(settings.trains / _MOST_TRAINS, settings.expected_spikes / _MOST_SPIKES)
 
 
-_remembered = lru_cache(maxsize=8)(simulate_population)
+@lru_cache(maxsize=8)
+def _remembered(settings: SimulationSettings, seed: int) -> Recording:
+    if not has_app_context():
+        return simulate_population(settings, seed)
+    return services().supervisor.aside(simulate_population, settings, seed)

@@ -38,11 +38,15 @@ class RunQueue:
 
     def current(self, run: RunRecord) -> RunRecord:
         """The record as it should read now. Writes nothing, so it also works on a full disk."""
+        if run.state == "queued" and self._cancel_path(run.id).exists():
+            return replace(run, state="cancelled")
         if run.state != "running" or is_locked(self.lock_path(run.id)):
             return run
         latest = self._runs.find(run.id) or run  # it may just have ended
         if (latest.state, latest.started) != ("running", run.started):
             return latest
+        if self._cancel_path(run.id).exists():
+            return replace(latest, state="cancelled")
         return replace(latest, state="interrupted", error=INTERRUPTED)
 
     def active(self) -> list[RunRecord]:
@@ -58,6 +62,7 @@ class RunQueue:
         self._cache.set(_QUEUE_KEY, sorted({*self._ids(), run.id}))
         if self._runs.find(run.id):
             self._runs.update(run)
+            self._cancel_path(run.id).unlink(missing_ok=True)
         else:
             with self._runs.draft() as draft:
                 self._runs.add(run, draft)
@@ -87,32 +92,29 @@ class RunQueue:
                 self._runs.update(replace(latest, state=state, seconds=seconds, **outcome))
 
     def cancel(self, run_id: str) -> None:
+        """By an empty file, which a full disk still has room for."""
         with self._workspace.lock():
-            run = self._runs.get(run_id)
-            if run.state == "queued":
-                self._runs.update(replace(run, state="cancelled"))
-                log.info("run %s cancelled while queued", run.id)
-            elif run.state == "running":
-                self._cache.set(_key("cancel", run), True, _MESSAGE_SECONDS)
+            if self._runs.get(run_id).state in ACTIVE:
+                self._cancel_path(run_id).touch()
 
     def cancel_requested(self, run: RunRecord) -> bool:
-        return bool(self._cache.get(_key("cancel", run))) or not self._runs.path(run.id).exists()
+        return self._cancel_path(run.id).exists() or not self._runs.path(run.id).exists()
 
     def report(self, run: RunRecord, progress: Progress) -> None:
         fraction, stage, neurons, performance, finding = astuple(progress)
         score = None if performance is None else float(performance)
         with suppress(OSError):  # the run can do without
             message = [float(fraction), stage, neurons, score, str(finding)]
-            self._cache.set(_key("progress", run), message, _MESSAGE_SECONDS)
+            self._cache.set(_progress_key(run), message, _MESSAGE_SECONDS)
 
     def progress(self, run: RunRecord) -> Progress | None:
-        if not (message := self._cache.get(_key("progress", run))):
+        if not (message := self._cache.get(_progress_key(run))):
             return None
         fraction, stage, neurons, performance, *finding = message
         return Progress(fraction, stage, tuple(neurons), performance, *finding)
 
     def tidy(self, *, from_records: bool = False) -> None:
-        """Store what `current` knows of interrupted runs, and strike ended runs off the list."""
+        """Store what `current` knows of ended runs, and strike ended runs off the list."""
         if not from_records and self._cache.get(_QUEUE_KEY) == self._ids_of(self.active()):
             return
         with self._workspace.lock():
@@ -121,12 +123,17 @@ class RunQueue:
             for before, run in zip(runs, map(self.current, runs), strict=True):
                 if run.state != before.state:
                     self._runs.update(run)
-                    _log_end(run.id, run.state, time.time() - (run.started or 0), run.error)
+                    _log_end(
+                        run.id, run.state, time.time() - (run.started or run.created), run.error
+                    )
             # A runner that died since the check above stays listed, for the next time.
             self._cache.set(_QUEUE_KEY, self._ids_of(runs))
 
     def lock_path(self, run_id: str) -> Path:
         return self._workspace.locks / f"run-{run_id}"
+
+    def _cancel_path(self, run_id: str) -> Path:
+        return self._runs.path(run_id) / "cancel"
 
     def _ids(self) -> list[str]:
         listed: list[str] | None = self._cache.get(_QUEUE_KEY)
@@ -142,9 +149,9 @@ class RunQueue:
         return sorted(run.id for run in runs)
 
 
-def _key(kind: str, run: RunRecord) -> str:
+def _progress_key(run: RunRecord) -> str:
     """With the start time, so that a second attempt does not hear the first one's messages."""
-    return f"{kind} {run.id} {run.started}"
+    return f"progress {run.id} {run.started}"
 
 
 def _log_end(run_id: str, state: State, seconds: float, error: str) -> None:

@@ -4,8 +4,6 @@ import logging
 import signal
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import psutil
@@ -14,40 +12,23 @@ from subpop_core import Cancelled, InputError
 from subpop_core.analyses import analysis_of
 from subpop_core.execution.control import Control
 
-from ..logs import start_logging
 from ..store import codec
 from ..store.files import folder_size
-from ..store.limits import Limits
+from ..store.items import DATA_FILE
 from ..store.records import RunRecord, State
-from ..store.workspace import DATA_FILE, Workspace
+from ..store.workspace import Workspace
+from .assignment import Assignment, begin_work
 from .fairness import SHORT_SECONDS
+from .memory import over_limit
 from .run_queue import RunQueue
-from .watchdog import Watchdog, out_of_memory
+from .watchdog import Watchdog
 
 log = logging.getLogger("subpop")
 
 
-@dataclass(frozen=True)
-class Assignment:
-    """The workspace to serve, for as long as the server with this process id lives."""
-
-    folder: Path
-    limits: Limits
-    server_pid: int
-
-    def server_alive(self) -> bool:
-        try:
-            return bool(psutil.Process(self.server_pid).status() != psutil.STATUS_ZOMBIE)
-        except psutil.Error:
-            return False
-
-
 def be_runner(work: Callable[[Assignment], None], assignment: Assignment, supervisor: Any) -> None:
     """What a new runner process does. Closing the supervisor's pipe says that it has arrived."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    start_logging()
-    with suppress(OSError):  # when Linux runs out of memory, it should end us and not the server
-        Path("/proc/self/oom_score_adj").write_text("1000")
+    begin_work()
     supervisor.close()
     try:
         work(assignment)
@@ -73,7 +54,7 @@ def work_queue(assignment: Assignment) -> None:
         try:
             if run.estimate > SHORT_SECONDS:
                 _give_way()
-            watchdog = Watchdog(queue, run, workspace.limits, assignment.server_alive)
+            watchdog = Watchdog(queue, run, assignment)
             state, outcome = _attempt(workspace, run, watchdog)
             queue.finish(run, state, **outcome)
         finally:
@@ -95,7 +76,7 @@ def _attempt(
     except InputError as refusal:
         return "failed", {"error": refusal.message}
     except MemoryError:
-        return "failed", {"error": out_of_memory(workspace.limits)}
+        return "failed", {"error": f"This run needed {over_limit(workspace.limits)}."}
     except Exception as error:
         log.exception("run %s raised an exception", run.id)
         message = f"This run failed ({type(error).__name__}: {error}). The server's log has more."

@@ -4,25 +4,31 @@ Each server process has a supervisor. They need not know of each other, because 
 under the workspace's lock: a runner too many finds nothing to do and ends.
 """
 
+import errno
 import logging
 import os
+import tempfile
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import multiprocess
+import multiprocess.util
 import psutil
 
 from ..store.files import file_lock
 from ..store.housekeeping import sweep
 from ..store.workspace import Workspace
+from .assignment import Assignment
 from .run_queue import RunQueue
-from .runner import Assignment, be_runner, compile_the_rest, work_queue
+from .runner import be_runner, compile_the_rest, work_queue
+from .side_processes import SideProcesses
 
+Value = TypeVar("Value")
 log = logging.getLogger("subpop")
 
 _TICK_SECONDS = 0.25
@@ -31,6 +37,8 @@ _PAUSE_AFTER_FAULT_SECONDS = 3
 # How long a new run is left to the background callback of the page that queued it.
 _HEAD_START_SECONDS = 0.5
 _PRELOAD = f"{__package__}.preload"
+_LONGEST_SOCKET_FOLDER = 60  # a socket's whole path has about 100 bytes at most
+_PASSING_FAULTS = (errno.EAGAIN, errno.EMFILE, errno.ENOMEM)
 
 
 class QueueSupervisor:
@@ -42,6 +50,7 @@ class QueueSupervisor:
         self._context = multiprocess.get_context(
             "forkserver" if "forkserver" in methods else "spawn"
         )
+        self._sides: SideProcesses | None = None
         self._launching = threading.Lock()
         self._starting: list[Any] = []  # a pipe to each runner that has yet to arrive
         self._ready, self._stopped = threading.Event(), threading.Event()
@@ -54,6 +63,10 @@ class QueueSupervisor:
         workspace, self._serving = self._workspace, serving
         self._assignment = Assignment(workspace.folder, workspace.limits, server_pid or os.getpid())
         _fix_import_path()
+        if self._context.get_start_method() == "forkserver":
+            self._context.set_forkserver_preload([_PRELOAD])
+            _make_socket_folder()
+        self._sides = SideProcesses(self._start_process, self._assignment)
         for duty in (self._warm_up, self._keep):
             threading.Thread(target=duty, name=f"subpop{duty.__name__}", daemon=True).start()
 
@@ -78,21 +91,33 @@ class QueueSupervisor:
             self._starting = [pipe for pipe in self._starting if not _has_ended(pipe)]
             if len(self._queue.startable()) <= len(self._starting):
                 return 0
-            try:
-                return self._start_runner(work)
-            except FileNotFoundError:  # some clean-up of temporary files took the socket
-                log.warning("the fork server is out of reach; runs will take longer to start")
-                self._context = multiprocess.get_context("spawn")
-                return self._start_runner(work)
+            pid, pipe = self._start_process(be_runner, work, self._assignment)
+            self._starting.append(pipe)
+            return pid
 
-    def _start_runner(self, work: Callable[[Assignment], None]) -> int:
-        pipe, far_end = self._context.Pipe(duplex=False)
+    def aside(self, function: Callable[..., Value], *arguments: Any, topic: object = None) -> Value:
+        """Call it in a side process, under the memory limit; here, if nothing was started."""
+        if self._sides is None:
+            return function(*arguments)
+        return self._sides.call(function, *arguments, topic=topic)
+
+    def _start_process(self, target: Callable[..., None], *arguments: Any) -> tuple[int, Any]:
+        """Its last argument is one end of a pipe. Gives its process id, and the other end."""
+        pipe, far_end = self._context.Pipe()
         with far_end:
-            arguments = (work, self._assignment, far_end)
-            process = self._context.Process(target=be_runner, args=arguments, daemon=True)
+            return int(self._started(target, *arguments, far_end).pid), pipe
+
+    def _started(self, target: Callable[..., object], *arguments: Any) -> Any:
+        process = self._context.Process(target=target, args=arguments, daemon=True)
+        try:
             process.start()
-        self._starting.append(pipe)
-        return int(process.pid)
+        except OSError as error:  # some clean-up of temporary files took its socket, say
+            if self._context.get_start_method() == "spawn" or error.errno in _PASSING_FAULTS:
+                raise
+            log.warning("the fork server is out of reach (%s); runs take longer to start", error)
+            self._context = multiprocess.get_context("spawn")
+            return self._started(target, *arguments)
+        return process
 
     def _on_duty(self) -> bool:
         return not self._stopped.is_set() and self._serving() and self._assignment.server_alive()
@@ -100,8 +125,6 @@ class QueueSupervisor:
     def _warm_up(self) -> None:
         """Runs wait only for the main kernels. The rest compile at a low priority."""
         try:
-            if self._context.get_start_method() == "forkserver":
-                self._context.set_forkserver_preload([_PRELOAD])
             self._compile(self._workspace.compile_lock, import_module, _PRELOAD)
         finally:
             self._ready.set()
@@ -117,9 +140,7 @@ class QueueSupervisor:
         try:
             with file_lock(lock).acquire(poll_interval=0.1):
                 if self._on_duty():
-                    process = self._context.Process(target=target, args=arguments, daemon=True)
-                    process.start()
-                    process.join()
+                    self._started(target, *arguments).join()
         except (OSError, EOFError) as error:
             if self._on_duty():
                 log.error("the kernels could not be prepared ahead: %s", error)
@@ -146,6 +167,8 @@ class QueueSupervisor:
         self.stop()
 
     def _tick(self) -> None:
+        if self._sides:
+            self._sides.tidy()
         self._queue.tidy()
         if self._ready.is_set():
             with self._launching:
@@ -163,9 +186,21 @@ def _has_ended(pipe: Any) -> bool:
         return True
 
 
+def _make_socket_folder() -> None:
+    """`multiprocess` makes its folder once, in the temporary one, whose path may be too long."""
+    usual = tempfile.gettempdir()
+    try:
+        if len(os.fsencode(usual)) > _LONGEST_SOCKET_FOLDER:
+            tempfile.tempdir = "/tmp"
+        with suppress(OSError):
+            multiprocess.util.get_temp_dir()
+    finally:
+        tempfile.tempdir = usual
+
+
 def _fix_import_path() -> None:
     """A new interpreter looks in the current folder first, where a user may have a signal.py."""
     os.environ["PYTHONSAFEPATH"] = "1"
     if _PRELOAD.startswith("components."):  # app.py, in a checkout that need not be installed
-        folders = (str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH"))
+        folders = (str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH"))
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, folders))

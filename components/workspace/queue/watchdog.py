@@ -3,7 +3,6 @@
 import os
 import threading
 import time
-from collections.abc import Callable
 from contextlib import suppress
 
 import psutil
@@ -11,8 +10,9 @@ import psutil
 from subpop_core.base.wording import duration
 from subpop_core.execution.control import Progress
 
-from ..store.limits import Limits, spoken_size
 from ..store.records import RunRecord, State
+from .assignment import Assignment
+from .memory import memory_problem
 from .run_queue import RunQueue
 
 _TICK_SECONDS = 0.1
@@ -20,21 +20,12 @@ _TICK_SECONDS = 0.1
 _GRACE_SECONDS = 20
 
 
-def out_of_memory(limits: Limits) -> str:
-    return (
-        f"This run needed more memory than the {spoken_size(limits.memory_limit)} that one run may "
-        "use. Try fewer neurons or trials or a shorter window, or raise SUBPOP_MEMORY_LIMIT."
-    )
-
-
 class Watchdog:
     """A context manager. `error` is set if it was the time limit that stopped the run."""
 
-    def __init__(
-        self, queue: RunQueue, run: RunRecord, limits: Limits, server_alive: Callable[[], bool]
-    ) -> None:
-        self._queue, self._run, self._limits = queue, run, limits
-        self._server_alive = server_alive
+    def __init__(self, queue: RunQueue, run: RunRecord, assignment: Assignment) -> None:
+        self._queue, self._run, self._assignment = queue, run, assignment
+        self._limits = assignment.limits
         self._progress: Progress | None = None
         self._stop_asked: float | None = None
         self._ended = threading.Event()
@@ -62,10 +53,10 @@ class Watchdog:
     def _watch(self) -> None:
         process, started, reported = psutil.Process(), time.monotonic(), None
         while not self._ended.wait(_TICK_SECONDS):
-            if not self._server_alive():
+            if not self._assignment.server_alive():
                 os._exit(1)
-            if process.memory_info().rss > self._limits.memory_limit:
-                self._abort("failed", out_of_memory(self._limits))
+            if problem := memory_problem(process, self._limits, self._assignment.server_pid):
+                self._abort("failed", f"This run needed {problem}.")
             if (progress := self._progress) and progress is not reported:
                 self._queue.report(self._run, reported := progress)
             self._check_stop(time.monotonic() - started)

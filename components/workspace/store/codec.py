@@ -5,8 +5,10 @@ whose first key says what it is.
 """
 
 import json
+import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
 from pathlib import Path, PurePath
 from typing import Any
@@ -21,6 +23,11 @@ from .files import read_bytes, replacing
 from .stored_types import stored_name, stored_types
 
 FORMAT = 1
+log = logging.getLogger("subpop")
+
+
+class Unreadable(InputError):
+    """A stored file is damaged, missing, or of a newer format."""
 
 
 def save(path: Path, value: object) -> None:
@@ -35,32 +42,57 @@ def save(path: Path, value: object) -> None:
 
 
 def load(path: Path) -> Any:
-    """Raises FileNotFoundError if nothing was saved, and InputError if it cannot be read."""
-    return parse(read_bytes(path), path)
+    """Raises an InputError that names the file that cannot be read."""
+    with _blamed_on(path):
+        return parse(read_bytes(path), path)
 
 
 def parse(text: bytes, path: Path) -> Any:
     """The value in `text`, which was read from `path`."""
-    arrays = path.with_suffix(".npz")
-    try:
+    arrays = _Arrays(path.with_suffix(".npz"))
+    with _blamed_on(path):
         document = json.loads(text)
         check_format(document["format"], path)
-        if not arrays.exists():
-            return decode(document["value"], {})
-        with arrays.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-            return decode(document["value"], archive)
-    except InputError:
+        return decode(document["value"], arrays)
+
+
+class _Arrays:
+    """Those of one .npz file, read when the first is asked for."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._all: dict[str, Any] = {}
+
+    def __getitem__(self, key: str) -> Any:
+        with _blamed_on(self._path):
+            if not self._all:
+                with self._path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+                    self._all = dict(archive)
+            return self._all[key]
+
+
+@contextmanager
+def _blamed_on(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Unreadable:
         raise
-    except (ValueError, LookupError, TypeError, EOFError, BadZipFile) as error:
-        raise InputError(
-            f"The stored file {path.name} is damaged, or was written by a newer Subpop "
-            f"({type(error).__name__}: {error}). Restore the workspace from a backup, or upgrade."
+    except (ValueError, LookupError, TypeError, EOFError, BadZipFile, OSError) as error:
+        problem = (
+            "is missing"
+            if isinstance(error, FileNotFoundError)
+            else "is damaged, or from a newer Subpop"
+        )
+        log.error("%s %s (%s: %s)", path, problem, type(error).__name__, error)
+        raise Unreadable(
+            f"The stored file {'/'.join(path.parts[-3:])} {problem}. Restore it from a backup of "
+            "the workspace, or delete this under My work."
         ) from error
 
 
 def check_format(version: int, path: Path) -> None:
     if version > FORMAT:
-        raise InputError(
+        raise Unreadable(
             f"{path} was written by a newer Subpop, in format {version}; this one reads up to "
             f"format {FORMAT}. Upgrade Subpop, or choose another folder with --workspace."
         )
@@ -94,7 +126,7 @@ def encode(value: object, arrays: dict[str, Any]) -> Any:
     raise TypeError(f"A {type(value).__name__} cannot be stored.")
 
 
-def decode(data: Any, arrays: Mapping[str, Any]) -> Any:
+def decode(data: Any, arrays: Any) -> Any:
     match data:
         case list():
             return tuple(decode(item, arrays) for item in data)

@@ -29,8 +29,9 @@ def sweep(workspace: Workspace, now: float) -> None:
 
 def _remove_abandoned_uploads(workspace: Workspace, now: float) -> None:
     in_use, cutoff = storing.uploads_in_use(workspace), now - workspace.limits.keep_uploads
+    unsure = {damaged.owner for damaged in workspace.recordings.damaged()}
     for upload in workspace.uploads.all():
-        abandoned = (upload.owner, upload.id) not in in_use
+        abandoned = (upload.owner, upload.id) not in in_use and upload.owner not in unsure
         if abandoned and _untouched_since(workspace.uploads.path(upload.id), cutoff):
             workspace.uploads.remove(upload.id)
 

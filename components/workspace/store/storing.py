@@ -10,9 +10,9 @@ from subpop_core import Recording
 
 from . import codec
 from .files import duplicate, folder_size
-from .items import ItemFolder
+from .items import DATA_FILE, ItemFolder
 from .records import RecordingRecord, RunRecord, family, new_id
-from .workspace import DATA_FILE, Workspace
+from .workspace import Workspace
 
 
 def add_recording(workspace: Workspace, record: RecordingRecord, recording: Recording) -> None:
@@ -43,7 +43,7 @@ def recording_for(workspace: Workspace, owner: str, recording_id: str) -> str:
 
 
 def children(workspace: Workspace, run_id: str) -> list[RunRecord]:
-    relatives = workspace.runs.all(family(workspace.runs.get(run_id).id))
+    relatives = workspace.runs.all(family(workspace.runs.path(run_id).name))
     return [run for run in relatives if run.parent == run_id]
 
 
@@ -76,9 +76,11 @@ def remove_recording(workspace: Workspace, recording_id: str) -> None:
     for run in workspace.runs.all():
         if run.recording_id == recording_id and workspace.runs.find(run.id):
             remove_run(workspace, run.id)
-    recording = workspace.recordings.get(recording_id)
-    owner, upload = recording.owner, workspace.uploads.find(recording.upload or "")
+    recording = workspace.recordings.find(recording_id)
     workspace.recordings.remove(recording_id)
+    if recording is None:  # damaged; its upload is cleaned up later
+        return
+    owner, upload = recording.owner, workspace.uploads.find(recording.upload or "")
     if upload and upload.owner == owner and (owner, upload.id) not in uploads_in_use(workspace):
         workspace.uploads.remove(upload.id)
 
@@ -94,7 +96,7 @@ def hand_over(workspace: Workspace, giver: str, taker: str) -> None:
     for items in folders:
         for record in items.all():
             if record.owner == giver:
-                items.update(replace(record, owner=taker))
+                items.hand_over(record, taker)
 
 
 def mark_used(items: ItemFolder[Any], item_id: str) -> None:

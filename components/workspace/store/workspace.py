@@ -1,4 +1,4 @@
-"""The folder that holds everybody's work. It knows nothing of who may do what; see my_work.py."""
+"""The folder that holds everybody's work. It knows nothing of who may do what; see personal.py."""
 
 import json
 import secrets
@@ -17,11 +17,10 @@ from subpop_core import InputError
 from . import codec
 from .cache import Cache
 from .files import file_lock, folder_size, replacing
-from .items import ItemFolder
+from .items import DATA_FILE, ItemFolder
 from .limits import Limits, spoken_size
 from .records import EVERYBODY, RecordingRecord, RunRecord, UploadRecord
 
-DATA_FILE = "data.json"
 _MARKER = "workspace.json"
 _FOLDERS = ("recordings", "runs", "uploads", "scratch", "locks")
 
@@ -45,10 +44,7 @@ class Workspace:
         try:
             self._open()
         except OSError as error:
-            raise InputError(
-                f"The workspace {self.folder} cannot be used: {error.strerror or error}. "
-                "Choose a folder that you can write to with --workspace."
-            ) from error
+            raise unusable(self.folder, error) from error
 
     def lock(self) -> BaseFileLock:
         """Held, briefly, around every change to a record or to the queue."""
@@ -74,8 +70,9 @@ class Workspace:
         load = _load_small if items.get(item_id).size < _SMALL_BYTES else _load_large
         try:
             return load(items.path(item_id) / DATA_FILE)
-        except FileNotFoundError:
-            raise items.not_found() from None
+        except codec.Unreadable:
+            items.get(item_id)  # it may just have been deleted
+            raise
 
     def usage(self, owner: str) -> int:
         """Bytes that this person's recordings, results and uploads take."""
@@ -132,6 +129,13 @@ class Workspace:
                 f"{self.folder} is not a Subpop workspace (it has no {_MARKER}), but has a folder "
                 f"named {taken[0]}. Choose a new or empty folder with --workspace."
             )
+
+
+def unusable(folder: Path, error: OSError) -> InputError:
+    return InputError(
+        f"The workspace {folder} cannot be used: {error.strerror or error}. "
+        "Choose a folder that you can write to with --workspace."
+    )
 
 
 def _format_in(marker: Path) -> int:

@@ -54,11 +54,27 @@ def aligned(spikes: Continuous, trials: Trials, reading: Reading) -> tuple[Loose
     return _cut(spikes, trials, window, surround_limits(window, observed)), window
 
 
+def _check_size(spikes: Continuous, onsets: FloatArray, wide: Window) -> None:
+    """Before any is cut: a spike counts in every trial whose window holds it."""
+    deepest = (
+        np.searchsorted(onsets, onsets + (wide[1] - wide[0]), "right") - np.arange(len(onsets))
+    ).max()
+    if deepest * sum(map(len, spikes.trains)) > limits.SPIKES.most:
+        total = sum(
+            (
+                np.searchsorted(onsets, t - wide[0], "right") - np.searchsorted(onsets, t - wide[1])
+            ).sum()
+            for t in spikes.trains
+        )
+        limits.SPIKES.check(total, f"the trials of {spikes.source}")
+
+
 def _cut(spikes: Continuous, trials: Trials, window: Window, wide: Window) -> LooseSpikes:
     onsets = trials.onsets
+    _check_size(spikes, np.sort(onsets), wide)
     # A spike exactly on an edge must stay inside, though subtracting the onset rounds.
     slack = 4 * float(np.spacing(np.abs(onsets).max() + np.abs(wide).max()))
-    times, trains, unused, undefined, total = [], [], 0, 0, 0
+    times, trains, unused, undefined = [], [], 0, 0
     for neuron, train in enumerate(spikes.trains):
         order = np.argsort(train, kind="stable" if spikes.saved_times else None)
         order = order[np.isfinite(train[order])]
@@ -66,7 +82,6 @@ def _cut(spikes: Continuous, trials: Trials, window: Window, wide: Window) -> Lo
         clock = train[order]
         first = np.searchsorted(clock, onsets + (wide[0] - slack))
         counts = np.searchsorted(clock, onsets + (wide[1] + slack), side="right") - first
-        limits.SPIKES.check(total := total + int(counts.sum()), f"the trials of {spikes.source}")
         trial = np.repeat(np.arange(len(onsets)), counts)
         index: IntArray = np.arange(len(trial)) + (first - np.cumsum(counts) + counts)[trial]
         cut = clock[index] - onsets[trial]
