@@ -164,15 +164,31 @@ def group_rows(runs: int) -> Iterator[list[str]]:
         yield [name, f"{wins / runs:.0%}", coverage, f"{traits / runs:.0%}"]
 
 
-def _transfer_row(name: str, make: Maker, runs: int) -> list[str]:
-    alarms = 0
-    for seed in range(runs):
-        recording = make(rng := _made(seed))
-        sides: Metadata = {"side": tuple(map(float, rng.permutation(recording.n_trials) % 2))}
-        recording, settings = replace(recording, trial_columns=sides), MixedCodeSettings(4, False)
-        found = transfers(recording, Sides.of(recording, "side=1"), settings, Control(threads=1))
-        alarms += found[0].p_value <= LEVEL
-    return [name, f"{alarms} of {runs}"]
+def _two_sides(rng: Rng, learned: slice, tested: slice) -> subpop.Recording:
+    """Of 12 neurons, these code by their rate in the first and in the second half of the trials."""
+    labels = np.r_[rng.permutation(_TRIALS), rng.permutation(_TRIALS)] % 2
+    side, rates = np.arange(2 * _TRIALS) // _TRIALS, np.full((12, 2 * _TRIALS, 1), 10.0)
+    for half, coders in enumerate((learned, tested)):
+        rates[coders, (side == half) & (labels == 1)] = 15
+    columns: Metadata = {"side": tuple(map(float, side))}
+    return replace(poisson(rates, labels, rng), trial_columns=columns)
+
+
+def transfer_rows(runs: int) -> Iterator[list[str]]:
+    none, some, others = slice(0), slice(4), slice(4, 8)
+    for name, learned, tested in (
+        ("A code among the learned trials only", some, none),
+        ("A code among the tested trials only", none, some),
+        ("A code in each, in different neurons", some, others),
+        ("The same code in both", some, some),
+    ):
+        found, first_alone, settings = 0, 0, MixedCodeSettings(pools=False)
+        for seed in range(runs):
+            recording = _two_sides(_made(seed), learned, tested)
+            there = transfers(recording, Sides.of(recording, "side=1"), settings, Control(1))[0]
+            found += there.p_value <= LEVEL
+            first_alone += (there.null >= there.accuracy.value).mean() <= LEVEL
+        yield [name, f"{found} of {runs}", f"{first_alone} of {runs}"]
 
 
 def main(part: str = "", runs: str = "") -> None:
@@ -183,8 +199,8 @@ def main(part: str = "", runs: str = "") -> None:
         header = ["Groups", "One beats the other", "Intervals that hold the mean, by size"]
         print_table([*header, "Random neurons differ from the rest"], group_rows(int(runs or 100)))
     if part in ("", "transfer"):
-        row = _transfer_row("Nothing: a shared gain", partial(_in_time, gain=1.5), int(runs or 200))
-        print_table(["What is there", "Runs that generalise"], [row])
+        header = ["What is there", "Runs that generalise", "By the first test alone"]
+        print_table(header, transfer_rows(int(runs or 100)))
 
 
 if __name__ == "__main__":

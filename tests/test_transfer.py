@@ -18,14 +18,14 @@ DARK = np.zeros(48, dtype=bool)
 DARK[np.r_[np.flatnonzero(LABELS)[::3], np.flatnonzero(1 - LABELS)[::3]]] = True
 
 
-def in_two_contexts(light, dark):
+def in_two_contexts(light, dark, seed=0):
     """In each, the neurons of a list fire more for their stimulus: (neuron, stimulus)."""
     rates = np.full((3, 48, 1), 8.0)
     for trials, coders in ((~DARK, light), (DARK, dark)):
         for neuron, stimulus in coders:
             rates[neuron, trials & (stimulus == LABELS)] = 40
     context = tuple(np.where(DARK, "dark", "light").tolist())
-    recording = poisson(rates, LABELS, np.random.default_rng(0))
+    recording = poisson(rates, LABELS, np.random.default_rng(seed))
     return replace(
         recording, trial_columns={"context": context, "order": tuple(map(float, range(48)))}
     )
@@ -65,7 +65,15 @@ def test_it_equals_a_search_of_the_other_trials_and_fishers_exact_test():
     balanced = (guessed[truth].mean() + (~guessed[~truth]).mean()) / 2
     assert transfer.accuracy.value == pytest.approx(balanced)
     exact = hypergeom.sf((guessed & truth).sum() - 1, 16, truth.sum(), guessed.sum())
-    assert transfer.p_value == pytest.approx(exact, abs=0.05)
+    assert (transfer.null >= balanced - 1e-9).mean() == pytest.approx(exact, abs=0.05)
+
+
+def test_a_read_out_of_noise_that_happens_to_fit_the_tested_code_does_not_generalise():
+    coders = [(neuron, 1) for neuron in range(3)]
+    found = [search(in_two_contexts([], coders, seed)).transfer for seed in range(6)]
+    lucky = [each for each in found if each.accuracy.value > np.quantile(each.null, 0.95)]
+    assert lucky
+    assert min(each.p_value for each in lucky) > 0.05
 
 
 def test_trials_without_a_value_and_stimuli_on_one_side_take_no_part():

@@ -20,7 +20,8 @@ TRANSFER = Exhibit(
     "mixed-transfer",
     "Does it generalise?",
     "The tested trials had no part in choosing the neurons or their weights. A diamond near its "
-    "ring means the same code under both conditions; one in the grey band, nothing in common.",
+    "ring means the same code under both conditions. One in the grey band shows nothing, and one "
+    "outside it can still be luck if little was learned.",
     figures.transfer_accuracy,
     _chosen,
     applies=lambda result: result.transfer is not None,
@@ -42,5 +43,7 @@ def transfer_methods(recording: Recording, result: MixedCodeResult) -> str:
         f"{transfer.learned_trials:,} trials where {transfer.learned_where}, and its read-out "
         f"decoded the {transfer.tested_trials:,} trials where {transfer.tested_where}; and "
         f"likewise the other way round. Balanced accuracy was held against {len(transfer.null):,} "
-        f"shuffles of {Design.of(recording, result.settings.shuffle).spoken} of the tested trials."
+        f"shuffles of {Design.of(recording, result.settings.shuffle).spoken} of the tested "
+        "trials. In a second test, the learned trials' mean log odds under a read-out of the "
+        "tested trials were held against as many shuffles. We report the larger p-value."
     )

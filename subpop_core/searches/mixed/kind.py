@@ -33,7 +33,7 @@ class MixedCode(SearchKind[Settings, Result]):
     def answer(self, recording: Recording, result: Result) -> str:
         if not (result.transfer and result.reverse_transfer):
             return sentences.answer(result)
-        return f"{spoken_transfer(result.transfer)} {spoken_transfer(result.reverse_transfer)}"
+        return spoken_transfer(result.transfer, result.reverse_transfer)
 
     def basis(self, recording: Recording, result: Result) -> str:
         usual = super().basis(recording, result)

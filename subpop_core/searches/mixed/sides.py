@@ -16,7 +16,7 @@ from ...readers.trials.conditions import Condition, parse_condition
 from ...recording import Recording
 
 _OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
-_MOST_OFFERED = 12
+_MOST_OFFERED, _MOST_NAMED = 12, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,10 +95,9 @@ def _spoken(condition: Condition, own: Column) -> str:
     values = own.distinct()
     if condition.sign not in ("=", "!="):
         return f"{condition.column} {condition.sign} {condition.value}"
-    what = (
-        values[0] if len(values) == 1 else f"{'not ' * (condition.sign == '!=')}{condition.value}"
-    )
-    return f"{condition.column} is {what}"
+    if len(values) > _MOST_NAMED:
+        return f"{condition.column} is not {condition.value}"
+    return f"{condition.column} is {' or '.join(sorted(values, key=natural_key))}"
 
 
 def _no_such_column(recording: Recording, name: str) -> str:

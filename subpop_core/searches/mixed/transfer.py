@@ -8,7 +8,7 @@ import numpy as np
 from ...base.arrays import FloatArray
 from ...decoding.design import Design
 from ...decoding.folds import Folds
-from ...decoding.read_out import Templates
+from ...decoding.read_out import Templates, fit
 from ...decoding.results import Accuracy
 from ...decoding.scoring import accuracy, guesses, hits
 from ...decoding.shuffles import LEVEL, SHUFFLES, share_at_least
@@ -34,8 +34,10 @@ class Transfer:
         accuracy: Balanced, on the tested trials: its `value`, and a 95% interval `low` to `high`.
         within: About what a code learned among the tested trials themselves decodes there; None
             if they are too few to hold any out.
-        p_value: How rarely it does as well with the tested trials' stimuli shuffled.
-        null: The accuracies for those shuffles.
+        p_value: Of doing better than chance: the larger of two, from shuffling the stimuli of the
+            tested trials and of the learned ones.
+        p_value_below: The same, of doing worse than chance.
+        null: The accuracies with the tested trials' stimuli shuffled.
     """
 
     learned_where: str
@@ -47,6 +49,7 @@ class Transfer:
     within: float | None
     chance: float
     p_value: float
+    p_value_below: float
     null: FloatArray = field(repr=False)
 
 
@@ -80,10 +83,11 @@ def _transfer(
     templates = Templates.of(lines.features(source.trials.features), source.trials.labels)
     [mismatch] = templates.mismatches(lines.features(tested.features), [source.found.chosen])
     fold = Folds(tested.outline.stimuli, tested.labels, np.zeros_like(tested.labels), tested.design)
-    # No tested trial was learned from, so the guesses can stay as they are under each shuffle.
-    guessed, labellings = guesses(mismatch), tested.design.shuffled(tested.labels, SHUFFLES, rng)
-    given = (labellings == stimulus for stimulus in range(len(fold.stimuli)))
-    scores = np.mean([own @ guessed[:, s] / own.sum(axis=1) for s, own in enumerate(given)], axis=0)
+    scores = _shuffled_scores(guesses(mismatch), tested, rng)
+    # A read-out learned from noise points somewhere, and a strong code among the tested trials
+    # then takes it far from chance. So the learned trials must share that code beyond chance, too.
+    back = fit(tested.features, tested.labels).mismatch(source.trials.features)
+    both = scores, _shuffled_scores(back.mean(axis=1, keepdims=True) - back, source.trials, rng)
     return Transfer(
         learned_where=source.side.name,
         tested_where=target.side.name,
@@ -97,9 +101,19 @@ def _transfer(
         if curve
         else None,
         chance=fold.chance,
-        p_value=float(share_at_least(scores, scores[0])),
+        p_value=max(float(share_at_least(each, each[0])) for each in both),
+        p_value_below=max(float(share_at_least(-each, -each[0])) for each in both),
         null=scores[1:].round(12),
     )
+
+
+def _shuffled_scores(votes: FloatArray, trials: Trials, rng: np.random.Generator) -> FloatArray:
+    """The balanced mean of (trials, stimuli) votes for the true stimulus, and then for shuffled
+    ones. The votes were learned from other trials, so they can stay as they are.
+    """
+    labellings, votes = trials.design.shuffled(trials.labels, SHUFFLES, rng), votes.T
+    given = (labellings == stimulus for stimulus in range(len(votes)))
+    return np.mean([own @ v / own.sum(axis=1) for own, v in zip(given, votes, strict=True)], axis=0)
 
 
 def transfer_notes(recording: Recording, sides: Sides, shuffle: str) -> Iterator[str]:
@@ -111,19 +125,21 @@ def transfer_notes(recording: Recording, sides: Sides, shuffle: str) -> Iterator
             "The stimuli come in blocks. Where learned and tested trials lie close together in "
             "time, slow drift generalises too."
         )
-    labels = np.unique(recording.trial_stimuli[sides.meeting.trials], return_inverse=True)[1]
-    if design.among(sides.meeting.trials).least_p_value(labels) > LEVEL:
-        yield (
-            f"There are too few {'blocks' if design.blocked else 'trials'} where "
-            f"{sides.meeting.name} to show generalisation, whatever the neurons do."
-        )
+    for side in (sides.meeting, sides.rest):
+        labels = np.unique(recording.trial_stimuli[side.trials], return_inverse=True)[1]
+        if design.among(side.trials).least_p_value(labels) > 2 * LEVEL:  # one grouping, either way
+            yield (
+                f"There are too few {'blocks' if design.blocked else 'trials'} where {side.name} "
+                "to show generalisation, whatever the neurons do."
+            )
 
 
-def spoken_transfer(transfer: Transfer) -> str:
+def spoken_transfer(there: Transfer, back: Transfer) -> str:
     return (
-        f"Learned where {transfer.learned_where} and tested where {transfer.tested_where}, "
-        f"the code {_verdict(transfer)}: it decodes {percent(transfer.accuracy.value)}, and chance "
-        f"is {percent(transfer.chance)}."
+        f"Learned where {there.learned_where} and tested where {there.tested_where}, the code "
+        f"{_verdict(there)}: it decodes {percent(there.accuracy.value)}, and chance is "
+        f"{percent(there.chance)}. The other way round, it {_verdict(back)} "
+        f"({percent(back.accuracy.value)})."
     )
 
 
@@ -140,6 +156,6 @@ def _verdict(transfer: Transfer) -> str:
     found, within = transfer.accuracy, transfer.within
     if transfer.p_value <= LEVEL:
         return "generalises in part" if within and found.high < within else "generalises"
-    if (1 + (transfer.null <= found.value + 1e-9).sum()) / (1 + len(transfer.null)) <= LEVEL / 2:
+    if transfer.p_value_below <= LEVEL / 2:
         return "points to the wrong stimuli"
     return "is not shown to generalise"

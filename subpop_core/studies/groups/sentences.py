@@ -80,9 +80,9 @@ def what_differs(recording: Recording, result: GroupComparison) -> str:
 
 def cautions(recording: Recording, result: GroupComparison) -> list[str]:
     notes, names = [], shown_names(result)
-    if few := [
-        f"“{names[g.name]}” ({len(g.neurons)})" for g in result.groups if len(g.neurons) < _FEW
-    ]:
+    told = {g for d in result.differences if d.p_value <= LEVEL for g in (d.first, d.second)}
+    undecided = [group for group in result.groups if group.name not in told]
+    if few := [f"“{names[g.name]}” ({len(g.neurons)})" for g in undecided if len(g.neurons) < _FEW]:
         notes.append(f"Only a large difference can show with so few neurons: {listed(few, 6)}.")
     if result.by != "session" and (sessions := recording.metadata.get("session")):
         session_of = dict(zip(recording.neurons, sessions, strict=True))
