@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install
 
-.PHONY: run test lint docs bench image kernels chromium debian-chromium
+.PHONY: run test lint docs bench image versions kernels chromium debian-chromium
 
 run: $(VENV)/product
 	$(BIN)/subpop serve $(ARGS)
@@ -26,6 +26,9 @@ bench: $(VENV)/development
 
 image:
 	bash scripts/check_image.sh
+
+versions: debian-chromium
+	bash scripts/check_versions.sh $(ARGS)
 
 # Once, so that the tests' workers and servers do not each compile the same.
 kernels: $(VENV)/development

@@ -1,4 +1,4 @@
-"""A class at one server: 30 people simulate and search at once while a long search runs.
+"""A class at one server: 100 people simulate and search at once while a long search runs.
 
 Everything stays on loopback. The visitors are threads of this process, which takes its share of
 the same cores; they call the callbacks that a browser would, figures included.
@@ -17,18 +17,18 @@ from time import perf_counter
 import numpy as np
 
 import subpop_core as subpop
-from subpop_core.searches.summed.sentences import answer
+from subpop_core.searches.summed.kind import SUMMED_POPULATION
 from tests.servers import Server
 from tests.visitor import Visitor
 
 from .measuring import machine, print_table
 
-PEOPLE = 30
+PEOPLE = 100
 ALGORITHMS = ("top-down", "brute-force", "annealing")
-MOST_SECONDS = 90
+MOST_SECONDS = 3 * PEOPLE
 MOST_STATUS_SECONDS = 0.5
 _PRESET, _TOKEN = "top-down-trap", "load test"
-_PATIENCE = 180
+_PATIENCE = 600
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,10 @@ def attend(url: str, seed: int, bell: Barrier) -> Lesson:
 def right_answers(seed: int, lesson: Lesson) -> int:
     """Pages that show this person's recording, and the answer that the library gives for it."""
     recording = subpop.simulate(_PRESET, seed)
-    expected = [answer(recording, subpop.summed_population(recording, a)) for a in ALGORITHMS]
+    expected = [
+        SUMMED_POPULATION.answer(recording, subpop.summed_population(recording, a))
+        for a in ALGORITHMS
+    ]
     own = f"seed {seed} "
     listed_alone = lesson.listed.count(own) == lesson.listed.count("seed ") == len(ALGORITHMS)
     shown = zip(expected, lesson.pages, strict=True)

@@ -7,6 +7,7 @@ import tomllib
 from importlib.metadata import distribution, packages_distributions
 from pathlib import Path
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -16,15 +17,19 @@ ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 
 
-def test_requirements_pin_what_the_project_declares():
+@pytest.mark.parametrize("system", ["linux x86_64", "win32 AMD64", "darwin arm64", "darwin x86_64"])
+def test_requirements_pin_what_the_project_declares(system):
+    def applying(lines):
+        there = dict(zip(("sys_platform", "platform_machine"), system.split(), strict=True))
+        return [r for r in map(Requirement, lines) if not r.marker or r.marker.evaluate(there)]
+
     lines = (ROOT / "requirements.txt").read_text().splitlines()
-    pins = {r.name: r for r in map(Requirement, (x for x in lines if x and x[0] != "#"))}
-    declared = {r.name: r for r in map(Requirement, PROJECT["project"]["dependencies"])}
-    assert pins.keys() == declared.keys()
-    for name, pin in pins.items():
+    pins, declared = applying(lines[1:]), applying(PROJECT["project"]["dependencies"])
+    assert sorted(pin.name for pin in pins) == sorted({wanted.name for wanted in declared})
+    for pin in pins:
         (exact,) = pin.specifier
         assert exact.operator == "=="
-        assert exact.version in declared[name].specifier
+        assert all(exact.version in one.specifier for one in declared if one.name == pin.name)
 
 
 def imported_libraries():
