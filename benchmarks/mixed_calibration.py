@@ -36,28 +36,33 @@ def share(outcomes: Iterable[bool]) -> str:
     return f"{sum(found)} of {len(found)} ({low:.0%} to {high:.0%})"
 
 
+def p_value(recording: Recording, result: subpop.MixedCodeResult) -> float:
+    """As in `validate`, but without the folds, on which it does not depend."""
+    check = MIXED_CODE.check(Question(recording, None, result.neurons), result.settings)
+    test = check.run(np.random.default_rng([result.settings.seed, 1]), Control(1)).significance
+    assert test
+    return test.p_value
+
+
 def planted(preset: str, changes: dict[str, Any], runs: int) -> list[str]:
-    pools, lines = [], []
+    pools, lines, significant = [], [], []
     for seed in range(1000, 1000 + runs):
         recording = subpop.simulate(preset, seed, **changes)
         assert recording.truth
         result, built = subpop.mixed_code(recording, threads=1), set(recording.truth.lines)
         pools.append(set(result.pools) == {line for line in built if len(line) > 1})
         lines.append(set(result.lines) == built)
+        significant.append(p_value(recording, result) <= LEVEL)
     name = ", ".join([f"`{preset}`", *(f"{key} {value}" for key, value in changes.items())])
-    return [name, share(pools), share(lines)]
+    return [name, share(pools), share(lines), share(significant)]
 
 
 def false_alarms(name: str, recordings: Iterable[Recording]) -> list[str]:
-    """The p-value is that of `validate`, without the folds, on which it does not depend."""
     pools, significant = [], []
     for seed, recording in enumerate(recordings):
         result = subpop.mixed_code(recording, seed=seed, threads=1)
-        check = MIXED_CODE.check(Question(recording, None, result.neurons), result.settings)
-        test = check.run(np.random.default_rng([seed, 1]), Control(threads=1)).significance
-        assert test
         pools.append(bool(result.pools))
-        significant.append(test.p_value <= LEVEL)
+        significant.append(p_value(recording, result) <= LEVEL)
     return [name, share(pools), share(significant)]
 
 
@@ -71,7 +76,7 @@ def _shuffled(recording: Recording) -> Iterator[Recording]:
 def main() -> None:
     print(machine())
     rows = [planted(*case) for case in _PLANTED]
-    print_table(["Simulation", "Exactly the pools", "Exactly the lines"], rows)
+    print_table(["Simulation", "Exactly the pools", "Exactly the lines", "p ≤ 0.05"], rows)
     noise = (subpop.simulate("noise", 1000 + seed) for seed in range(_NOISE_RUNS))
     rows = [false_alarms("`noise`", noise)]
     for name in ("locust_odours", "motor_cortex_16", "cortical_amygdala"):

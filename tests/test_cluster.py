@@ -70,6 +70,15 @@ def test_labeled_line_and_validation_give_the_same_answers(client):
         assert_same_result(spread, subpop.validate(recording, result))
 
 
+def test_the_mixed_code_is_the_same_on_a_cluster_and_on_any_number_of_threads(client):
+    recording = subpop.simulate("seven-neurons", 1, noise=0.2)
+    spread = subpop.mixed_code(recording, scheduler=client)
+    for threads in (1, 3):
+        assert_same_result(spread, subpop.mixed_code(recording, threads=threads))
+    check = partial(subpop.validate, recording, spread, folds=3)
+    assert_same_result(check(scheduler=client), check(threads=1))
+
+
 def test_the_command_line_takes_a_scheduler(client, recording, tmp_path):
     subpop.write(recording, tmp_path / "spikes.csv")
     command = [sys.executable, "-m", "subpop_dashboard.cli", "sp", tmp_path / "spikes.csv"]

@@ -80,13 +80,13 @@ class MixedView(View):
         settings, bins = result.settings, result.training.counts.shape[2]
         pools = (
             " Neurons were summed into a pool if their noise cancelled in the sum, and the sum "
-            "gained more over its members than the best pool of 19 label shuffles did."
+            "gained more over its members than the best pool of up to 19 label shuffles did."
         )
         size = f"We kept the best {len(result.neurons):,} neurons."
         if settings.size is None:
             size = (
-                "We kept the fewest neurons that came near the accuracy of all, in a "
-                "cross-validation of the ranking."
+                "We kept the fewest neurons that came near the best leave-one-out likelihood "
+                "and near the accuracy of all in a cross-validation."
             )
         return (
             f"Spikes were counted in {bins} bins of "

@@ -1,14 +1,15 @@
-"""A linear discriminant on steadied counts, which allows for noise that lines share."""
+"""A linear discriminant on time scales, which allows for noise that lines share."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..base.arrays import Float32Array, FloatArray, IntArray
+from .blend import blend_factors
 from .features import Features, steadied
 from .time_scales import by_scale, cosines, scale_slices, scale_widths, signal_shares
 
-_SHRINKAGE = 4.0
+_MOST_SHRINKAGE = 12.0
 # Shared noise is modelled among the strongest cosines only. The ridge swamps it in the others.
 _WEAKEST, _MOST_MODELLED = 0.05, 768
 
@@ -17,11 +18,12 @@ _WEAKEST, _MOST_MODELLED = 0.05, 768
 class Discriminant:
     """Each line's cosines, in units in which their noise variance is their share of signal.
 
-    They are `(steadied - centre) @ cosines * scale`; those two and `shares` are (lines, bins).
-    `means` is (lines, stimuli, bins), and `residuals` (lines, bins, trials).
+    They are `(blended - centre) @ cosines * scale`; those two and `shares` are (lines, bins).
+    `blend` is (2, lines, bins), `means` (lines, stimuli, bins), `residuals` (lines, bins, trials).
     """
 
     labels: IntArray
+    blend: Float32Array
     centre: Float32Array
     scale: Float32Array
     shares: Float32Array
@@ -32,12 +34,15 @@ class Discriminant:
     def of(cls, features: Features, labels: IntArray) -> "Discriminant":
         (lines, trials, bins), repetitions = features.counts.shape, np.bincount(labels)
         averaging = (np.eye(len(repetitions))[labels] / repetitions).T.astype(np.float32)
-        centre = np.empty((lines, bins), np.float32)
+        blend, centre = np.empty((2, lines, bins), np.float32), np.empty((lines, bins), np.float32)
         means = np.empty((lines, len(repetitions), bins), np.float32)
         residuals = np.empty((lines, bins, trials), np.float32)
         within, widths = np.empty((2, lines, features.scales))
         for part, counts in features.chunks():
             x = steadied(counts)
+            blend[:, part] = blend_factors(counts, x, averaging, repetitions)
+            x *= blend[1, part, None]
+            x += counts * blend[0, part, None]
             own = averaging @ x
             x -= own[:, labels]
             centre[part] = repetitions @ own / trials
@@ -55,13 +60,14 @@ class Discriminant:
         means *= scale[:, None]
         residuals *= scale[:, :, None]
         of_cosines = np.repeat(shares, each, axis=1).astype(np.float32)
-        return cls(labels, centre, scale, of_cosines, means, residuals)
+        return cls(labels, blend, centre, scale, of_cosines, means, residuals)
 
     def project(self, features: Features) -> Float32Array:
         """(lines, trials, bins) other trials of the same lines, in these units."""
         projected = np.empty(features.counts.shape, np.float32)
         for part, counts in features.chunks():
-            x = steadied(counts) - self.centre[part, None]
+            plain, steady = self.blend[:, part, None]
+            x = plain * counts + steady * steadied(counts) - self.centre[part, None]
             projected[part] = x @ cosines(x.shape[2]) * self.scale[part, None]
         return projected
 
@@ -72,22 +78,30 @@ class Discriminant:
         """
         shares, means = self.shares[lines], self.means[lines]
         typical = float((shares**2).sum() / shares.sum())
-        ridge = _SHRINKAGE * typical
-        weights = means * ((ridge + typical) / (ridge + shares))[:, None]
         strongest = np.argsort(-shares, axis=None, kind="stable")[:_MOST_MODELLED]
         strongest = strongest[shares.flat[strongest] >= _WEAKEST * typical]
         line, cosine = np.divmod(strongest, shares.shape[1])
-        noise = self.residuals[lines[line], cosine] / (len(self.labels) - means.shape[1]) ** 0.5
-        solved = _ridge_solve(noise, ridge, means[line, :, cosine])
+        freedom = len(self.labels) - means.shape[1]
+        noise = self.residuals[lines[line], cosine] / freedom**0.5
+        # The covariance is inverted over cosines or over trials, whichever are fewer.
+        over_trials, targets = noise.shape[1] < len(noise), means[line, :, cosine]
+        gram = noise.T @ noise if over_trials else noise @ noise.T
+        ridge = typical * _shrinkage(noise, gram, freedom, float(shares.sum()) / typical)
+        gram.flat[:: len(gram) + 1] += ridge
+        solved = np.linalg.solve(gram, noise.T @ targets if over_trials else targets)
+        if over_trials:
+            solved = (targets - noise @ solved) / ridge
+        weights = means * ((ridge + typical) / (ridge + shares))[:, None]
         weights[line, :, cosine] = (ridge + typical) * solved
         # Later trials gather around the part of each mean that is signal.
         return weights, np.einsum("lsb,lsb->s", weights, means * shares[:, None], dtype=float) / 2
 
     def on_bins(self, lines: IntArray) -> tuple[FloatArray, FloatArray]:
-        """As `solve`, but on the steadied counts themselves."""
+        """As `solve`, but (2, lines, stimuli, bins) on the counts, plain and steadied."""
         weights, offsets = self.solve(lines)
         on_bins = (weights * self.scale[lines, None] @ cosines(weights.shape[2]).T).astype(float)
-        return on_bins, offsets + np.einsum("lsb,lb->s", on_bins, self.centre[lines])
+        offsets += np.einsum("lsb,lb->s", on_bins, self.centre[lines])
+        return on_bins * self.blend[:, lines, None], offsets
 
     def left_out_votes(self, line: slice, trials: IntArray) -> Float32Array:
         """(lines, trials, stimuli) the log odds of each stimulus against the true one, from each
@@ -128,11 +142,13 @@ def _noise(residuals: Float32Array, stimuli: int) -> tuple[FloatArray, FloatArra
     return sums, widths
 
 
-def _ridge_solve(noise: Float32Array, ridge: float, means: Float32Array) -> np.ndarray:
-    """(noise @ noise.T + ridge)⁻¹ @ means, over cosines or over trials, whichever are fewer."""
-    over_trials = noise.shape[1] < len(noise)
-    gram = noise.T @ noise if over_trials else noise @ noise.T
-    gram.flat[:: len(gram) + 1] += ridge
-    if over_trials:
-        return (means - noise @ np.linalg.solve(gram, noise.T @ means)) / ridge
-    return np.linalg.solve(gram, means)
+def _shrinkage(noise: Float32Array, gram: Float32Array, freedom: int, dimensions: float) -> float:
+    """The ridge, in typical variances. After Ledoit and Wolf, it grows with the part of the
+    covariances that is sampling error; and with the dimensions that the trials must cover.
+    """
+    squares = noise * noise
+    seen = np.vdot(gram, gram) - (squares.sum(axis=1) ** 2).sum()
+    luck = ((squares.sum(axis=0) ** 2).sum() - np.vdot(squares, squares)) * noise.shape[1] / freedom
+    if not seen > luck > 0:
+        return _MOST_SHRINKAGE
+    return min(float(1.5 * luck / (seen - luck)) + 5 * dimensions / freedom, _MOST_SHRINKAGE)

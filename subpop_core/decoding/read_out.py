@@ -53,8 +53,9 @@ class Templates:
 
     @one_blas_thread()
     def decoder(self, lines: IntArray) -> Decoder:
-        weights, offsets = self.discriminant.on_bins(lines)
-        return Decoder(self.log_rates[lines], weights, offsets + self.offsets[lines].sum(axis=0))
+        (plain, steady), offsets = self.discriminant.on_bins(lines)
+        offsets += self.offsets[lines].sum(axis=0)
+        return Decoder(plain + self.log_rates[lines], steady, offsets)
 
     @one_blas_thread()
     def mismatches(self, features: Features, sets: Iterable[IntArray]) -> FloatArray:

@@ -8,7 +8,7 @@ from ...execution.blas import one_blas_thread
 from .lines import Lines
 
 _GREEDY = 32  # further lines follow by what each says alone
-_TEMPER = 0.5  # lines share noise, so their votes together claim too much
+_TEMPER = 0.42  # lines share noise, so their votes together claim too much
 _MOST_VOTES = 25_000_000
 _SUREST = 30.0
 

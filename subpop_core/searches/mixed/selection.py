@@ -24,7 +24,7 @@ from .pools import MOST_NEURONS, Pool, find_pools
 from .ranking import Votes, rank_neurons
 from .settings import MixedCodeSettings
 
-_ENOUGH, _NEARLY_ALL = 0.95, 0.97  # of what lies above chance
+_ENOUGH, _NEARLY_ALL = 0.94, 0.97  # of what lies above chance
 _FOLDS, _ENOUGH_TRIALS = 5, 300
 
 
@@ -114,10 +114,12 @@ def select(
             control.report(Progress(0.3 + 0.7 * len(found) / (1 + tried), "Ranking the neurons"))
     (ranking, enough), curve = found[0], None
     if folds:
-        hits, sureness = np.mean(found[1:], axis=0)
+        hits, sureness = np.mean(found[1:], axis=0).round(12)
         curve = SizeCurve(sizes, hits[0], hits[1:], folds.chance)
         held_out = int(np.isin(folds.fold_of, range(tried)).sum())
-        enough = max(enough, _not_too_few(curve, sureness[0], held_out))
+        first = _first_near_all(curve, sureness[0], held_out)
+        if first and enough <= sizes[first - 1]:
+            enough = sizes[first]
     firing, whole = max(1, int(trials.features.firing.sum())), lines.whole_sizes(ranking)
     size = settings.size or int(whole[whole >= enough][0])
     return Selection(lines, ranking, min(size, firing), curve)
@@ -190,12 +192,12 @@ def _enough(votes: Votes, lines: Lines, ranking: IntArray) -> int:
     return int(lines.whole_sizes(ranking)[np.argmax(gains >= _ENOUGH * gains.max())])
 
 
-def _not_too_few(curve: SizeCurve, sureness: FloatArray, trials: int) -> int:
-    """The first size that is within a standard error of nearly all neurons' accuracy.
+def _first_near_all(curve: SizeCurve, sureness: FloatArray, trials: int) -> int:
+    """The place of the first size within a standard error of nearly all neurons' accuracy.
 
     The ranking fits the trials that it saw, so among many weak neurons `_enough` stops early.
     """
     rising = isotonic_regression((curve.best_first + sureness) / 2).x
     error = np.sqrt(max(rising[-1] * (1 - rising[-1]), 0) / trials)
     needed = curve.chance + _NEARLY_ALL * (rising[-1] - curve.chance) - error
-    return int(curve.sizes[np.argmax(rising >= needed - 1e-9)])
+    return int(np.argmax(rising >= needed - 1e-9))

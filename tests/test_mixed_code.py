@@ -1,0 +1,236 @@
+"""The mixed-code search: what it finds, what it must not see, and awkward recordings."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+
+import subpop_core as subpop
+from subpop_core import InputError, Recording
+from subpop_core.decoding.discriminant import Discriminant
+from subpop_core.decoding.features import Features
+from subpop_core.decoding.folds import stratified_folds
+from subpop_core.execution.control import Control
+from subpop_core.searches.checking import Question
+from subpop_core.searches.mixed import ranking, sentences
+from subpop_core.searches.mixed.evidence import Evidence, _between
+from subpop_core.searches.mixed.kind import MIXED_CODE
+from subpop_core.searches.mixed.lines import Lines
+from subpop_core.searches.summed.sizes import SummedSizes
+from subpop_dashboard.kinds.catalog import view_of
+from subpop_dashboard.report.result_json import result_record
+
+MIXED = subpop.simulate("mixed", 1, noise=0.3)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return subpop.mixed_code(MIXED)
+
+
+def poisson(rates, labels, seed=0):
+    """From (neurons, stimuli) expected counts."""
+    rng = np.random.default_rng(seed)
+    trains = [[rng.random(rng.poisson(own[label])) for label in labels] for own in rates]
+    return Recording.from_trains(trains, labels, window=(0, 1))
+
+
+def trains_of(recording, neuron):
+    return [recording.train(neuron, trial) for trial in range(recording.n_trials)]
+
+
+def stimuli_of(recording):
+    return tuple(recording.stimuli[s] for s in recording.trial_stimuli)
+
+
+def test_it_finds_the_planted_pools_and_lines_and_that_they_code_by_timing(result):
+    assert set(result.lines) == set(MIXED.truth.lines)
+    assert sorted(result.ranking) == sorted(MIXED.neurons)
+    assert set(result.ranking[: len(result.neurons)]) == set(result.neurons)
+    assert {sentences.manner(signal) for signal in result.profiles.signal[:4]} == {"timing"}
+
+
+def test_size_and_pools_are_obeyed():
+    small = subpop.mixed_code(MIXED, size=5)
+    assert len(small.neurons) == 5
+    assert set(small.lines) <= set(MIXED.truth.lines)  # a pool that does not fit waits
+    apart = subpop.mixed_code(MIXED, size=99, pools=False)
+    assert (len(apart.lines), apart.pools) == (MIXED.n_neurons, ())
+    with pytest.raises(InputError, match="Size must be a whole number"):
+        subpop.mixed_code(MIXED, size=0)
+
+
+def test_neurons_that_are_merely_alike_are_no_pool_but_stand_in_for_each_other():
+    rates = [[5, 40, 5], [5, 40, 5], [5, 5, 40], [5, 5, 40], [9, 9, 9]]
+    found = subpop.mixed_code(poisson(rates, [0, 1, 2] * 15))
+    assert found.pools == ()
+    twins = {frozenset([neuron, *line]) for neuron, line in found.stand_ins.items()}
+    assert twins == {frozenset("12"), frozenset("34")}
+    assert {sentences.manner(signal) for signal in found.profiles.signal} == {"rate"}
+    assert "left out only because" in sentences.left_out(found)
+    assert [sentences.status(found, n) for n in found.ranking].count(
+        "codes, but has a stand-in"
+    ) == 2
+    separation = found.profiles.separation[0 if found.lines[0][0] in "12" else 1]
+    assert separation[0, 2] < 1 < 4 < separation[0, 1]
+
+
+def test_the_ranking_is_forward_selection_on_the_log_loss():
+    recording = poisson(np.random.default_rng(1).uniform(4, 9, (6, 3)), [0, 1, 2, 2] * 7)
+    labels, everyone = recording.trial_stimuli, np.arange(recording.n_trials)
+    discriminant = Discriminant.of(Features.of(recording), labels)
+    votes, order = ranking._TEMPER * discriminant.left_out_votes(slice(None), everyone), []
+
+    def loss(lines):
+        losses = logsumexp(votes[lines].sum(axis=0), axis=1)
+        return np.mean([losses[labels == s].mean() for s in range(3)])
+
+    while left := set(range(6)) - set(order):
+        order.append(min(left, key=lambda line: loss([*order, line])))
+    found = ranking.rank_neurons(ranking.Votes(discriminant), Lines(6, ()), np.zeros(6, bool), None)
+    assert found.tolist() == order
+
+
+def test_the_shuffles_sums_of_squares_are_those_of_an_anova():
+    x = np.random.default_rng(0).normal(size=(7, 4)).astype("f")
+    labellings = np.array([[0, 0, 1, 1, 2, 2, 2], [2, 0, 0, 0, 1, 2, 1]])
+    expected = [sum((k == s).sum() * x[k == s].mean(0) ** 2 for s in range(3)) for k in labellings]
+    assert _between(x, labellings, 3) == pytest.approx(np.array(expected), abs=1e-5)
+
+
+def test_no_choice_of_neurons_beats_the_best_that_the_p_value_allows_for():
+    evidence = Evidence(np.random.default_rng(0).normal(size=(50, 6)))
+    subsets = [np.flatnonzero([k >> n & 1 for n in range(6)]) for k in range(1, 64)]
+    found = [evidence.of_best_sets(6, subset) for subset in subsets]
+    assert max(observed for observed, _ in found) == pytest.approx(found[0][1][0])
+
+
+def test_held_out_labels_cannot_influence_any_choice():
+    recording = subpop.simulate("seven-neurons", 1, noise=0.3, repetitions=9)
+    folds = stratified_folds(recording, 3, np.random.default_rng(0))
+    held_out, labels = folds.fold_of == 0, recording.trial_stimuli.copy()
+    labels[held_out] = (labels[held_out] + 1) % len(recording.stimuli)
+
+    def run(recording, folds):
+        check = MIXED_CODE.check(
+            Question(recording, folds, tested=False), MIXED_CODE.settings_type()
+        )
+        return check.run(np.random.default_rng(0), Control(1))
+
+    true = run(recording, folds)
+    false = run(replace(recording, trial_stimuli=labels), replace(folds, labels=labels))
+    first, second = true.selections[0], false.selections[0]
+    assert first.lines.pools == second.lines.pools == ((0, 1, 2),)
+    assert (first.size, first.ranking.tolist()) == (second.size, second.ranking.tolist())
+    assert np.array_equal(true.held_out.mismatch[held_out], false.held_out.mismatch[held_out])
+    assert not np.allclose(true.held_out.mismatch[~held_out], false.held_out.mismatch[~held_out])
+
+
+def awkward_recordings():
+    labels = [0, 1] * 4
+    coder, silent = trains_of(poisson([[3, 40]], labels), "1"), [[]] * 8
+    yield "silent", Recording.from_trains([silent, coder, silent], labels, window=(0, 1))
+    yield "identical", Recording.from_trains([coder] * 3, labels, window=(0, 1))
+    yield "one neuron", poisson([[3, 40]], labels)
+    yield "two trials", poisson([[3, 40], [5, 5]], [0, 1] * 2)
+    yield "unequal", poisson([[3, 30, 90], [5, 5, 5]], [0, 0, *[1] * 3, *[2] * 12])
+    exact = [[[0.2], [0.7]] * 4, [[0.5]] * 8]
+    yield "no noise", Recording.from_trains(exact, labels, window=(0, 1))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", dict(awkward_recordings()))
+def test_awkward_recordings_get_an_answer_without_nan(name):
+    recording = dict(awkward_recordings())[name]
+    found = subpop.mixed_code(recording)
+    assert found.neurons == ("2" if name == "silent" else "1",)
+    assert found.predict(recording) == found.predict(recording, 9) == stimuli_of(recording)
+    view = view_of(found)
+    shown = [MIXED_CODE.answer(recording, found), *map(str, view.rows(recording, found))]
+    shown += [
+        e.finding(recording, found, *e.start(recording, found)) for e in view.exhibits_of(found)
+    ]
+    assert "nan" not in " ".join(shown)
+    assert np.isfinite([found.performance, *found.profiles.signal.flat]).all()
+    folds = stratified_folds(recording, 3, rng := np.random.default_rng(0))
+    checked = MIXED_CODE.check(Question(recording, folds), found.settings).run(rng, Control(1))
+    assert 0 < checked.significance.p_value <= 1
+    assert not folds or np.isfinite(checked.held_out.mismatch).all()
+
+
+def test_a_recording_without_spikes_is_refused():
+    with pytest.raises(InputError, match="No spike falls inside the window"):
+        subpop.mixed_code(Recording.from_trains([[[]] * 4], "abab", window=(0, 1)))
+
+
+def test_later_trials_are_decoded_with_neurons_matched_by_label():
+    whole = subpop.simulate("seven-neurons", 2, noise=0.1, repetitions=10)
+    early, late = (whole.select_trials(range(k, whole.n_trials, 2)) for k in (0, 1))
+    found, backwards = subpop.mixed_code(early), whole.neurons[::-1]
+    trains = [trains_of(late, neuron) for neuron in backwards]
+    unlabelled = Recording.from_trains(trains, "?" * 20, window=(0, 1), neurons=backwards)
+    assert (
+        found.predict(unlabelled) == found.predict(late.select(found.neurons)) == stimuli_of(late)
+    )
+    assert found.read_out(2).lines == tuple((neuron,) for neuron in found.ranking[:2])
+    with pytest.raises(InputError, match="needs neuron 2, which this recording lacks"):
+        found.predict(late.select(["1", "3"]))
+    with pytest.raises(InputError, match=r"window 0 to 1 s, but this recording's is 0 to 0\.5 s"):
+        found.predict(late.with_window(0, 0.5))
+
+
+def test_a_read_out_survives_saving_and_other_files_are_refused(result, tmp_path):
+    result.read_out().save(path := tmp_path / "read-out")
+    loaded = subpop.ReadOut.load(path)
+    assert (loaded.lines, loaded.predict(MIXED)) == (result.lines, result.predict(MIXED))
+    arrays = dict(np.load(path))
+    newer = json.dumps(json.loads(arrays["about"].item()) | {"format": 2})
+    for change, message in (
+        ({"about": newer}, "newer Subpop"),
+        ({"offsets": np.zeros(2)}, "damaged"),
+        ({"offsets": np.array([{}], dtype=object)}, "damaged"),
+    ):
+        np.savez(tmp_path / "other.npz", **arrays | change)
+        with pytest.raises(InputError, match=message):
+            subpop.ReadOut.load(tmp_path / "other.npz")
+    for content in (b"", b"neuron,time", path.read_bytes()[:900]):
+        path.write_bytes(content)
+        with pytest.raises(InputError, match="not a saved read-out"):
+            subpop.ReadOut.load(path)
+    with pytest.raises(InputError, match="cannot be read"):
+        subpop.ReadOut.load(tmp_path / "missing.npz")
+
+
+def test_a_read_out_of_the_first_format_gives_the_same_answers_for_ever():
+    folder = Path(__file__).parent / "workspace"
+    read_out = subpop.ReadOut.load(folder / "read-out-1.npz")
+    noise = poisson([[20]] * 9, [0] * 30)
+    assert "".join(read_out.predict(noise)) == "168661846461514686611455165141"
+
+
+def test_rivals_that_are_too_slow_or_too_large_drop_out(monkeypatch):
+    monkeypatch.setattr(SummedSizes, "size_work", lambda *_: 1e9)
+    monkeypatch.setattr("subpop_core.searches.lines.check._MOST_MISMATCHES", 0)
+    recording = poisson([[3, 30], [5, 5]], [0, 1] * 6)
+    found = subpop.mixed_code(recording)
+    check = subpop.validate(recording, found, folds=3)
+    assert check.conclusion == "beyond-chance"
+    assert check.codes.left_out == ("summed-population", "labeled-line")
+    assert (list(check.codes.by_code), check.codes.supported) == (["mixed-code"], "not-compared")
+    assert "the summed population and the labeled line would take too long" in check.codes.verdict
+    assert check.neuron_table.p_value[0] < 0.05 < check.neuron_table.p_value[1]
+    assert json.dumps(result_record(recording, found, check), allow_nan=False)
+    assert subpop.figures.accuracy_by_size(recording, check).data
+    assert subpop.figures.code_comparison(recording, check).data
+
+
+def test_the_page_shows_the_answer_and_offers_the_read_out(visitor, tmp_path):
+    visitor.simulate("seven-neurons", 1)
+    visitor.set("search-hypothesis", "value", "mixed")
+    visitor.click("search-run")
+    assert "Neurons 1, 2 and 3 are summed as a pool." in visitor.wait()
+    (tmp_path / "read-out.npz").write_bytes(visitor.download("Read-out, for later trials"))
+    assert subpop.ReadOut.load(tmp_path / "read-out.npz").lines == (("1", "2", "3"),)
