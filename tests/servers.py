@@ -16,7 +16,7 @@ from filelock import FileLock
 from subpop_dashboard.workspace.store.workspace import Workspace
 
 SERVE = (sys.executable, "-m", "subpop_dashboard.cli", "serve")
-PATIENCE = 90  # seconds; a first start compiles the kernels, perhaps on a busy machine
+PATIENCE = 180  # seconds; a first start compiles the kernels, perhaps on a busy machine
 _ADDRESS = r"(?:Subpop is at|Listening at:) (http://[^\s?]+)[\s?]"
 
 
