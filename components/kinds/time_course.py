@@ -1,15 +1,21 @@
 """The view of a time course."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from subpop_core import Recording, TimeCourse, figures
 from subpop_core.decoding.design import Design
 from subpop_core.decoding.wording import percent
+from subpop_core.figures.time_course import shown_neurons
 from subpop_core.studies.when.api import TIME_COURSE
 from subpop_core.studies.when.clusters import THRESHOLD
 from subpop_core.studies.when.sentences import carriers, peak, stability
 
-from .view import Exhibit, Row, View, clicked_neuron
+from .view import Clicked, Exhibit, Row, View
+
+
+def _clicked_row(cell: Any, recording: Recording, result: TimeCourse) -> Clicked:
+    return [recording.neurons[shown_neurons(result)[cell["y"]]]], None
 
 
 class TimeCourseView(View):
@@ -37,7 +43,7 @@ class TimeCourseView(View):
             "at most. A dot marks more than shuffles give any neuron at any time.",
             figures.neurons_over_time,
             carriers,
-            on_click=clicked_neuron,
+            on_click=_clicked_row,
             hint="Click a neuron to explore it.",
         ),
     )

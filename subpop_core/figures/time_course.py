@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from ..base.arrays import IntArray
 from ..recording import Recording
 from ..studies.when.results import TimeCourse
 from ..studies.when.sentences import marked, strongest_neurons
@@ -80,11 +81,7 @@ def generalisation(recording: Recording, course: TimeCourse) -> go.Figure:
 
 def neurons_over_time(recording: Recording, course: TimeCourse) -> go.Figure:
     """The effect size of the strongest neurons in each window, in the order of their peaks."""
-    effects = course.neuron_effects
-    by_peak = np.argsort(-effects.max(axis=1), kind="stable")
-    shown = np.array([*dict.fromkeys([*strongest_neurons(course), *by_peak])][:_NEURONS_SHOWN])
-    clear = course.neuron_significant[shown]
-    shown = shown[np.lexsort((effects[shown].argmax(axis=1), ~clear.any(axis=1)))]
+    effects, shown = course.neuron_effects, shown_neurons(course)
     labels = [recording.neurons[n] for n in shown]
     rows, windows = np.nonzero(course.neuron_significant[shown])
     cells = {
@@ -93,12 +90,10 @@ def neurons_over_time(recording: Recording, course: TimeCourse) -> go.Figure:
         "z": effects[shown],
         "zmin": 0,
         "zmax": max(float(effects.max()), 0.25),
-        "customdata": [
-            [(theme.plain(recording.neurons[n], 24), int(n))] * len(course.times) for n in shown
-        ],
+        "text": [[theme.plain(label, 24)] * len(course.times) for label in labels],
         "colorscale": theme.PERFORMANCE_SCALE,
         "colorbar": theme.colour_bar("Variance explained", tickformat=".0%"),
-        "hovertemplate": "Neuron %{customdata[0]} at %{x:.6~g} s: %{z:.0%}<extra></extra>",
+        "hovertemplate": "Neuron %{text} at %{x:.6~g} s: %{z:.0%}<extra></extra>",
     }
     dots = {
         "x": course.times[windows],
@@ -118,6 +113,15 @@ def neurons_over_time(recording: Recording, course: TimeCourse) -> go.Figure:
         | theme.label_ticks(labels, most=_NEURONS_SHOWN),
         shapes=_onset(recording),
     )
+
+
+def shown_neurons(course: TimeCourse) -> IntArray:
+    """The positions of those in `neurons_over_time`, from its top row down."""
+    effects = course.neuron_effects
+    by_peak = np.argsort(-effects.max(axis=1), kind="stable")
+    shown = np.array([*dict.fromkeys([*strongest_neurons(course), *by_peak])][:_NEURONS_SHOWN])
+    clear = course.neuron_significant[shown]
+    return shown[np.lexsort((effects[shown].argmax(axis=1), ~clear.any(axis=1)))]
 
 
 def _onset(recording: Recording) -> list[dict[str, Any]]:
