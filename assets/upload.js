@@ -10,9 +10,13 @@
   function needed(files, zone) {
     const [wanted, unwanted] = [zone.dataset.wanted, zone.dataset.unwanted].map((text) => new RegExp(text, "i"));
     const isPhy = files.some(({ name }) => name === "spike_times.npy");
-    return files.filter(({ name }) =>
-      isPhy || name.includes("/") ? wanted.test(name) && !unwanted.test(name) : !name.startsWith("."),
-    );
+    const hasSorting = files.some(({ name }) => name.endsWith("spike_times.npy"));
+    const isBulk = (name, file) =>
+      file.size > Number(zone.dataset.limit) && (name.endsWith(".npy") || hasSorting) && !/spike_/.test(name);
+    return files.filter(({ name, file }) => {
+      if (!isPhy && !name.includes("/")) return !name.startsWith(".");
+      return wanted.test(name) && !unwanted.test(name) && !isBulk(name, file);
+    });
   }
 
   async function filesIn(entry) {

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..recording.pseudo_population import unused
 from . import names
 from .columns import natural_key
-from .formats.catalog import is_wanted
+from .formats.catalog import FORMATS, is_wanted
 from .gathering import gather
 
 _ROLE_WORDS = re.compile(r"(event|trial|stimul(us|i)|stim|marker|onset|trigger|spike|unit)s?|[\W_]")
@@ -60,7 +60,18 @@ def _entries(folder: Path, confined: bool) -> list[Path]:
         if (not confined or path.resolve().is_relative_to(folder.resolve()))
         and (is_wanted(path.name) if path.is_file() else _holds_data(path))
     ]
+    # Settings and stray arrays beside the recordings are no sessions.
+    files = [one for one in found if one.is_file() and not names.sounds_like_events(one.name)]
+    rare = [one for one in files if _has_ending(one, is_common=False)]
+    strays = set(files) - set(rare or [one for one in files if _has_ending(one, is_common=True)])
+    found = [one for one in found if one not in strays or one.name == "spike_times.npy"]
     return sorted(found, key=lambda path: natural_key(path.name))
+
+
+def _has_ending(path: Path, *, is_common: bool) -> bool:
+    name = path.name.lower().removesuffix(".gz")
+    fitting = (one for one in FORMATS if one.is_common == is_common)
+    return not _PROSE.match(name) and any(name.endswith(one.endings) for one in fitting)
 
 
 def _holds_data(folder: Path) -> bool:

@@ -340,30 +340,31 @@ def test_a_trial_that_is_filtered_out_does_not_come_back_silent(tmp_path):
     assert_holds(read(path, events=events, where="trial!=2"), trials=[0, *T[2:]])
 
 
-def _noise_file(random, neuron, rate, second):
+def _noise_file(random, rate, second, neuron=()):
     trials = [("a", t) for t in range(20)] + [("b", t) for t in range(second)]
+    counts = random.poisson(rate, len(trials))
     rows = (
-        (neuron, *trial, x) for trial in trials for x in random.uniform(size=random.poisson(rate))
+        (*neuron, *trial, x)
+        for trial, count in zip(trials, counts, strict=True)
+        for x in random.uniform(size=count)
     )
-    return text(HEADER, *rows)
+    return text(HEADER if neuron else "stimulus,trial,time", *rows)
 
 
+@pytest.mark.parametrize("named", [False, True])
 @pytest.mark.parametrize("rate", [1.5, 3, 20])
-def test_a_noise_file_with_fewer_trials_is_never_given_silent_ones(tmp_path, rate):
+def test_a_noise_file_with_fewer_trials_is_never_given_silent_ones(tmp_path, rate, named):
     random = np.random.default_rng(1)
-    for _ in range(5):
-        files = {f"{n}.csv": _noise_file(random, n, rate, count) for n, count in enumerate((20, 8))}
+    for _ in range(3):
+        files = {
+            f"{n}.csv": _noise_file(random, rate, count, [n] * named)
+            for n, count in enumerate((20, 8))
+        }
         recording = read(write(tmp_path, files))
-        late = [
-            int(label) >= 8
-            for label in np.array(recording.trial_labels)[
-                recording.trial_stimuli == recording.stimuli.index("b")
-            ]
-        ]
-        assert recording.neurons == ("0",) or not any(late)
+        assert recording.neurons == ("0",) or recording.select(stimuli=["b"]).n_trials <= 8
 
 
 def test_sparse_neurons_in_files_of_their_own_are_silent_where_they_have_no_row(tmp_path):
     random = np.random.default_rng(2)
-    files = {f"{n}.csv": _noise_file(random, n, 0.05 * (n + 1) ** 2, 20) for n in range(12)}
+    files = {f"{n}.csv": _noise_file(random, 0.05 * (n + 1) ** 2, 20, [n]) for n in range(12)}
     assert read(write(tmp_path, files)).spike_counts.shape == (12, 40)

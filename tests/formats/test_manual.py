@@ -11,6 +11,7 @@ from subpop_dashboard.cli.main import main
 from tests.formats.samples import CLOCKED, NEURON, nex
 
 PAGE = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
+LIMITS = (Path(__file__).parents[2] / "docs/limits.md").read_text(encoding="utf-8")
 
 
 def test_every_example(tmp_path, monkeypatch, capsys):
@@ -35,4 +36,4 @@ def test_every_option_and_limit_is_listed():
     options = PAGE.partition("## Read options")[2]
     assert [name for name in vars(ReadOptions()) if f"`{flag(name)}" not in options] == []
     for limit in (one for one in vars(limits).values() if isinstance(one, limits.Limit)):
-        assert f"| `{limit.variable}` | {limit.default:,} |" in PAGE
+        assert f"| `{limit.variable}` | {limit.default:,} |" in LIMITS

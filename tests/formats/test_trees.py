@@ -213,6 +213,22 @@ LAYOUTS = {
         {},
     ),
     "sample numbers with their rate": ({"ts": CELL_EXPLORER["ts"], "Fs": RATE, "ev": STIM}, {}, {}),
+    "Kilosort's struct": (
+        {"sp": {"st": TIMES, "clu": UNITS, "spikeDepths": NOISE.uniform(size=len(TIMES))}},
+        EVENTS,
+        {},
+    ),
+    "spikes called events": ({"value": cells({"eventTimes": own} for own in CLOCK)}, EVENTS, {}),
+    "channel, unit and time in a matrix a channel": (
+        {f"SPK0{c}": np.c_[UNITS // 2, UNITS % 2 + 1, TIMES][c == UNITS // 2] for c in (0, 1)},
+        EVENTS,
+        {},
+    ),
+    "Spike2's codes": (
+        {"nw": {"times": TIMES, "codes": np.outer(UNITS + 1, [1, 0, 0, 0]), "values": TIMES}},
+        EVENTS,
+        {},
+    ),
     "CellExplorer": ({"spikes": CELL_EXPLORER}, EVENTS, {}),
     "FieldTrip": ({"spike": FIELDTRIP}, {}, {}),
     "FieldTrip by name": ({"spike": FIELDTRIP}, {"variable": "spike.time"}, {}),

@@ -19,14 +19,20 @@ from .given_files import GivenFiles
 
 _MOST_ENTRIES = 300
 _FORMATS = (
+    ("Tables", "CSV, text, Excel or Parquet: a row a spike, or a column a unit or a bin."),
+    ("NWB", "Units, with the trials table or any other table of intervals or events."),
     (
-        "Tables",
-        "CSV, TSV, text or Excel: a row a spike, or a column a unit. Gzip and zip are fine.",
+        "Sorters",
+        "The folder of Phy, Kilosort, ALF, Klusters or SpikeInterface. Raw traces are not sent.",
     ),
-    ("NWB", "Units, with the trials table or any other interval table."),
-    ("Phy, Kilosort", "The folder or a zip of it, with an events table. Raw traces are not sent."),
-    ("MATLAB", "Cell arrays, structs, a variable a channel, padded or binary matrices."),
-    ("Others", "One train a line, .stam with .stad, and with Neo installed .nex, .plx or .smr."),
+    (
+        "MATLAB, NumPy",
+        "Times or rasters in any cells or structs; FieldTrip, CellExplorer, wave_clus.",
+    ),
+    (
+        "Others",
+        "A file a neuron, one train a line, .stam, and with Neo .nex, .plx or .smr. Zips too.",
+    ),
 )
 
 

@@ -128,6 +128,13 @@ def values_of(options: ReadOptions, earlier: Attempt) -> Values:
     return values | dict(zip(_EDGES, options.window or (), strict=False))
 
 
+def setting(option: str, value: Any, conditions: str | None) -> Values:
+    """The values of the controls that set one option. A condition joins those typed so far."""
+    if option == "where":
+        return {option: "; ".join(filter(None, (conditions, value)))}
+    return {option: ["yes"] * value} if option in SWITCHES else _split(option, value, ())
+
+
 def read(values: Values, filled: Values) -> tuple[ReadOptions, LeftOut]:
     """The user's own choices, and none that were only filled in."""
     given: Values = {}

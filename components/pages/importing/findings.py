@@ -14,6 +14,7 @@ from subpop_core.recording.session_choice import Keeps
 
 from .. import widgets
 from ..wording import for_page
+from . import fixes
 from .attempt import Attempt
 
 _MOST_CHARACTERS = 40
@@ -29,7 +30,8 @@ def summary(outcome: Attempt) -> list[Any]:
     if is_question and field != "events":
         return [widgets.notice(f"The files leave one thing open. Choose under “{LABELS[field]}”.")]
     text = for_page(error.message, importing=True)
-    return [widgets.notice(text, kind="warning" if field else "error", role="alert")]
+    notice = widgets.notice(text, kind="warning" if field else "error", role="alert")
+    return [notice, fixes.buttons(error.message)]
 
 
 def report(outcome: Attempt) -> Any:

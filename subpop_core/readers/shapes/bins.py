@@ -80,7 +80,9 @@ def binned_trains(
         )
     if any((row > 1).any() for row in rows):
         reading.note("Where a bin holds several spikes, they are spread evenly across it.")
-    seen = (np.flatnonzero(row == row) for row in rows)
+    seen = (
+        range(len(row)) if row.dtype.kind != "f" else np.flatnonzero(row == row) for row in rows
+    )
     spans = np.array([(one[0], one[-1] + 1) if len(one) else (np.inf, -np.inf) for one in seen])
     trains = [(_in_bins(row) + start) * width for row in rows]
     return trains, np.round((spans + start) * width, 12)
@@ -95,4 +97,5 @@ def within_bins(counts: np.ndarray) -> FloatArray:
 def _in_bins(row: np.ndarray) -> FloatArray:
     bins = np.flatnonzero(row > 0)
     counts = row[bins].astype(np.int64)
-    return np.repeat(bins, counts) + within_bins(counts)
+    offsets = np.full(len(bins), 0.5) if len(bins) == counts.sum() else within_bins(counts)
+    return np.add(np.repeat(bins, counts), offsets, dtype=float)

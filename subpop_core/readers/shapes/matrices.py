@@ -60,7 +60,8 @@ def trains_of_matrices(
     check_order(trains, source, reading)
     if skipped := sum(int(pad.sum()) for pad in padding):
         reading.note(f"Skipped {counted(skipped, 'cell')} of padding in {source}.")
-    trains = [reading.seconds(train, per_second) for train in trains]
+    seconds = reading.seconds(np.concatenate(trains), per_second)
+    trains = np.split(seconds, np.cumsum(list(map(len, trains)))[:-1])
     return Trains(source, trains, index, axes, per_second)
 
 

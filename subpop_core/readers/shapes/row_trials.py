@@ -17,6 +17,7 @@ from ..columns import Column, Groups
 from ..options import PER_SECOND
 from ..reading import NONE, Reading
 from ..sources import Aligned, Spans, common_span, kept, spans_of
+from ..trials.absence import unrecorded
 from ..trials.conditions import satisfying
 from ..trials.events import follow_each_other, has_onsets
 from ..trials.trial_columns import other_columns, placed_columns
@@ -80,6 +81,8 @@ def cut_by_table(
             codes, wanted = places[codes], ~np.isin(np.arange(len(filled)), places[~wanted])
             trial_stimuli, trial_labels = [key[0] for key in filled], [key[1] for key in filled]
             extra = placed_columns([(extra, places)], len(filled))
+            counts = np.bincount(codes, minlength=len(filled))[None]
+            wanted &= ~unrecorded(counts, trial_stimuli, reading)[0] if single else True
     trains = neurons.codes.astype(np.int64)
     trains *= len(trial_stimuli)
     trains += codes

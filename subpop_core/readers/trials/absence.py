@@ -12,6 +12,7 @@ from ..columns import Column, Groups
 from ..reading import Reading
 
 _BUSY = 5  # spikes in its quietest trial, from which a neuron is never silent by chance
+_LIVELY = 3  # spikes a trial
 
 
 def unrecorded(
@@ -33,11 +34,14 @@ def unrecorded(
     level = 0.05 / (len(counts) * len(repetitions)) / (100 if only_ends else 1)
     for neuron in np.flatnonzero(absent.any(axis=1) & counts.any(axis=1)):
         chance = _chance_of_silence(counts[neuron], repetitions)
+        is_lively = counts[neuron, ~absent[neuron]].mean() >= _LIVELY
         for trials in repetitions:
             for order in (trials[::-1],) if only_ends else (trials[::-1], trials):
                 run = order[np.logical_and.accumulate(absent[neuron, order])]
-                is_end = len(run) < len(order) - 1 and counts[neuron, order[len(run) :]].all()
-                found[neuron, run] |= chance ** len(run) < level and (is_end or not only_ends)
+                rest = counts[neuron, order[len(run) :]]
+                # A quiet neuron may well ignore a whole stimulus.
+                telling = len(rest) > 1 and rest.all() if only_ends else len(rest) or is_lively
+                found[neuron, run] |= bool(telling) and chance ** len(run) < level
         if not only_ends and counts[neuron][counts[neuron] > 0].min() >= _BUSY:
             found[neuron] = absent[neuron]
     if only_ends:

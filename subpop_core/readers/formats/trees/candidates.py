@@ -39,7 +39,12 @@ class Candidate:
 
 
 def chosen(fields: list[Field], source: str, reading: Reading) -> Candidate:
-    found = {one.field.title: one for f in fields if (one := _candidate(f, fields, reading))}
+    siblings: dict[tuple[str, ...], list[Field]] = {}
+    for one in fields:
+        if names.roles_in(one.path[-1:]) - {"time"}:
+            siblings.setdefault(one.path[:-1], []).append(one)
+    made = (_candidate(one, siblings.get(one.path[:-1], []), reading) for one in fields)
+    found = {one.field.title: one for one in made if one}
     given = reading.options.variable or ""
     if given and (exact := matching(given, found)):
         reading.choose("variable", found, None)
@@ -85,17 +90,18 @@ def time_column(matrix: np.ndarray) -> int | None:
     return labels.index(False) if labels.count(False) == 1 else None
 
 
-def _candidate(whole: Field, fields: list[Field], reading: Reading) -> Candidate | None:
+def _candidate(whole: Field, labels: list[Field], reading: Reading) -> Candidate | None:
     own = whole.only(list(map(is_numbers, whole.leaves)))
     sizes, name = [leaf.size for leaf in own.leaves], own.path[-1]
     families = [level for level in own.levels if level.labels]
     if max(sizes, default=0) < 2 - _is_in_cells(own) or len(families) < own.path.count(ANY):
         return None
-    if name == ANY and names.axis_role(re.sub(r"\d+", " ", families[-1].labels[0])):
-        name = families[-1].labels[0]
+    if name == ANY:  # unit1_spikes and Plexon's SPK01 are one of many; spikes1 may be a session
+        first = families[-1].labels[0]
+        name = first if names.axis_role(re.sub(r"\d+", " ", first)) or "SPK" in first else name
     spiky = max(names.spikiness(name), *(min(1, names.spikiness(part)) for part in own.path))
     if all(map(is_vector, own.leaves)):
-        found = _of_vectors(own, spiky, fields, reading)
+        found = _of_vectors(own, spiky, labels, reading)
     else:
         found = _of_matrices(own.only([size > 0 for size in sizes]), spiky, reading)
     if found and names.measures_something_else(name) and not found.sign:
@@ -105,21 +111,20 @@ def _candidate(whole: Field, fields: list[Field], reading: Reading) -> Candidate
     return found
 
 
-def _of_vectors(own: Field, spiky: int, fields: list[Field], reading: Reading) -> Candidate | None:
+def _of_vectors(own: Field, spiky: int, labels: list[Field], reading: Reading) -> Candidate | None:
     leaves, name, sizes = own.leaves, own.path[-1], [leaf.size for leaf in own.leaves]
-    if names.roles_in([name]) - {"time"} and not _is_in_cells(own):
+    if names.roles_in([name]) - {"time"} and len(set(sizes)) == 1 and not _is_in_cells(own):
         return None
     beside = [
         one
-        for one in fields
-        if one.path[:-1] == own.path[:-1]
-        and one.path != own.path
-        and names.roles_in(one.path[-1:]) - {"time"}
-        and [getattr(leaf, "size", -1) for leaf in one.leaves] == sizes
+        for one in labels
+        if one.path != own.path and [getattr(leaf, "size", -1) for leaf in one.leaves] == sizes
     ]
     labelled = names.roles_in(one.path[-1] for one in beside) & {"neuron", "trial"}
-    if labelled and (spiky or "time" in names.roles_in([name])) and max(sizes) > 1:
-        return Candidate(own, "rows", 4 + spiky / 10, beside=beside)
+    is_time = "time" in names.roles_in([name]) or bool(spiky and "time" in name.lower())
+    if labelled and (is_time or spiky > 1) and max(sizes) > 1:
+        sign = "" if is_time or not are_out_of_order(leaves) else OUT_OF_ORDER
+        return Candidate(own, "rows", 3.5 + is_time / 2 + spiky / 10, sign, beside)
     if _are_binned_vectors(leaves, reading):
         return Candidate(own, "matrices", _rank(own, spiky, bool(own.levels) and max(sizes) >= 20))
     disordered = are_out_of_order(leaves)

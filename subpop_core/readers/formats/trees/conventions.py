@@ -16,6 +16,7 @@ from ...trials.labelling import with_stimuli
 from .walk import is_cell, is_numbers, single
 
 Tree = dict[str, Any]
+_WAVEMARK = ("times", "codes", "values")
 
 
 def _wave_clus(tree: Tree, name: str, reading: Reading) -> Source | None:
@@ -94,6 +95,22 @@ def _pynapple(tree: Tree, name: str, reading: Reading) -> Continuous | None:
 CONVENTIONS = (_wave_clus, _fieldtrip, _spikeinterface, _pynapple)
 
 
+def with_wavemarks_split(tree: Tree, reading: Reading) -> Tree:
+    """Spike2 exports a channel as `times`, with each spike's unit in `codes`; 0 is unsorted."""
+    split = {}
+    for name, node in tree.items():
+        is_mark = isinstance(node, dict) and all(is_numbers(node.get(key)) for key in _WAVEMARK)
+        fits = is_mark and node["codes"].shape == (max(1, node["times"].size), 4)
+        if not (fits and np.ptp(node["codes"][:, 0])):
+            split[name] = node
+            continue
+        units = node["codes"][:, 0]
+        for unit in np.unique(units[units > 0]):
+            split[f"{name}_{label_of(unit)}"] = {"times": node["times"].ravel()[units == unit]}
+        reading.note(f"{name} was split by its codes, without the unsorted code 0.")
+    return split
+
+
 def spiky_groups(tree: Tree) -> list[str]:
     """SPIKY names groups of consecutive trains, which serve as stimuli."""
     for scope in (tree, *(node for node in tree.values() if isinstance(node, dict))):
@@ -109,6 +126,6 @@ def spiky_groups(tree: Tree) -> list[str]:
 
 
 def _is_meant(reading: Reading, *titles: str) -> bool:
-    if meant := reading.options.variable in (None, *titles):
-        reading.offer("variable") if reading.options.variable else None
-    return meant
+    if reading.options.variable in titles:
+        reading.offer("variable")
+    return reading.options.variable in (None, *titles)

@@ -16,7 +16,7 @@ from ...sources import Continuous, Events, Source
 from ...trials.combining import each_combined
 from ...trials.events import has_onsets
 from .candidates import Candidate, chosen
-from .conventions import CONVENTIONS, spiky_groups
+from .conventions import CONVENTIONS, spiky_groups, with_wavemarks_split
 from .facts import described, event_tables
 from .rows import numbered_into, read_rows
 from .walk import ANY, Field, fields_of, is_numbers, is_vector
@@ -36,6 +36,7 @@ def read_tree(variables: Tree, name: str, reading: Reading) -> Source:
     for convention in CONVENTIONS:
         if spikes := convention(variables, name, reading):
             return spikes
+    variables = with_wavemarks_split(variables, reading)
     fields = fields_of(variables)
     candidate = chosen(fields, name, reading)
     own = candidate.field

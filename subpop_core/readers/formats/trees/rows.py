@@ -18,6 +18,8 @@ from .candidates import Candidate, time_column
 from .facts import described
 from .walk import Field, is_vector
 
+_MOST_UNITS = 5
+
 
 def read_rows(candidate: Candidate, fields: list[Field], source: str, reading: Reading) -> Source:
     own, roles = candidate.field, ["neuron", "stimulus", "trial"]
@@ -33,8 +35,14 @@ def read_rows(candidate: Candidate, fields: list[Field], source: str, reading: R
         outer = _outer_columns(own, fields, "neuron" in names.roles_in(columns))
         owners = np.repeat(np.arange(len(leaves)), sizes)
         columns = {name: column.take(owners) for name, column in outer.items()} | columns
-        roles = ["neuron"] if "trial" in outer else ["trial"]
+        # A matrix a channel tells its few units apart; a matrix a neuron, its many trials.
+        few = all(
+            len(np.unique(part)) <= _MOST_UNITS for parts in labels.values() for part in parts
+        )
+        roles = ["neuron"] if "trial" in outer or few else ["trial"]
     guess = _by_position([name for name in labels if name.isdecimal()], roles, reading)
+    if guess.neuron and own.levels and "neuron" in columns:
+        guess = replace(guess, neuron=("neuron", *guess.neuron))
     per_second = reading.per_second(names.stated_unit(own.title, source), source)
     times = np.concatenate([reading.seconds(leaf) for leaf in leaves])
     rows = Rows(columns, times, np.ones(len(times), dtype=bool))
