@@ -128,7 +128,7 @@ def test_trials_and_neurons_are_left_out_by_name_and_a_wrong_name_is_refused():
     smaller = subpop.leave_out(recording, ["flagged", "b:29..b:30", "neuron=2"])
     kept = recording.select_trials(np.r_[0:4, 5:57]).select(set(recording.neurons) - {"2"})
     assert smaller.checksum() == kept.checksum()
-    assert "4 trials" in smaller.notes[-1]
+    assert "7 neurons and 56 trials" in smaller.notes[-1]
     for wrong, words in (("7", "no trial '7'"), ("neuron=9", "no neuron"), ("a:1..b:30", "every")):
         with pytest.raises(subpop.InputError, match=words):
             subpop.leave_out(recording, wrong)

@@ -35,7 +35,7 @@ def block_warnings(controls: DriftControls) -> list[str]:
 def health_warnings(findings: Sequence[HealthFinding]) -> list[str]:
     if not findings:
         return []
-    advice = Advice("leave_out", FLAGGED, then=" to see whether the answer holds without them.")
+    advice = Advice("leave_out", FLAGGED, then=" to see whether the answer holds without that.")
     return [" ".join(sentences(findings, each=1)) + " " + advice]
 
 

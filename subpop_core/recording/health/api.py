@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.advice import split_at_commas
 from ...base.errors import InputError
-from ...base.wording import counted, listed, named_neurons
+from ...base.wording import counted, named_neurons
 from ..leaving_out import FLAGGED, TrialNames, named_by, neuron_item
 from ..model import Recording
 from ..sessions import apart
@@ -21,7 +21,7 @@ from .trials import gaps, outliers
 def health(recording: Recording) -> tuple[HealthFinding, ...]:
     """Look for gaps, outlying trials, duplicated units, and neurons that come, go or drift.
 
-    Nothing is changed: see `leave_out`. docs/health.md says what each finding takes.
+    Nothing is changed: see `leave_out`.
     """
     if not recording.sessions:
         return tuple(_findings(recording, 1))
@@ -68,15 +68,14 @@ def leave_out(recording: Recording, what: str | Iterable[object] = FLAGGED) -> R
         raise InputError(f"That would leave out every {noun}. Keep at least one.", "leave_out")
     parts = []
     if trials.any():
-        spoken = TrialNames(recording).spoken(np.flatnonzero(trials))
-        parts.append(
-            spoken if trials.sum() == 1 else f"{counted(int(trials.sum()), 'trial')} ({spoken})"
-        )
+        parts.append(TrialNames(recording).spoken(np.flatnonzero(trials)))
     if neurons.any():
         parts.append(named_neurons([recording.neurons[n] for n in np.flatnonzero(neurons)]))
     kept = recording.select(recording.neurons[n] for n in np.flatnonzero(~neurons))
-    note = f"Left out by choice: {listed(parts)}." if parts else "Nothing was flagged to leave out."
-    return replace(kept.select_trials(~trials), notes=(*recording.notes, note))
+    kept = kept.select_trials(~trials)
+    left = f"{counted(kept.n_neurons, 'neuron')} and {counted(kept.n_trials, 'trial')}"
+    note = f"Left out by choice: {'; '.join(parts) or 'nothing'}. That leaves {left}."
+    return replace(kept, notes=(*recording.notes, note))
 
 
 def remedies(recording: Recording, findings: Iterable[HealthFinding]) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from .findings import POISSON_VARIANCE, HealthFinding, needed_score, spoken_coun
 _FEWEST_MISSED = 25
 # Real populations also pause together, so a gap must stand out from the other trials' scatter.
 _GAP_SCORE = 4.5
-_POPULATION = 10  # so many neurons do not all keep silent because of a stimulus
+_POPULATION = 5  # so many neurons do not all keep silent because of a stimulus
 _OUTLYING_RATIO, _OUTLYING_SCORE, _FEWEST_TRIALS = 1.5, 5.0, 4
 _BINS = 256
 
