@@ -43,10 +43,6 @@ def _ragged(seed: int) -> Recording:
     return recording.select_trials(np.random.default_rng(seed).random(150) > 0.3)
 
 
-def _one_block(seed: int, step: float = 0.1, effect: float = 0.0) -> Recording:
-    return drifting(seed, np.repeat([0, 1, 2], 35), step=step, effect=effect)
-
-
 _DESIGNS: list[tuple[str, Callable[[int], Recording], str]] = [
     ("Drift, 5 blocks of 7 in a random order", _at_random, "auto"),
     ("The same, shuffled by trial", _at_random, "trials"),
@@ -94,22 +90,29 @@ def print_study(runs: int = RUNS) -> None:
         rows.append([name, count, *(f"{np.mean([s[test] for s in said]):.1%}" for test in said[0])])
     print_table(["Three stimuli", "Runs", *said[0]], rows)
 
+    _print_one_block(runs)
+
+
+def _print_one_block(runs: int) -> None:
     rows = []
-    for name, step, effect in (
-        ("Drift", 0.1, 0),
-        ("Slower drift (0.03)", 0.03, 0),
-        ("A real effect, no drift", 0, 1),
+    for trials, step, effect in (
+        (35, 0.1, 0),
+        (35, 0.03, 0),
+        (10, 0.1, 0),
+        (10, 0.03, 0),
+        (35, 0, 1),
     ):
         found = doubted = 0
         for seed in range(runs):
-            recording = _one_block(seed, step, effect)
+            recording = drifting(seed, np.repeat([0, 1, 2], trials), step=step, effect=effect)
             if neurons := subpop.labeled_line(recording, test="permutation", threads=1).neurons:
-                found += 1
-                doubted += (
-                    halves_p_value(recording, neurons, np.random.default_rng(seed)) or 1
-                ) <= LEVEL
+                halves = halves_p_value(recording, neurons, np.random.default_rng(seed))
+                found, doubted = found + 1, doubted + ((halves or 1) <= LEVEL)
+        name = f"{trials} trials, " + (f"steps of {step}" if step else "a real effect and no drift")
         rows.append([name, runs, found, doubted])
-    print_table(["One block of 35", "Runs", "A labeled line is found", "Its halves differ"], rows)
+    print_table(
+        ["One block a stimulus", "Runs", "A labeled line is found", "Its halves differ"], rows
+    )
 
 
 if __name__ == "__main__":

@@ -143,7 +143,7 @@ def test_with_one_block_a_stimulus_the_verdict_says_whether_its_halves_differ():
 
 
 def test_a_saved_simulation_is_not_suspected_of_drift(tmp_path, capsys):
-    main(["simulate", "seven-neurons", "-o", path := str(tmp_path / "seven.csv")])
+    main(["simulate", "seven-neurons", "--seed", "1", "-o", path := str(tmp_path / "seven.csv")])
     main(["sp", path, "--window", "0", "1", "--validate"])
     printed = "".join(capsys.readouterr())
     assert "This is beyond chance" in printed

@@ -135,8 +135,10 @@ def test_control_windows_stay_inside_what_was_observed():
 
 def test_blocks_are_seen_in_the_order_of_trial_numbers_that_run_through_the_session():
     listed_by_stimulus = responding([0] * 8 + [1] * 8)
-    assert not warns(check_of(listed_by_stimulus), "blocks")
-    numbered = replace(listed_by_stimulus, trial_labels=tuple(map(str, range(16))))
+    assert warns(check_of(listed_by_stimulus), "come in blocks")
+    short = responding([0] * 5 + [1] * 5)
+    assert not warns(check_of(short), "blocks")
+    numbered = replace(short, trial_labels=tuple(map(str, range(10))))
     assert warns(check_of(numbered), "come in blocks")
     assert warns(check_of(responding([0] * 9 + [1] * 9 + [0] * 9 + [1] * 9)), "too few to reach")
     alternating = tuple(str(number) for number in [*range(1, 17, 2), *range(2, 17, 2)])

@@ -71,5 +71,5 @@ def _is_sorted_with_stragglers(stimuli: IntArray, numbers: FloatArray) -> bool:
     order = np.argsort(stimuli, kind="stable")
     backwards = order[1:][(np.diff(stimuli[order]) == 0) & (np.diff(numbers[order]) < 0)]
     first = stimuli[: backwards.min()] if len(backwards) else stimuli[:0]
-    runs = 1 + np.count_nonzero(np.diff(first))
+    runs = 1 + int(np.count_nonzero(np.diff(first)))
     return 1 < runs < 2 * len(np.unique(first))

@@ -16,6 +16,10 @@ from .halves import halves_p_value
 from .results import WindowControl
 from .settings import ValidationSettings, random_stream
 
+# The halves often miss slow drift, so blocks are doubted anyway. The paper's simulations have this
+# many trials a stimulus, and once saved they cannot be told from a recording.
+_SHORT_BLOCK = 5
+
 
 @dataclass(frozen=True)
 class DriftControls:
@@ -30,6 +34,7 @@ class DriftControls:
     in_blocks: bool = False
     overridden: bool = False
     known_order: bool = False
+    long_blocks: bool = False
     halves: float | None = None
     unstable: bool = False
 
@@ -53,6 +58,7 @@ class DriftControls:
             in_blocks=True,
             overridden=Design.of(recording).blocked,
             known_order=trial_numbers(recording) is not None or not sorted_by_stimulus,
+            long_blocks=bool(recording.repetitions.max() > _SHORT_BLOCK),
             halves=halves_p_value(recording, settings.neurons, random_stream(settings, "halves")),
             unstable=any(found.neurons and found.kind != "duplicate" for found in flagged),
         )
@@ -73,7 +79,7 @@ class DriftControls:
             concerned = [found for found in flagged if {*found.neurons} & {*session.neurons}]
             parts.append(cls.of(session, replace(settings, neurons=()), own, baseline, concerned))
         logs = [math.log(part.halves) for part in parts if part.halves is not None]
-        names = ("in_blocks", "overridden", "known_order", "unstable")
+        names = ("in_blocks", "overridden", "known_order", "long_blocks", "unstable")
         return cls(
             parts[0].before,
             halves=float(gammaincc(len(logs), -sum(logs))) if logs else None,
@@ -88,7 +94,7 @@ class DriftControls:
 
     @property
     def doubts_blocks(self) -> bool:
-        return self.in_blocks and (self.known_order or self.shows_drift)
+        return self.in_blocks and (self.known_order or self.long_blocks or self.shows_drift)
 
     @property
     def confounded(self) -> bool:
