@@ -1,6 +1,7 @@
 """One number in two spellings, as when two exports are pasted together; and grouped digits."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -16,21 +17,22 @@ _THOUSANDS = r"-?[1-9]\d{0,2}(?:MARK\d{3})+"
 
 
 def twins(labels: Iterable[str], role: str) -> dict[str, str]:
-    """The labels that spell another one's number at greater length, and that other one.
+    """The labels that spell another one at greater length, and that other one.
 
     Neurons 1.1 and 1.10 are a channel and a unit; so are stimuli, if 1.2 to 1.9 lie between them.
     Among labels that are mostly words, numbers are text too.
     """
     distinct = dict.fromkeys(labels)
-    if 2 * sum(map(is_number, distinct)) < len(distinct):
-        return {}
+    are_numbers = 2 * sum(map(is_number, distinct)) >= len(distinct)
     spellings: dict[str, list[str]] = {}
     for label in distinct:
-        if parts := re.fullmatch(r"(-?\d+)(?:[.,](\d*?)0*)?", label):
+        key = unicodedata.normalize("NFC", label)  # an accent may be a character of its own
+        if are_numbers and (parts := re.fullmatch(r"(-?\d+)(?:[.,](\d*?)0*)?", label)):
             whole = (parts[1].lstrip("0") or "0") if role == "trial" else parts[1]
             counts = all(f"{whole}.{digit}" in distinct for digit in "23456789")
             if not parts[2] or (role == "stimulus" and not counts):
-                spellings.setdefault(f"{whole}.{parts[2] or ''}", []).append(label)
+                key = f"{whole}.{parts[2] or ''}"
+        spellings.setdefault(key, []).append(label)
     groups = [sorted(group, key=len) for group in spellings.values() if len(group) > 1]
     return {label: group[0] for group in groups for label in group[1:]}
 

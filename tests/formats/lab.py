@@ -73,7 +73,7 @@ def write(folder, files):
     for name, content in files.items():
         (path := folder / name).parent.mkdir(parents=True, exist_ok=True)
         if isinstance(content, str):
-            path.write_text(content)
+            path.write_text(content, encoding="utf-8")
         elif name.endswith(".mat"):
             scipy.io.savemat(path, content)
         elif isinstance(content, dict):

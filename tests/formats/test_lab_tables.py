@@ -48,6 +48,12 @@ LAYOUTS = {
         MS,
         ONE,
     ),
+    "bins before their label": (
+        {"a.csv": text([*BINS, "y"], *([*RASTER[0, t], WORDS[t]] for t in T))},
+        MS,
+        ONE,
+    ),
+    "bins without a header": ({"a.csv": text(*([WORDS[t], *RASTER[0, t]] for t in T))}, MS, ONE),
     "bins under names": (
         {
             "a.csv": text(
@@ -156,6 +162,15 @@ LAYOUTS = {
     ),
     "trials 1 and 1.0": (
         {"a.csv": text(HEADER, *((n, s, t * 1.0 if n == 2 else t, x) for n, s, t, x in ROWS))},
+        {},
+        {},
+    ),
+    "an accent in two encodings": (
+        {
+            "a.csv": text(
+                HEADER, *((n, s + ("\xe9", "e\u0301")[n % 2], *rest) for n, s, *rest in ROWS)
+            )
+        },
         {},
         {},
     ),

@@ -213,6 +213,30 @@ LAYOUTS = {
         {},
     ),
     "sample numbers with their rate": ({"ts": CELL_EXPLORER["ts"], "Fs": RATE, "ev": STIM}, {}, {}),
+    "a time axis beside each raster": (
+        {"D": structs(a_trial(t, time=np.arange(1000) / 1000, y=RASTER[:, t]) for t in T)},
+        MS,
+        {},
+    ),
+    "a block a stimulus": (
+        {"x": cells(RASTER[:, OF[c]] for c in OF)},
+        MS | {"layout": "stimulus,neuron,repetition"},
+        SORTED,
+    ),
+    "units that each repeat the onsets": (
+        {"s": structs({"spk": own, **STIM} for own in CLOCK)},
+        {},
+        {},
+    ),
+    "an index of where each train ends": (
+        {
+            "spike_times": np.concatenate(CLOCK),
+            "spike_times_index": np.cumsum(list(map(len, CLOCK))),
+        },
+        EVENTS,
+        {},
+    ),
+    "times beside their assignments": ({"spiketimes": TIMES, "assigns": UNITS}, EVENTS, {}),
     "Kilosort's struct": (
         {"sp": {"st": TIMES, "clu": UNITS, "spikeDepths": NOISE.uniform(size=len(TIMES))}},
         EVENTS,
@@ -272,6 +296,14 @@ def test_wave_clus_needs_onsets_and_leaves_out_cluster_0(tmp_path):
     assert "4 neurons" in str(refusal(path))
     assert "Left out as unsorted clusters: neuron 0" in report(read(path, **EVENTS))
     assert read(path, **EVENTS, where="group=unsorted").neurons == ("0",)
+
+
+def test_what_could_be_read_in_two_ways_is_asked(tmp_path):
+    path = write(tmp_path, {"a.mat": LAYOUTS["a block a stimulus"][0]})
+    assert refusal(path, **MS).field == "layout"
+    path = write(tmp_path, {"a.mat": {"spiketimes": TIMES, "k": UNITS}})
+    assert refusal(path, **EVENTS).choices == ("k",)
+    assert read(path, **EVENTS, neuron_column="none").n_neurons == 1
 
 
 def test_days_are_not_taken_for_one_recording(tmp_path):

@@ -87,8 +87,10 @@ def find_heading(rows: Sequence[Row], separator: str) -> Heading:
     """The header is the row with the most familiar names, else the last row of words."""
     top = rows[:_MOST_TITLE_ROWS]
     for index, (row, below) in enumerate(pairwise(top[:10])):
-        if (bins := len(bin_edges(filled(row)))) and _are_bins(filled(below)[-bins:]):
-            return Heading(filled(row), index + 1)
+        after = labels_after_bins(names := filled(row))
+        bins = len(bin_edges(names[: len(names) - after]))
+        if bins and _are_bins(filled(below)[-bins - after :][:bins]):
+            return Heading(names, index + 1)
     data = [i for i, row in enumerate(rows) if not is_comment(row) and any(map(is_number, row))]
     width = max((len(filled(rows[i])) for i in data[len(data) // 2 :]), default=0)
     candidates = [_with_units_joined(_uncommented(row), separator) for row in top]
@@ -123,6 +125,10 @@ def bin_edges(names: Sequence[str]) -> list[float]:
     edges = [float(one[1].replace(",", ".")) for one in found if one][::-1]
     steps = [later - earlier for earlier, later in pairwise(edges)]
     return edges if len(steps) >= 7 and 0 < min(steps) > 0.9 * max(steps) else []
+
+
+def labels_after_bins(names: Sequence[str]) -> int:
+    return next((n for n, name in enumerate(reversed(names[-9:])) if _BIN_NAME.fullmatch(name)), 0)
 
 
 def _are_bins(cells: Row) -> bool:

@@ -13,7 +13,7 @@ from ...reading import Reading
 from ...shapes.bins import is_binned
 from ...shapes.roles import Guess
 from ...sources import Source
-from .dialect import bin_edges
+from .dialect import bin_edges, labels_after_bins
 from .lines import read_labelled_lines, read_lines
 from .long import read_long
 from .sheet import Table
@@ -61,16 +61,16 @@ def _counts_beside_a_clock(header: Header, reading: Reading) -> Source | None:
 
 
 def _a_column_a_bin(header: Header, reading: Reading) -> Source | None:
-    table, edges = header.table, bin_edges(header.table.names)
-    labels = len(table.names) - len(edges)
-    if not edges or not (
-        (table.names[:labels] and set(table.names[:labels]) & set(table.data_names)) or edges[0] < 0
-    ):
+    table = header.table
+    stop = len(table.names) - labels_after_bins(table.names)
+    edges = bin_edges(table.names[:stop])
+    start = stop - len(edges)
+    if not edges or (len(table.data_names) == len(edges) and edges[0] >= 0):
         return None
-    sample = [number(cell) for row in table.sample[:20] for cell in row[labels:]]
-    if not is_binned(np.array(sample, dtype=float), reading) and any(sample):
+    sample = [number(cell) for row in table.sample[:20] for cell in row[start:stop]]
+    if any(sample) and not is_binned(np.array(sample, dtype=float), reading):
         return None
-    return read_labelled_lines(table, labels, Guess(), reading)
+    return read_labelled_lines(table, start, Guess(), reading, len(table.names) - stop)
 
 
 def _a_unit_named_like_a_time(header: Header, reading: Reading) -> Source | None:

@@ -102,6 +102,14 @@ def _by_position(labels: Sequence[str], time: str | None, table: Table, reading:
         and (time is None or not table.is_numeric(labels[0]))
     ):
         guess, meaning = Guess(time, (), (labels[0],), (labels[1],)), "stimulus and trial"
+    elif (
+        len(labels) == 1
+        and time is None
+        and reading.events is None
+        and repeats(table, labels[0])
+        and are_counts(table, table.names[1:], None)
+    ):
+        guess, meaning = Guess(time, (), (labels[0],)), "the stimulus"
     elif len(labels) <= 2:
         guess, meaning = Guess(time, tuple(labels)), "the neuron"
     else:

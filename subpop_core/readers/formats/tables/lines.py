@@ -45,26 +45,30 @@ def read_lines(table: Table, reading: Reading, skipped: int = 0) -> Source:
     return laid_out(Trains.listed(table.name, trains, per_second), reading)
 
 
-def read_labelled_lines(table: Table, labels: int, guess: Guess, reading: Reading) -> Source:
-    """Each row starts with this many labels, and goes on with the spikes of one train."""
+def read_labelled_lines(
+    table: Table, labels: int, guess: Guess, reading: Reading, after: int = 0
+) -> Source:
+    """Each row has this many labels, then one train, and `after` further labels."""
     cells: list[Row] = []
-    trains = []
+    trains, width = [], len(table.names)
+    stop = width - after if after else None
     for line, row in table.rows():
         if any(row) and row != table.heading.names:
-            cells.append((row + [""] * labels)[:labels])
-            trains.append(_numbers_in(filled(row[labels:]), line, table))
+            whole = row + [""] * (width - len(row))
+            cells.append(whole[:labels] + whole[width - after : width])
+            trains.append(_numbers_in(filled(row[labels:stop]), line, table))
     columns = {
         name: Column.of(unguarded(row[index]) for row in cells)
-        for index, name in enumerate(table.names[:labels])
+        for index, name in enumerate(table.names[:labels] + table.names[width - after :])
         if name in table.data_names
     }
-    is_matrix = len(set(map(len, trains))) == 1 or bin_edges(table.heading.names)
-    matrix = _padded(trains, table) if is_matrix else None
+    header = table.heading.names[labels:stop]
+    matrix = (
+        _padded(trains, table) if len(set(map(len, trains))) == 1 or bin_edges(header) else None
+    )
     has_zeros = matrix is not None and (matrix == 0).any()
     if matrix is not None and has_zeros and is_binned(matrix, reading):
-        return read_binned(
-            matrix, table.heading.names[labels:], columns, guess, table.name, reading
-        )
+        return read_binned(matrix, header, columns, guess, table.name, reading)
     first_time = table.names[labels] if table.has_header else ""
     per_second = reading.per_second(stated_unit(first_time, table.name), table.name)
     if matrix is not None and len(set(map(len, trains))) == 1:

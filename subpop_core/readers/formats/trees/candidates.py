@@ -138,13 +138,16 @@ def _of_vectors(own: Field, spiky: int, labels: list[Field], reading: Reading) -
         sign = "the same few values recur" if few else sign
     is_grid = len(own.levels) == 3 and own.levels[0].path == own.path
     rank = 4 if is_grid and lifelike else _rank(own, spiky, lifelike)
+    if spiky == 2 and len(set(sizes)) == 1 and ANY not in own.path:
+        rank = 1.5  # "times" of one length are more often a time axis, or the events of a trial
     return Candidate(own, "trains", rank, "" if spiky > 1 or is_grid else sign)
 
 
 def _of_matrices(own: Field, spiky: int, reading: Reading) -> Candidate:
     largest = max(own.leaves, key=np.size).squeeze()
     if are_binned(own.leaves, reading):
-        return Candidate(own, "matrices", _rank(own, spiky, largest.size >= 100))
+        expected = 0.1 * bool(reading.options.bin_width)
+        return Candidate(own, "matrices", _rank(own, spiky, largest.size >= 100) + expected)
     if time_column(largest) is not None and not reading.options.layout:
         return Candidate(own, "rows", _rank(own, spiky, len(own.leaves) > 1))
     rising = [axis for axis in (0, -1) if disorder(largest, axis) < 0.25]

@@ -13,7 +13,7 @@ from ...shapes.clusters import by_cluster, one_segment
 from ...sources import Aligned, Continuous, Events, Source
 from ...trials.conditions import without_group
 from ...trials.labelling import with_stimuli
-from .walk import is_cell, is_numbers, single
+from .walk import as_objects, is_cell, is_numbers, is_vector, single
 
 Tree = dict[str, Any]
 _WAVEMARK = ("times", "codes", "values")
@@ -109,6 +109,20 @@ def with_wavemarks_split(tree: Tree, reading: Reading) -> Tree:
             split[f"{name}_{label_of(unit)}"] = {"times": node["times"].ravel()[units == unit]}
         reading.note(f"{name} was split by its codes, without the unsorted code 0.")
     return split
+
+
+def with_indexes_applied(tree: Tree) -> Tree:
+    """As in NWB, `name_index` may say where each train ends in `name`."""
+    applied = {
+        n: with_indexes_applied(one) if isinstance(one, dict) else one for n, one in tree.items()
+    }
+    for name, values in tree.items():
+        stops = tree.get(f"{name}_index")
+        if is_vector(values) and is_numbers(stops) and stops.size and stops.flat[-1] == values.size:
+            trains = np.split(values.ravel(), stops.ravel()[:-1].astype(np.int64))
+            applied[name] = as_objects(trains, (len(trains),))
+            del applied[f"{name}_index"]
+    return applied
 
 
 def spiky_groups(tree: Tree) -> list[str]:

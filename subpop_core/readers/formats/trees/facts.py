@@ -62,8 +62,10 @@ def event_tables(
         yield name, Events(name, columns, "spikes", opaque)
     if names.best_for("stimulus", opaque):  # of unknown length
         yield prefix + opaque[0], Events(prefix[:-1] or "the file", {}, "spikes", opaque)
-    for name, node in own.items():
-        if isinstance(node, dict):
+    for name, node in scope.items():
+        if prefix + name in skipped:
+            yield from event_tables(_shared(node), skipped, f"{prefix}{name}.")
+        elif isinstance(node, dict):
             yield from event_tables(node, skipped, f"{prefix}{name}.")
         elif is_cell(node) and node.size and all(isinstance(one, dict) for one in node.flat):
             if table := _of_structs(prefix + name, list(node.flat)):
@@ -84,6 +86,19 @@ def as_columns(name: str, node: Any) -> dict[str, Column]:
         if np.nanmax(lengths) < np.nanmax(node) / 2:
             return {name: Column.of(node[:, 0]), f"{name}_end": Column.of(node[:, 1])}
     return {}
+
+
+def _shared(node: Any) -> dict[str, Any]:
+    """The vectors that every struct of an array repeats, as each neuron's copy of the onsets."""
+    structs = list(node.flat) if is_cell(node) else []
+    if not structs or not all(isinstance(one, dict) for one in structs):
+        return {}
+    return {
+        name: first
+        for name, first in structs[0].items()
+        if (is_vector(first) or is_words(first))
+        and all(np.array_equal(one.get(name), first) for one in structs)
+    }
 
 
 def _is_tall(node: Any, widest: int) -> bool:

@@ -9,6 +9,7 @@ from ....base.errors import InputError
 from ... import names
 from ...files import File
 from ...reading import Reading, matching
+from ...shapes.axes import GIVE_LAYOUT
 from ...shapes.layout import laid_out, names_stimuli
 from ...shapes.matrices import trains_of_matrices
 from ...shapes.trains import Axis, Trains
@@ -16,7 +17,7 @@ from ...sources import Continuous, Events, Source
 from ...trials.combining import each_combined
 from ...trials.events import has_onsets
 from .candidates import Candidate, chosen
-from .conventions import CONVENTIONS, spiky_groups, with_wavemarks_split
+from .conventions import CONVENTIONS, spiky_groups, with_indexes_applied, with_wavemarks_split
 from .facts import described, event_tables
 from .rows import numbered_into, read_rows
 from .walk import ANY, Field, fields_of, is_numbers, is_vector
@@ -36,7 +37,7 @@ def read_tree(variables: Tree, name: str, reading: Reading) -> Source:
     for convention in CONVENTIONS:
         if spikes := convention(variables, name, reading):
             return spikes
-    variables = with_wavemarks_split(variables, reading)
+    variables = with_indexes_applied(with_wavemarks_split(variables, reading))
     fields = fields_of(variables)
     candidate = chosen(fields, name, reading)
     own = candidate.field
@@ -52,6 +53,15 @@ def read_tree(variables: Tree, name: str, reading: Reading) -> Source:
                 return replace(spikes, tables=timed)
             return numbered_into(spikes, list(tables.values()), reading)
         found = described(_trains(candidate, tables, bool(timed), source, reading), own, fields)
+    if (
+        candidate.kind == "matrices"
+        and len(own.levels) == 1
+        and len(found.along(None)) == 3
+        and not reading.options.layout
+    ):
+        reading.offer("layout")  # a block a neuron and a block a stimulus are equally common
+        shape = " × ".join(map(str, found.shape))
+        raise InputError(f"{source} has the shape {shape} × time. " + GIVE_LAYOUT)
     lists = [one for title, one in tables.items() if one.columns or title not in timed]
     found = replace(found, lists=lists, tables=timed, stimuli=spiky_groups(variables))
     return laid_out(found, reading)

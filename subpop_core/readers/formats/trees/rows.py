@@ -1,5 +1,6 @@
 """A value a spike, with its labels in vectors beside it or in the other columns of its matrix."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ....base.wording import listed
 from ... import names
 from ...columns import Column
-from ...reading import Reading, matching
+from ...reading import NONE, Reading, matching
 from ...shapes.layout import names_stimuli
 from ...shapes.roles import Guess, Rows
 from ...shapes.rows import source_of_rows
@@ -40,9 +41,18 @@ def read_rows(candidate: Candidate, fields: list[Field], source: str, reading: R
             len(np.unique(part)) <= _MOST_UNITS for parts in labels.values() for part in parts
         )
         roles = ["neuron"] if "trial" in outer or few else ["trial"]
+    unnamed = {} if columns else _unnamed_labels(own, fields)
     guess = _by_position([name for name in labels if name.isdecimal()], roles, reading)
     if guess.neuron and own.levels and "neuron" in columns:
         guess = replace(guess, neuron=("neuron", *guess.neuron))
+    if unnamed:  # left alone, they would pool the neurons without a trace
+        only = next(iter(unnamed))
+        known = len(unnamed) == 1 and re.search("id|label|assign|class|index", only.lower())
+        question = f"Which variable names the neuron of each spike of {source} ({NONE} if none)?"
+        picked = reading.choose_several("neuron_column", unnamed, only if known else None, question)
+        columns, guess = {name: unnamed[name] for name in picked}, Guess(None, tuple(picked))
+        if picked and not reading.options.neuron_column:
+            reading.note(f"The variable {only} was taken for the neuron of each spike.")
     per_second = reading.per_second(names.stated_unit(own.title, source), source)
     times = np.concatenate([reading.seconds(leaf) for leaf in leaves])
     rows = Rows(columns, times, np.ones(len(times), dtype=bool))
@@ -78,6 +88,20 @@ def _matrix_columns(
     reading.note(f"Each row of {source} was read as a spike, with its time in column {time + 1}.")
     labels = {str(i + 1): [matrix[:, i] for matrix in matrices] for i in others if i != time}
     return [matrix[:, time] for matrix in matrices], labels
+
+
+def _unnamed_labels(own: Field, fields: list[Field]) -> dict[str, Column]:
+    """Vectors beside the times that hold a few whole numbers, one a spike."""
+    size = own.leaves[0].size
+    beside = {
+        one.path[-1]: one.leaves[0].ravel()
+        for one in fields
+        if one.path[:-1] == own.path[:-1] and one.path != own.path and not one.levels
+        if is_vector(one.leaves[0]) and one.leaves[0].size == size
+        if not names.measures_something_else(one.path[-1])
+    }
+    few = (n for n, v in beside.items() if not (v % 1).any() and 1 < len(np.unique(v)) <= size / 10)
+    return {name: Column.of(beside[name]) for name in few}
 
 
 def _outer_columns(own: Field, fields: list[Field], has_neurons: bool) -> dict[str, Column]:
