@@ -98,9 +98,23 @@ def test_the_poisson_model_recovers_known_rates():
     rng, labels = np.random.default_rng(0), np.arange(2000) % 2
     rates = np.array([[1, 1, 2, 2, 1, 3, 1, 1], [2, 2, 1, 1, 4, 2, 3, 3]]) / 2
     templates = Templates.of(Features(rng.poisson(rates[labels])[None].astype("B")), labels)
-    [weights], [offsets] = templates.log_rates, templates.offsets
+    [weights], [offsets] = templates.poisson.weights, templates.poisson.offsets
     assert weights[1] - weights[0] == pytest.approx(np.log(rates[1] / rates[0]), abs=0.2)
     assert offsets[1] - offsets[0] == pytest.approx(3, abs=0.3)
+
+
+def test_the_poisson_model_counts_for_less_where_lines_share_their_noise():
+    copies = Templates.of(FEATURES.of_neurons([0, 0, 0, 0, 1]), LABELS).poisson
+    assert copies.trust(np.arange(4)) == pytest.approx(1 / 16)
+    assert copies.trust(np.array([0, 4])) > 0.7
+
+
+def test_a_gain_that_all_neurons_share_does_not_spoil_a_large_population():
+    rng, labels = np.random.default_rng(0), np.arange(240) % 4
+    rates = 10 * np.exp(rng.normal(0, 0.06, (200, 4)) + np.array([0, 0.03, 0, -0.03]))
+    features = Features(rng.poisson(rates[:, labels] * rng.gamma(8, 1 / 8, 240))[:, :, None])
+    decoder = fit(features, np.where(np.arange(240) < 160, labels, -1))
+    assert np.mean(decoder.mismatch(features).argmin(axis=1)[160:] == labels[160:]) > 0.65
 
 
 def test_many_sets_at_once_equal_their_decoders():

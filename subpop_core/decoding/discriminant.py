@@ -11,7 +11,7 @@ from .time_scales import by_scale, cosines, scale_slices, scale_widths, signal_s
 
 _MOST_SHRINKAGE = 12.0
 # Shared noise is modelled among the strongest cosines only. The ridge swamps it in the others.
-_WEAKEST, _MOST_MODELLED = 0.05, 768
+_WEAKEST = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ class Discriminant:
         """
         shares, means = self.shares[lines], self.means[lines]
         typical = float((shares**2).sum() / shares.sum())
-        strongest = np.argsort(-shares, axis=None, kind="stable")[:_MOST_MODELLED]
+        strongest = np.argsort(-shares, axis=None, kind="stable")[: most_modelled(len(self.labels))]
         strongest = strongest[shares.flat[strongest] >= _WEAKEST * typical]
         line, cosine = np.divmod(strongest, shares.shape[1])
         freedom = len(self.labels) - means.shape[1]
@@ -120,6 +120,11 @@ class Discriminant:
         votes -= (own + noise * (1 / (size - 1) - 1 / size) / 2).astype(np.float32)[:, :, None]
         votes[:, every, labels] = 0
         return votes
+
+
+def most_modelled(trials: int) -> int:
+    """For how many cosines shared noise can be afforded."""
+    return int(np.clip(6e8 / trials**2, 768, 4096))
 
 
 def _noise(residuals: Float32Array, stimuli: int) -> tuple[FloatArray, FloatArray]:

@@ -13,6 +13,9 @@ from ..base.arrays import Float32Array, FloatArray, IntArray
 from .features import Features
 from .time_scales import signal_shares
 
+_LEAST_DISPERSION = 0.05
+_PAIRS = 128
+
 
 @dataclass(frozen=True, eq=False)
 class _Split:
@@ -51,14 +54,42 @@ class _Split:
         return (weights[..., None] + halves).reshape(*weights.shape[:2], -1)
 
 
-_LEAST_DISPERSION = 0.05
-
-
-def poisson_weights(features: Features, labels: IntArray) -> tuple[FloatArray, FloatArray]:
+@dataclass(frozen=True, eq=False)
+class Poisson:
     """(lines, stimuli, bins) weights on the counts, and (lines, stimuli) offsets.
 
-    The weighted sum less the offset is a log likelihood, tempered where firing is over-dispersed.
+    The weighted sum less the offset is a line's log likelihood. `scatter` is (lines, values): how
+    that strays from its mean on some of the training trials, for each stimulus.
     """
+
+    weights: FloatArray
+    offsets: FloatArray
+    scatter: Float32Array
+
+    @classmethod
+    def of(cls, features: Features, labels: IntArray) -> "Poisson":
+        weights, offsets = _weights(features, labels)
+        # Two trials of one stimulus differ only by noise.
+        trials = np.argsort(labels, kind="stable")
+        pairs = np.flatnonzero(np.diff(labels[trials]) == 0)
+        pairs = pairs[:: -(-len(pairs) // _PAIRS)]
+        first, second = (features.counts[:, trials[pairs + step]] for step in (0, 1))
+        contrasts = (weights - weights.mean(axis=1, keepdims=True)).astype(np.float32)
+        scatter = np.subtract(first, second, dtype=np.float32) @ contrasts.swapaxes(1, 2)
+        return cls(weights, offsets, scatter.reshape(len(weights), -1))
+
+    def trust(self, lines: IntArray) -> float:
+        """The weight of these lines' vote, up to 1. It takes them for independent.
+
+        Shared noise makes it too sure, and worse than the discriminant: it is marked down for each.
+        """
+        scatter = self.scatter[lines]
+        apart, together = np.vdot(scatter, scatter), (scatter.sum(axis=0) ** 2).sum()
+        return float(apart / together) ** 2 if together > apart else 1.0
+
+
+def _weights(features: Features, labels: IntArray) -> tuple[FloatArray, FloatArray]:
+    """Tempered where firing is over-dispersed."""
     repetitions, trials = np.bincount(labels), len(labels)
     summing = np.eye(len(repetitions), dtype=np.float32)[labels].T
     tables = zip(*(_tables(counts, summing) for _, counts in features.chunks()), strict=True)

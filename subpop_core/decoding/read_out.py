@@ -14,7 +14,7 @@ from ..execution.blas import one_blas_thread
 from .discriminant import Discriminant
 from .features import Features, Trials, steadied
 from .folds import Folds
-from .poisson import poisson_weights
+from .poisson import Poisson
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,27 +41,28 @@ class Templates:
     """What each line does for each stimulus. Any set of the lines makes a decoder."""
 
     discriminant: Discriminant
-    log_rates: FloatArray
-    offsets: FloatArray
+    poisson: Poisson
 
     @classmethod
     @one_blas_thread()
     def of(cls, features: Features, labels: IntArray) -> "Templates":
         if (labels < 0).any():
             features, labels = features.of_trials(labels >= 0), labels[labels >= 0]
-        return cls(Discriminant.of(features, labels), *poisson_weights(features, labels))
+        return cls(Discriminant.of(features, labels), Poisson.of(features, labels))
 
     @one_blas_thread()
     def decoder(self, lines: IntArray) -> Decoder:
         (plain, steady), offsets = self.discriminant.on_bins(lines)
-        offsets += self.offsets[lines].sum(axis=0)
-        return Decoder(plain + self.log_rates[lines], steady, offsets)
+        trust = self.poisson.trust(lines)
+        offsets += trust * self.poisson.offsets[lines].sum(axis=0)
+        return Decoder(plain + trust * self.poisson.weights[lines], steady, offsets)
 
     @one_blas_thread()
     def mismatches(self, features: Features, sets: Iterable[IntArray]) -> FloatArray:
         """(sets, trials, stimuli) what each set's decoder gives, from the features of all lines."""
-        projected, log_rates = self.discriminant.project(features), self.log_rates.astype("f")
-        poisson = features.counts.astype("f") @ log_rates.swapaxes(1, 2)
+        projected, poisson = self.discriminant.project(features), self.poisson
+        alone = features.counts.astype("f") @ poisson.weights.astype("f").swapaxes(1, 2)
+        alone -= poisson.offsets[:, None]
         found: dict[bytes, FloatArray] = {}
         keys = []
         for lines in map(np.sort, sets):
@@ -69,8 +70,8 @@ class Templates:
             if key not in found:
                 weights, offsets = self.discriminant.solve(lines)
                 votes = np.tensordot(projected[lines], weights, ((0, 2), (0, 2)))
-                votes += poisson[lines].sum(axis=0)
-                found[key] = offsets + self.offsets[lines].sum(axis=0) - votes
+                votes += poisson.trust(lines) * alone[lines].sum(axis=0)
+                found[key] = offsets - votes
         return np.array([found[key] for key in keys])
 
 

@@ -98,8 +98,8 @@ class WindowControl:
 class NeuronTable:
     """(neurons,) each.
 
-    `rate` is in hertz. `p_value` is the neuron's best pair in the permutation test, corrected
-    for all neurons and pairs. `coupling` is NaN where the neuron or the rest never varies.
+    `rate` is in hertz. `p_value` comes from shuffled labels, and is corrected for all
+    neurons. `coupling` is NaN where the neuron or the rest never varies.
     """
 
     rate: FloatArray

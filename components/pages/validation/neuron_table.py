@@ -23,8 +23,8 @@ _SELECTED = 1
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _FIRST_ORDER = {"column": _SELECTED, "descending": True}
 _NOTE = (
-    "Choose a heading to sort by it. The corrected p-value is that of the neuron's best stimulus "
-    "pair in the permutation test. Coupling is the correlation with all other neurons' summed rate."
+    "Choose a heading to sort by it. The corrected p-value is from shuffled labels, and allows for "
+    "all neurons. Coupling is the correlation with all other neurons' summed rate."
 )
 
 

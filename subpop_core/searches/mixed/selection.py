@@ -10,10 +10,10 @@ from scipy.special import softmax
 
 from ...base.arrays import FloatArray, IntArray
 from ...decoding.design import Design
-from ...decoding.discriminant import Discriminant
+from ...decoding.discriminant import Discriminant, most_modelled
 from ...decoding.features import SCALES, Features
 from ...decoding.folds import Folds, stratified_folds
-from ...decoding.poisson import poisson_weights
+from ...decoding.poisson import Poisson
 from ...decoding.read_out import Templates, fit_work
 from ...decoding.scoring import guesses
 from ...execution.blas import one_blas_thread
@@ -150,7 +150,7 @@ def selection_work(recording: Recording, settings: MixedCodeSettings, orders: in
 
 def trying_work(recording: Recording, sizes: IntArray) -> float:
     """Of decoding one fold from sets of these sizes."""
-    trials, cosines = recording.n_trials, np.minimum(16 * sizes, 768)
+    trials, cosines = recording.n_trials, np.minimum(16 * sizes, most_modelled(recording.n_trials))
     solving = cosines * trials * np.minimum(cosines, trials) / 30
     return float((2e-4 + 1e-9 * (solving + sizes * trials * (20 + len(recording.stimuli)))).sum())
 
@@ -166,7 +166,7 @@ def _rank_or_try(job: _Job, fold: int | None) -> tuple[IntArray, int] | FloatArr
     if fold is None or not job.folds:
         return ranking, _enough(votes, job.lines, ranking)
     del votes
-    templates = Templates(discriminant, *poisson_weights(training, labels))
+    templates = Templates(discriminant, Poisson.of(training, labels))
     return _decoded(templates, [ranking, *job.orders], job, job.folds, fold)
 
 
