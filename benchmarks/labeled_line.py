@@ -2,11 +2,12 @@
 
     python -m benchmarks.labeled_line
 
-Both run on one thread. The peer's time is extrapolated from every 40th neuron.
+Both run on one thread, in CPU time. The peer's time is extrapolated from every 100th neuron.
 """
 
 from functools import partial
 from itertools import combinations
+from time import process_time
 
 import numpy as np
 import pyspike
@@ -19,7 +20,7 @@ from subpop_core.decoding.shuffles import SHUFFLES, shuffled_labels
 
 from .measuring import machine, peak_megabytes, print_table, public_table, timed
 
-_EVERY = 40
+_EVERY = 100
 
 
 def main() -> None:
@@ -32,21 +33,20 @@ def main() -> None:
     for test in peers:
         subpop.labeled_line(sample, test=test)  # loads the kernels
         search = partial(subpop.labeled_line, recording, test=test)
-        ours[test] = [timed(partial(search, threads=threads), 3)[0] for threads in (1, 2)]
+        ours[test] = timed(partial(search, threads=1), clock=process_time)[0]
     memory = peak_megabytes()
 
     rows = []
     for test, peer in peers.items():
-        seconds, p_values = timed(partial(peer, sample))
+        seconds, p_values = timed(partial(peer, sample), clock=process_time)
         seconds *= recording.n_neurons / sample.n_neurons
         first, second = np.triu_indices(len(sample.stimuli), 1)
         own = subpop.labeled_line(sample, test=test).p_values[:, first, second]
         np.testing.assert_allclose(own, p_values, rtol=1e-3, err_msg="The answers differ")
-        one, two = ours[test]
         rows.append(
-            [test, f"{seconds:.0f} s", f"{one:.2f} s", f"{seconds / one:.0f} ×", f"{two:.2f} s"]
+            [test, f"{seconds:.0f} s", f"{ours[test]:.1f} s", f"{seconds / ours[test]:.0f} ×"]
         )
-    print_table(["Test on visual_1000.csv", "Peer", "Subpop", "Ratio", "On two threads"], rows)
+    print_table(["Test on visual_1000.csv", "Peer", "Subpop", "Ratio"], rows)
     print(f"Peak memory before the peer ran, reading the file included: {memory:.0f} MB")
 
 

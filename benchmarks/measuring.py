@@ -45,13 +45,15 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
-def timed(work: Callable[[], Answer], repeats: int = 1) -> tuple[float, Answer]:
-    """The wall seconds of the quickest run, and the answer."""
+def timed(
+    work: Callable[[], Answer], repeats: int = 1, clock: Callable[[], float] = perf_counter
+) -> tuple[float, Answer]:
+    """The seconds of the quickest run, and the answer."""
     timings = []
     for _ in range(repeats):
-        start = perf_counter()
+        start = clock()
         answer = work()
-        timings.append(perf_counter() - start)
+        timings.append(clock() - start)
     return min(timings), answer
 
 

@@ -1,4 +1,8 @@
-"""Whole searches beside the peer: `python -m benchmarks.search [--avx2]`."""
+"""Whole searches beside the peer: `python -m benchmarks.search [--avx2] [--threads]`.
+
+Times are CPU times on one thread. With --threads it also times two threads by the clock, which
+needs an idle machine.
+"""
 
 import os
 import subprocess
@@ -18,27 +22,17 @@ from .measuring import machine, peak_megabytes, print_table, public_table, timed
 from .peer import peer_scores
 
 AVX2_ONLY = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+popcnt"}
-_FEWEST_ROUNDS, _SECONDS_A_CASE = 5, 60
-_HEADER = (
-    "Work",
-    "Sets",
-    "Peer (sets timed)",
-    "One thread",
-    "Against the peer",
-    "Two threads",
-    "Against one",
-    "Cores busy",
-    "Largest difference",
-)
+_HEADER = ("Work", "Sets", "Peer (sets timed)", "Subpop", "Ratio", "Largest difference")
 
 
 def main() -> None:
     if "--avx2" in sys.argv:  # numba reads these when it is imported
-        command = [sys.executable, "-m", "benchmarks.search"]
+        command = [sys.executable, "-m", "benchmarks.search", *{"--threads"} & {*sys.argv}]
         sys.exit(subprocess.run(command, env=os.environ | AVX2_ONLY, check=False).returncode)
     print(f"Searches beside a loop over PySpike. {machine()}")
     warm_up()
-    print_table(_HEADER, [_row(*case) for case in _cases()])
+    header = (*_HEADER, "Two threads against one") if "--threads" in sys.argv else _HEADER
+    print_table(header, [_row(*case) for case in _cases()])
     print("The peer's time is extrapolated from a sample of the same sets.")
     print(f"Peak memory: {peak_megabytes():.0f} MB")
 
@@ -46,54 +40,31 @@ def main() -> None:
 def _cases() -> Iterator[tuple[str, subpop.Recording, str, int]]:
     yield "Top-down, `large-population`", subpop.simulate("large-population", 1), "top-down", 150
     if motor_cortex := public_table("motor_cortex_66"):
-        yield "Top-down, motor_cortex_66.csv", motor_cortex, "top-down", 20
+        yield "Top-down, motor_cortex_66.csv", motor_cortex, "top-down", 12
     sixteen = subpop.simulate("seven-neurons", 1, non_coding=13)
     yield "Brute force, 16 neurons × 20 trials", sixteen, "brute-force", 1000
 
 
 def _row(title: str, recording: subpop.Recording, algorithm: str, sampled: int) -> list[str]:
-    def search(threads: int) -> tuple[float, SummedPopulationResult]:
-        return timed(lambda: subpop.summed_population(recording, algorithm, threads=threads))
+    def search(threads: int) -> SummedPopulationResult:
+        return subpop.summed_population(recording, algorithm, threads=threads)
 
-    _, result = search(2)
+    seconds, result = timed(lambda: search(1), clock=time.process_time)
     members, ours = _sample(recording, result, sampled)
-
-    # The pace of a shared machine drifts, so all three take turns and the medians count.
-    rounds: list[tuple[float, float, float, float]] = []
-    started = time.perf_counter()
-    while len(rounds) < _FEWEST_ROUNDS or time.perf_counter() - started < _SECONDS_A_CASE:
-        seconds, theirs = timed(lambda: peer_scores(recording, members))
-        one, single = search(1)
-        cpu_before = time.process_time()
-        two, _ = search(2)
-        busy = (time.process_time() - cpu_before) / two
-        rounds.append((seconds * result.evaluated / sampled, one, two, busy))
-    peers, ones, twos, cores = np.array(rounds).T
-    if not np.array_equal(result.by_size.performance, single.by_size.performance):
-        sys.exit(f"{title}: one thread and two disagree.")
-
+    peer, theirs = timed(lambda: peer_scores(recording, members), clock=time.process_time)
+    peer *= result.evaluated / sampled
     winner = peer_scores(recording, np.isin(recording.neurons, result.neurons)[None])[0]
     difference = max(np.abs(ours - theirs).max(), abs(winner - result.performance))
     if not difference < 1e-12:
         sys.exit(f"{title}: the scores differ from the peer's by {difference:.1e}.")
-    return [
-        title,
-        f"{result.evaluated:,}",
-        f"{np.median(peers):.0f} s ({sampled:,})",
-        f"{np.median(ones):.2f} s",
-        _ratio(peers, ones, 0),
-        f"{np.median(twos):.2f} s",
-        _ratio(ones, twos, 2),
-        f"{np.median(cores):.2f}",
-        f"{difference:.0e}",
-    ]
-
-
-def _ratio(slow: FloatArray, fast: FloatArray, digits: int) -> str:
-    """The ratio of the medians, and the range of the rounds' own ratios."""
-    lowest, highest = (slow / fast).min(), (slow / fast).max()
-    ratio = np.median(slow) / np.median(fast)
-    return f"{ratio:.{digits}f} × ({lowest:.{digits}f}–{highest:.{digits}f})"
+    row = [title, f"{result.evaluated:,}", f"{peer:.0f} s ({sampled:,})", f"{seconds:.1f} s"]
+    row += [f"{peer / seconds:.0f} ×", f"{difference:.0e}"]
+    if "--threads" in sys.argv:
+        spread = search(2)
+        if not np.array_equal(result.by_size.performance, spread.by_size.performance):
+            sys.exit(f"{title}: one thread and two disagree.")
+        row.append(f"{result.seconds / spread.seconds:.2f} ×")
+    return row
 
 
 def _sample(

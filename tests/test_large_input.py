@@ -15,7 +15,7 @@ from subpop_core.distances.performance import performance
 from subpop_core.execution.control import Control
 from subpop_core.searches.lines import rank_sum, sorted_pairs
 from subpop_core.searches.lines.kind import LABELED_LINE
-from subpop_core.searches.summed import brute_force, search
+from subpop_core.searches.summed import brute_force, one_by_one, search
 from subpop_core.searches.summed.kind import SUMMED_POPULATION
 from subpop_core.searches.summed.settings import SummedPopulationSettings
 from subpop_dashboard.cli import progress_bar
@@ -154,6 +154,18 @@ def test_limits_are_known_before_starting(kind, settings, shape, refusal):
 def test_many_cores_do_not_each_take_a_large_matrix():
     assert threads_with_matrices(one_spike_each(1, 2, 5000), 64) == 5
     assert threads_with_matrices(one_spike_each(1, 2, 50), 64) == 64
+
+
+def test_long_annealing_runs_its_folds_side_by_side_and_can_be_cancelled(monkeypatch):
+    recording, annealing = subpop.simulate("noise", 1), SummedPopulationSettings("annealing")
+    labellings = np.array([np.roll(recording.trial_stimuli, shift) for shift in range(3)])
+    short = one_by_one.one_by_one(recording, annealing, labellings, Control(1))
+    monkeypatch.setattr(one_by_one, "_LONGEST_UNWATCHED", 0)
+    long = one_by_one.one_by_one(recording, annealing, labellings, Control(2))
+    assert [score for _, score in long] == [score for _, score in short]
+    endless = SummedPopulationSettings("annealing", cooling=0.999999)
+    with pytest.raises(subpop.Cancelled):
+        one_by_one.one_by_one(recording, endless, labellings, Control(2, cancel=lambda: True))
 
 
 def command(tmp_path, recording, *words):

@@ -26,8 +26,9 @@ def shuffled_labels(labels: IntArray, count: int, rng: np.random.Generator) -> I
 
 def repetitions_in(labellings: IntArray) -> IntArray:
     """(labellings, stimuli) number of trials of each stimulus."""
-    stimuli = range(labellings.max() + 1)
-    return np.stack([(labellings == stimulus).sum(axis=1) for stimulus in stimuli], axis=1)
+    count, width = len(labellings), int(labellings.max()) + 2  # the first column takes the -1
+    cells = labellings + (1 + width * np.arange(count))[:, None]
+    return np.bincount(cells.ravel(), minlength=count * width).reshape(count, width)[:, 1:].copy()
 
 
 def share_at_least(null: FloatArray, observed: FloatArray | float) -> FloatArray:

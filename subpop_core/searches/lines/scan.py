@@ -50,7 +50,8 @@ def matrices_nanoseconds(recording: Recording, distance: str) -> float:
     """The cost of every neuron's distance matrix."""
     cost = parse_distance(distance).definition.nanoseconds
     spikes = recording.spike_counts.sum(axis=1)
-    return sum(30_000 + cost(float(count), recording.n_trials) for count in spikes)
+    writing = 30_000 + 4 * recording.n_trials**2
+    return sum(writing + cost(float(count), recording.n_trials) for count in spikes)
 
 
 def _room_for(measured: Measured, neurons: int) -> Measured:

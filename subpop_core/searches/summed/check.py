@@ -41,7 +41,7 @@ class SummedCheck(SummedSizes):
         return self._fold_work() + null_work + self._decoding_work()
 
     def run(self, rng: np.random.Generator, control: Control) -> Findings:
-        folds, stages = self.folds, Stages(control, self.work())
+        folds, stages = self.folds, Stages(self._fitting(control), self.work())
         significance, in_folds = self._test(rng, stages) if self.question.tested else (None, None)
         if not folds:
             return Findings(significance)

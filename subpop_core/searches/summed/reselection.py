@@ -5,24 +5,22 @@ distance matrix is made once, however many of them meet it. Work is in reference
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...base.arrays import BoolArray, FloatArray, IntArray
-from ...base.errors import Cancelled
 from ...distances.pooled import PooledDistances
 from ...execution.control import Control, Progress
 from ...execution.workers import Workers
 from ...recording import Recording
 from .brute_force import members_in_range
-from .search import run, search_work
+from .one_by_one import STAGE, one_by_one
+from .search import search_work
 from .set_scores import SetScorer, sets_per_task, work_of_every, work_of_some
 from .settings import SummedPopulationSettings
 from .subpopulations import DECIMALS
 
-_STAGE = "Repeating the search"
-_LONGEST_UNWATCHED = 2.0
 _FOLD_SHARE = 0.6  # of a search's time, on fewer trials and with rough scores
 
 
@@ -52,7 +50,8 @@ def winners(
     if search.algorithm in ("bottom-up", "top-down"):
         adding = search.algorithm == "bottom-up"
         return walk(distances, labellings, control, adding=adding)[0]
-    return _one_by_one(recording, search, labellings, control)
+    members, scores = zip(*one_by_one(recording, search, labellings, control), strict=True)
+    return Winners(np.array(members), np.array(scores))
 
 
 def winners_work(recording: Recording, search: SummedPopulationSettings, count: int) -> float:
@@ -85,7 +84,7 @@ def walk(
     scores = np.zeros((count, neurons))
     with control.workers(SetScorer.of(distances, labellings)) as workers:
         for step in range(len(work)):
-            part = control.part(edges[step], edges[step + 1], _STAGE)
+            part = control.part(edges[step], edges[step + 1], STAGE)
             if not adding and step == 0:
                 best = Winners(current.copy(), _scores(workers, distances, current, rows, part))
                 continue
@@ -138,7 +137,7 @@ def _scores(
     scores = np.empty(len(members))
     for done, answer in enumerate(workers.map(_score_some, tasks)):
         scores[asked[done]] = answer
-        control.report(Progress((done + 1) / len(asked), _STAGE))
+        control.report(Progress((done + 1) / len(asked), STAGE))
     return scores
 
 
@@ -157,7 +156,7 @@ def _brute_force(distances: PooledDistances, labellings: IntArray, control: Cont
             larger = found.members.sum(axis=1) > best.members.sum(axis=1)
             rival = Winners(found.members, np.where(larger, -np.inf, found.performance))
             best = best.or_better(found).or_better(rival, on_ties=True)
-            control.report(Progress(done / len(starts), _STAGE))
+            control.report(Progress(done / len(starts), STAGE))
     return best
 
 
@@ -169,40 +168,3 @@ def _best_in_range(scorer: SetScorer, numbers: range) -> Winners:
     scores = scorer.every(members)
     first = np.argmax(scores >= scores.max(axis=1, keepdims=True) - 0.1**DECIMALS, axis=1)
     return Winners(members[first], scores[np.arange(len(scores)), first])
-
-
-def _one_by_one(
-    recording: Recording, search: SummedPopulationSettings, labellings: IntArray, control: Control
-) -> Winners:
-    """Annealing and auto steer by their scores, so each labelling gets a search of its own."""
-    shared, count, found = (replace(recording, surround=None), search), len(labellings), []
-    if winners_work(recording, search, 1) <= _LONGEST_UNWATCHED:
-        with control.workers(shared) as workers:
-            for winner in workers.map(_search, labellings):
-                found.append(winner)
-                control.report(Progress(len(found) / count, _STAGE))
-    else:  # a long search spreads its own work, and can be cancelled on the way
-        for done, labels in enumerate(labellings):
-            part = control.part(done / count, (done + 1) / count, _STAGE)
-            found.append(_search(shared, labels, part))
-    members, scores = zip(*found, strict=True)
-    return Winners(np.array(members), np.array(scores))
-
-
-def _search(
-    shared: tuple[Recording, SummedPopulationSettings],
-    labels: IntArray,
-    control: Control | None = None,
-) -> tuple[BoolArray, float]:
-    recording, search = shared
-    trials = np.flatnonzero(labels >= 0)
-    stimuli = tuple(map(str, range(labels.max() + 1)))
-    relabelled = replace(
-        recording.select_trials(trials), stimuli=stimuli, trial_stimuli=labels[trials]
-    )
-    result = run(relabelled, search, control or Control(threads=1), winner_only=True)
-    if result.cancelled:
-        raise Cancelled
-    members = np.zeros(recording.n_neurons, dtype=bool)
-    members[recording.neuron_indices(result.neurons)] = True
-    return members, result.performance

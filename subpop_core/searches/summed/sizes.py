@@ -9,6 +9,7 @@ from ...base.arrays import IntArray
 from ...decoding.folds import Folds
 from ...decoding.held_out import HeldOut
 from ...decoding.pooled import pooled_held_out, pooled_hits, pooled_mismatch_work
+from ...distances.limits import threads_with_matrices
 from ...distances.pooled import PooledDistances
 from ...execution.control import Control
 from ...execution.stages import Stages
@@ -48,13 +49,19 @@ class SummedSizes(Check):
     def by_size(
         self, findings: Findings, sizes: IntArray, orders: IntArray, control: Control
     ) -> HitsBySize:
-        folds, stages = self._folds, Stages(control, self.size_work(sizes, len(orders)))
+        folds, stages = (
+            self._folds,
+            Stages(self._fitting(control), self.size_work(sizes, len(orders))),
+        )
         part, steps = stages.next("Ranking neurons", sum(self._step_work)), len(self._step_work)
         on_path, ranking = walk(self.distances, folds.training, part, adding=True, steps=steps)
         selected = findings.held_out or self._selected(on_path, stages)
         sets = np.argsort(np.vstack([ranking, orders]), axis=1)[:, None, :] < sizes[:, None]
         part = stages.next("Decoding", self._hits_work(sizes, len(orders)))
         return HitsBySize.of(selected, pooled_hits(self.distances, sets, folds, part), folds)
+
+    def _fitting(self, control: Control) -> Control:
+        return replace(control, threads=threads_with_matrices(self.recording, control.thread_count))
 
     @property
     def _folds(self) -> Folds:
