@@ -80,7 +80,9 @@ def _sample(
     rows, removed = options[((np.arange(count) + 0.5) * len(options) / count).astype(int)].T
     members = result.by_size.members[rows + 1]
     members[np.arange(count), removed] = False
-    return members, result.trace.scores[rows, removed]
+    exact = PooledDistances(recording).scores(members)
+    np.testing.assert_allclose(result.trace.scores[rows, removed], exact, rtol=0, atol=1e-7)
+    return members, exact
 
 
 if __name__ == "__main__":

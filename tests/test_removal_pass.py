@@ -6,13 +6,14 @@ import pytest
 import subpop_core as subpop
 from subpop_core.distances.pooled import PooledDistances
 from subpop_core.distances.spike.removals import removal_blocks
+from subpop_core.searches.summed import gradient
 from tests import naive_summed_population as naive
 from tests.same_results import assert_same_result
 
 
-def one_pass(pooled, members):
+def one_pass(pooled, members, changes_of=PooledDistances.removal_changes):
     blocks = removal_blocks(400_000, pooled.n_trials, workers=2)
-    changes = sum(pooled.removal_changes((members, block)).sum(axis=0) for block in blocks)
+    changes = sum(changes_of(pooled, (members, block)).sum(axis=0) for block in blocks)
     return pooled.scores(members[None]) + changes
 
 
@@ -37,6 +38,8 @@ def test_one_pass_equals_a_sweep_of_each_set(steps, most_spikes):
         known = ~np.isnan(scores)
         expected = pooled.scores(members & ~np.eye(neurons, dtype=bool))
         np.testing.assert_allclose(scores[known], expected[known], rtol=0, atol=1e-14)
+        errors = abs(one_pass(pooled, members, PooledDistances.rough_removal_changes) - scores)
+        assert (errors <= pooled.rough_removal_errors / 5)[known].all()
         compared += (known & members).sum()
     assert compared >= 15
 
@@ -60,3 +63,19 @@ def test_top_down_uses_it_and_equals_pyspike_even_where_a_removal_empties_a_tria
     direct = PooledDistances(recording).scores(result.by_size.members)
     np.testing.assert_allclose(result.by_size.performance, direct, rtol=0, atol=1e-14)
     assert_same_result(result, subpop.summed_population(recording, "top-down", threads=3))
+
+
+def test_float32_changes_no_step_of_top_down(monkeypatch):
+    """With silent neurons, twins, and pairs that differ by less than float32 can show."""
+    random = np.random.default_rng(0)
+    trains = [[random.random(random.poisson(5)) for _ in range(20)] for _ in range(10)]
+    trains += [[train * (1 - 1e-9) for train in neuron] for neuron in trains]
+    trains += [trains[0], [[]] * 20, [[]] * 20]
+    recording = subpop.Recording.from_trains(trains, np.arange(20) % 3, window=(0, 1))
+    exact = subpop.summed_population(recording, "top-down")
+    monkeypatch.setattr(gradient, "LEAST_ROUGH_WORK", 0)
+    rough = subpop.summed_population(recording, "top-down", threads=1)
+    assert np.array_equal(rough.trace.picks, exact.trace.picks)
+    np.testing.assert_allclose(rough.by_size.performance, exact.by_size.performance, 0, 1e-14)
+    assert 0 < np.nanmax(abs(rough.trace.scores - exact.trace.scores)) < 1e-6
+    assert_same_result(rough, subpop.summed_population(recording, "top-down", threads=3))

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +18,9 @@ from .spike.removal_layout import SpikesByTrial, spikes_by_trial
 from .spike.removals import Block, removal_changes
 from .spike.sweep import COLUMN_STEP, pooled_scores
 from .stream import SpikeStream, pooled_trains, spike_stream
-from .weights import TrialWeights, trial_weights, weighted_sum
+from .weights import TrialWeights, trial_weights, weighted_sum, weights_norm
 
+ROUGH_SHARE = 0.55  # of the time in float64
 LEAST_ROUGH_WORK = 1.0  # a shorter search is not worth compiling for
 _NANOSECONDS_PER_SET = 2000
 _WORK_PER_PART = 0.25  # of a large set, so that workers share it and a cancel gets through
@@ -101,10 +103,20 @@ class PooledDistances:
         members = np.require(members, bool, ["C", "W"])
         return removal_changes(self._by_trial, members, self._duration, self._weights, block)
 
+    def rough_removal_changes(self, task: tuple[BoolArray, Block]) -> FloatArray:
+        """The same in float32: quicker, and added up within `rough_removal_errors` of it."""
+        members, spikes = np.require(task[0], bool, ["C", "W"]), self._unit_by_trial
+        return removal_changes(spikes, members, 1.0, self._weights, task[1], np.float32)
+
+    @property
+    def rough_removal_errors(self) -> FloatArray:
+        """(neurons,) many times the spread of the roundings near each one's spikes."""
+        return 1e-5 * weights_norm(self._weights) * np.sqrt(self.spikes_per_neuron / self.n_trials)
+
     @property
     def sweeps_per_pass(self) -> float:
         """How many sets could be scored one by one in the time that all removals take."""
-        return (22 if self.rough else 13) if self.is_spike else math.inf
+        return 13 if self.is_spike else math.inf
 
     def removal_work(self, spikes: float) -> float:
         """What a search is charged for all removals in one pass, which only SPIKE has."""
@@ -112,14 +124,14 @@ class PooledDistances:
         nanoseconds = spikes * (80 + 19 * trials) + 150 * trials**2 + 400_000
         return 1e-9 * nanoseconds if self.is_spike else np.inf
 
-    def work(self, spikes: float) -> float:
+    def work(self, spikes: Any) -> Any:
         """The cost of one set with this many spikes, in seconds of a fixed reference core."""
         kernel = self._distance.definition.nanoseconds(spikes, self.n_trials)
         return 1e-9 * (kernel + len(self._times) / 50 + _NANOSECONDS_PER_SET)
 
     def work_of_size(self, size: float) -> float:
         """The cost of one set of this many average neurons."""
-        return self.work(size * len(self._times) / self.n_neurons)
+        return float(self.work(size * len(self._times) / self.n_neurons))
 
     def work_of_removals(self, size: int) -> float:
         """The cost of all sets one smaller than a set of this size, by the cheaper way."""

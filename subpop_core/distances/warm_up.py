@@ -20,7 +20,9 @@ def warm_up() -> None:
     )
     for name in DISTANCES:
         PooledDistances(recording, name).matrix([0])
-    PooledDistances(recording).rough_scores(np.array([[True]]))
-    PooledDistances(recording).family_scores(np.array([[True]]), np.zeros(4, dtype=np.int64))
-    PooledDistances(recording, "isi").scores(np.array([[True]]))
-    PooledDistances(recording).removal_changes((np.array([True]), (range(2), range(2))))
+    spike, everyone = PooledDistances(recording), np.array([[True]])
+    spike.rough_scores(everyone)
+    spike.family_scores(everyone, np.zeros(4, dtype=np.int64))
+    for removals in (spike.removal_changes, spike.rough_removal_changes):
+        removals((everyone[0], (range(2), range(2))))
+    PooledDistances(recording, "isi").scores(everyone)

@@ -20,6 +20,13 @@ def trial_weights(trial_stimuli: IntArray) -> TrialWeights:
     return np.column_stack([trial_stimuli, shares, -1 / (stimuli * counts * (counts - 1))])
 
 
+def weights_norm(weights: TrialWeights) -> float:
+    """At least the root of the sum of all pairs' squared weights."""
+    stimuli = weights[:, _STIMULUS].astype(int)
+    within = weights[:, _WITHIN] ** 2 @ np.bincount(stimuli)[stimuli]
+    return float(np.sqrt(within + (weights[:, _SHARE] ** 2).sum() ** 2))
+
+
 @kernel
 def weighted_sum(distances: FloatArray, weights: TrialWeights) -> float:
     """Performance, from a (trials, trials) matrix."""

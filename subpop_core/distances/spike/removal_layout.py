@@ -13,22 +13,24 @@ from numpy.typing import NDArray
 from ...base.arrays import BoolArray, FloatArray, IntArray
 from ...compiled.kernels import inner, kernel
 from ..stream import SpikeStream
-from .sweep_layout import SHORTEST
 
 # An interval's outline. Its two neurons are its labels; the rest comes once for each form. At time
 # t, the closing spike's gap counts `t * RATE + OFFSET`, and the opening one's the rest. An
 # auxiliary spike's counts nothing.
 START, STOP, FIRST, SECOND, RATE, OFFSET, OUTLINE = 0, 3, 6, 7, 8, 11, 14
-INTERVAL_RECORD = np.dtype(
-    [
-        ("outline", "f8", OUTLINE),
-        ("length", "f8", 3),
-        ("neurons", "u4", 2),  # the labels, to index with; the second is nobody if they are one
-        ("opener", "u4", 3),  # for each form, the spikes whose gaps hold at the start and the stop
-        ("closer", "u4", 3),
-        ("place", "u8"),  # of the spike that ends it, among all trials' spikes
-    ]
-)
+
+
+def interval_record(number: type) -> np.dtype[Any]:
+    return np.dtype(
+        [
+            ("outline", number, OUTLINE),
+            ("length", number, 3),
+            ("neurons", "u4", 2),  # the labels, to index with; the second is nobody if they are one
+            ("opener", "u4"),  # the spike whose gap holds at its start without the first
+            ("place", "u8"),  # of the spike that ends it, among all trials' spikes
+        ],
+        align=True,
+    )
 
 
 class SpikesByTrial(NamedTuple):
@@ -88,7 +90,12 @@ def pooled_train(
 
 @inner
 def describe_intervals(
-    times: FloatArray, owners: IntArray, nobody: int, duration: float, intervals: NDArray[Any]
+    times: FloatArray,
+    owners: IntArray,
+    nobody: int,
+    duration: float,
+    shortest: float,
+    intervals: NDArray[Any],
 ) -> None:
     """Fill in a train's intervals. Its spike `k` ends its interval `k`."""
     count, run_neuron, run_opener, run_closer = len(times), -1, 0, 0
@@ -119,11 +126,12 @@ def describe_intervals(
                 stop = max(duration, _mirrored(times, owners, removed, opener, -1))
             else:
                 start, stop = times[opener], times[closer]
-            length = interval.length[form] = max(stop - start, duration * SHORTEST)
+            length = interval.length[form] = max(stop - start, shortest)
             interval.outline[START + form], interval.outline[STOP + form] = start, stop
-            rate = interval.outline[RATE + form] = (opener != closer) / length
+            rate = interval.outline[RATE + form] = (opener != closer and stop > start) / length
             interval.outline[OFFSET + form] = pinned - start * rate
-            interval.opener[form], interval.closer[form] = opener, closer
+            if form == 1:
+                interval.opener = opener
 
 
 @inner

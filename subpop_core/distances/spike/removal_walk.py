@@ -50,7 +50,7 @@ def walk(
     """Add the changes to `by_neuron` for the train's neurons, and to the table for the lanes'."""
     _find_gaps(train, entries, table, steps)
     _add_segments(train, entries, table, duration, weight, steps, by_neuron)
-    first = second = repeated(0.0)
+    first = second = weight * 0.0
     for k in range(len(train) - 1):  # what the gaps of the lanes' closing spikes change
         first, second = first + load(steps, k, _OWED), second + load(steps, k, _OWED + 1)
         time, after = load(steps, k, _OWED + 2), train[k + 1]
@@ -65,7 +65,7 @@ def _find_gaps(
     train: NDArray[Any], entries: NDArray[Any], table: FloatArray, steps: FloatArray
 ) -> None:
     """`beyond` is the gap of the spike that opens a lane's interval without its first neuron."""
-    beyond = label = repeated(0.0)
+    beyond = label = load(table, 0, START) * 0.0
     opening = beyond, beyond, beyond, beyond, beyond
     for k in range(len(train)):
         own, entry = train[k], entries[k]
@@ -98,9 +98,10 @@ def _add_segments(
     steps: FloatArray,
     by_neuron: FloatArray,
 ) -> None:
-    beyond = label = carried = owed_first = owed_second = repeated(0.0)
+    beyond = label = carried = owed_first = owed_second = weight * 0.0
     closing, after = (beyond, beyond, beyond, beyond, beyond), train[len(train) - 1]
-    bridge = _bridge(after, 2, steps)
+    last = _without(after.outline[SECOND], _gaps_at(steps, len(train) - 2, _OWN))
+    bridge, zero = (last, last), duration - duration
     scale = 0.5 * weight  # both trains of a pair count the last segment
     for k in range(len(train) - 1, -1, -1):
         own, entry = train[k], entries[k]
@@ -112,7 +113,7 @@ def _add_segments(
         closing = _gaps_unless(stop, closes, closing, after, closes)
 
         # The segment as it is: a linear profile's mean is its value in the middle.
-        start, end = maximum(opens, max(own.outline[START], 0.0)), min(own.outline[STOP], duration)
+        start, end = maximum(opens, max(own.outline[START], zero)), min(own.outline[STOP], duration)
         share, middle = (end - start) * scale, (end + start) * 0.5
         own_length, length = own.length[0], closes - opens
         unit = share / ((own_length + length) * (own_length + length))
@@ -155,7 +156,9 @@ def _add_segments(
         owed_second = owed_second + of_opening * (opening[2] - opening[0])
 
         # Without each of the train's neurons. Its second form is the next interval's first.
-        bridges = _bridge(own, 1, steps), bridge
+        near = _without(mine, _gaps_at(steps, own.opener, _OWN))
+        far = where_equal(repeated(mine), yours, bridge[1], _without(mine, here))
+        bridges = (near, far), bridge
         for side in range(2):
             neuron, (near, far) = own.outline[FIRST + side], bridges[side]
             gap = _between(_without(neuron, opening), _without(neuron, closing), at)
@@ -179,14 +182,6 @@ def _add_segments(
 def _segment(share: Any, own_gap: Any, own_length: float, gap: Any, length: Any) -> Any:
     both = own_length + length
     return (own_gap * length + gap * own_length) * (share / (both * both))
-
-
-@inner
-def _bridge(own: Any, form: int, steps: FloatArray) -> tuple[Any, Any]:
-    """The gaps at both ends of an interval of the train, without one of its neurons."""
-    neuron = own.outline[FIRST + form - 1]
-    opening = _without(neuron, _gaps_at(steps, own.opener[form], _OWN))
-    return opening, _without(neuron, _gaps_at(steps, own.closer[form], _OWN))
 
 
 @inner
@@ -256,4 +251,4 @@ def _add(array: FloatArray, row: int, field: int, lanes: Any) -> None:
 @inner
 def _fetch(table: FloatArray, entry: Any) -> None:
     for line in range(TABLE_FIELDS * WIDTH // 8):
-        prefetch(table, np.int64(entry) * TABLE_FIELDS * WIDTH + 8 * line)
+        prefetch(table, (np.int64(entry) * TABLE_FIELDS * WIDTH + 8 * line) * (8 // table.itemsize))

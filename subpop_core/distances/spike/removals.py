@@ -2,7 +2,7 @@
 
 A top-down step scores every set with one neuron fewer. Removing a neuron changes the profile only
 near its spikes, so each segment of a pair of trains matters to a few neurons, however many there
-are. The pass costs as much as about a dozen sweeps, and is as exact.
+are. The pass costs as much as about a dozen sweeps, and is as exact: in float64 or float32.
 
 As in the sweep, a strip of trials is tabulated, one in each lane, and every train walks along the
 table. `removal_walk.py` does that.
@@ -16,19 +16,20 @@ from numpy.typing import NDArray
 
 from ...base.arrays import BoolArray, FloatArray, IntArray
 from ...compiled.kernels import kernel
-from ...compiled.lanes import WIDTH, empty_lanes, load, repeated, store, where_equal
+from ...compiled.lanes import WIDTH, empty_lanes, load, store, where_equal
 from ..weights import TrialWeights, lane_weights, strip_weights
 from .places import count_marks, mark, marks_before
 from .removal_layout import (
     FIRST,
-    INTERVAL_RECORD,
     OUTLINE,
     SECOND,
     SpikesByTrial,
     describe_intervals,
+    interval_record,
     pooled_train,
 )
 from .removal_walk import CHANGE, STEP_FIELDS, TABLE_FIELDS, walk
+from .sweep_layout import SHORTEST, SHORTEST_IN_FLOAT32
 
 Block = tuple[range, range]  # columns and rows of the distance matrix
 
@@ -61,7 +62,7 @@ def removal_blocks(spikes: float, trials: int, workers: int = 1) -> list[Block]:
     height = math.ceil(trials / math.ceil(trials / fitting))
     most = min(fitting, _MOST_SEGMENTS * trials / (height * (spikes + trials)))
     parts = workers * math.ceil(trials / most / workers)
-    width = WIDTH * math.ceil(trials / parts / WIDTH)
+    width = 2 * WIDTH * math.ceil(trials / parts / (2 * WIDTH))  # whole strips of either kind
     return [
         (range(left, min(left + width, trials)), range(top, min(top + height, trials)))
         for top in range(0, trials, height)
@@ -75,31 +76,36 @@ def removal_changes(
     duration: float,
     weights: TrialWeights,
     block: Block,
+    number: type = np.float64,
 ) -> FloatArray:
     """(strips, neurons) change of performance, by each strip of a block.
 
     NaN marks a neuron whose removal needs a sweep.
     """
     columns, rows = block
-    trials = np.union1d(columns, rows)
-    changes = np.zeros((math.ceil(len(columns) / WIDTH), len(members) + 1))
-    trains = _lay_out(spikes, members, duration, trials, changes[0])
+    trials, stimuli = np.union1d(columns, rows), empty_lanes(1, 2, number)
+    width, sizes = stimuli.shape[2], np.diff(spikes.starts)[trials] + 3
+    changes = np.zeros((math.ceil(len(columns) / width), len(members) + 1))
+    trains = _Trains(np.empty(sizes.sum(), interval_record(number)), np.zeros(len(trials) + 1, int))
+    shortest = duration * (SHORTEST if number is np.float64 else SHORTEST_IN_FLOAT32)
+    times: FloatArray = np.empty(sizes.max(), number)
+    _lay_out(spikes, members, (duration, shortest), trials, times, trains, changes[0])
     longest = int(np.diff(trains.starts).max())
     words = (len(spikes.times) + 2 * len(weights)) // 64 + 1
     strip = _Strip(
         marks=np.empty(words, dtype=np.uint64),
         entries=np.empty(words, dtype=np.uint64),
-        table=empty_lanes(WIDTH * longest, TABLE_FIELDS),
-        steps=empty_lanes(longest, STEP_FIELDS),
-        by_neuron=empty_lanes(len(members) + 1, 1),
-        stimuli=empty_lanes(1, 2),
-        identity=np.eye(WIDTH).reshape(WIDTH, 1, WIDTH),
+        table=empty_lanes(width * longest, TABLE_FIELDS, number),
+        steps=empty_lanes(longest, STEP_FIELDS, number),
+        by_neuron=empty_lanes(len(members) + 1, 1, number),
+        stimuli=stimuli,
+        identity=np.eye(width, dtype=number).reshape(width, 1, width),
     )
     left, right, top, bottom = np.searchsorted(
         trials, [columns.start, columns.stop, rows.start, rows.stop]
     ).tolist()
-    for first, row in zip(range(left, right, WIDTH), changes, strict=True):
-        _add_strip(trains, trials, first, (top, bottom), duration, weights, strip, row)
+    for first, row in zip(range(left, right, width), changes, strict=True):
+        _add_strip(trains, trials, first, (top, bottom), number(duration), weights, strip, row)
     return changes[:, :-1] * (4 / duration)
 
 
@@ -107,23 +113,22 @@ def removal_changes(
 def _lay_out(
     spikes: SpikesByTrial,
     members: BoolArray,
-    duration: float,
+    lengths: tuple[float, float],
     trials: IntArray,
+    rounded: FloatArray,
+    trains: _Trains,
     changes: FloatArray,
-) -> _Trains:
-    room = 0
-    for trial in trials:
-        room += spikes.starts[trial + 1] - spikes.starts[trial] + 3
-    intervals, starts = np.empty(room, INTERVAL_RECORD), np.zeros(len(trials) + 1, np.int64)
+) -> None:
+    """`lengths` are the window's and the shortest interval's; `rounded` is room for one train."""
+    (intervals, starts), (duration, shortest) = trains, lengths
     for number in range(len(trials)):
         times, owners, places = pooled_train(spikes, trials[number], members, duration, changes)
-        train = intervals[starts[number] :]
-        describe_intervals(times, owners, len(members), duration, train)
-        for k in range(len(times)):
-            train[k].place = places[k]
-        train[len(times)].place = len(spikes.times) + 2 * (len(spikes.starts) - 1)
-        starts[number + 1] = starts[number] + len(times) + 1
-    return _Trains(intervals, starts)
+        train, count = intervals[starts[number] :], len(times)
+        for k in range(count):
+            rounded[k], train[k].place = times[k], places[k]
+        train[count].place = len(spikes.times) + 2 * (len(spikes.starts) - 1)
+        describe_intervals(rounded[:count], owners, len(members), duration, shortest, train)
+        starts[number + 1] = starts[number] + count + 1
 
 
 @kernel
@@ -148,11 +153,11 @@ def _add_strip(
             entries[k] = marks_before(strip.marks, strip.entries, train[k].place)
         weight = lane_weights(weights, trials[a], stimuli, shares)
         walk(train, entries, table, duration, weight, strip.steps, by_neuron)
-    for k in range(WIDTH):
+    for k in range(table.shape[2]):
         for neuron in range(len(changes)):
             changes[neuron] += by_neuron[neuron, 0, k]
     for entry in range(count):
-        for k in range(WIDTH):
+        for k in range(table.shape[2]):
             one, other = table[entry, FIRST, k], table[entry, SECOND, k]
             changes[np.uint64(np.int64(one))] += table[entry, CHANGE, k]
             changes[np.uint64(np.int64(other))] += table[entry, CHANGE + 1, k] * (one != other)
@@ -162,7 +167,11 @@ def _add_strip(
 def _tabulate(trains: _Trains, first: int, strip: _Strip) -> int:
     """Fill the table for the trains from `first` on, and return its number of entries."""
     intervals, starts = trains
-    marks, table, lanes = strip.marks, strip.table, min(WIDTH, len(starts) - 1 - first)
+    marks, table, lanes = (
+        strip.marks,
+        strip.table,
+        min(len(strip.identity), len(starts) - 1 - first),
+    )
     marks[:] = 0
     for k in range(lanes):
         for interval in intervals[starts[first + k] : starts[first + k + 1] - 1]:
@@ -170,7 +179,7 @@ def _tabulate(trains: _Trains, first: int, strip: _Strip) -> int:
     count = count_marks(marks, strip.entries)
 
     slots, lane_of = np.empty(count, dtype=np.uint64), np.empty(count, dtype=np.uint64)
-    for k in range(WIDTH):
+    for k in range(table.shape[2]):
         opening = intervals[starts[first + min(k, lanes - 1)]]  # spare lanes need only be finite
         for field in range(TABLE_FIELDS):
             table[0, field, k] = opening.outline[field] if field < OUTLINE else 0.0
@@ -184,5 +193,5 @@ def _tabulate(trains: _Trains, first: int, strip: _Strip) -> int:
             value = where_equal(own, 1.0, interval.outline[field], load(table, entry, field))
             store(table, entry + 1, field, value)
         for field in range(OUTLINE, TABLE_FIELDS):
-            store(table, entry + 1, field, repeated(0.0))
+            store(table, entry + 1, field, own * 0.0)
     return len(slots) + 1

@@ -14,7 +14,7 @@ from itertools import chain
 import numpy as np
 
 from ...base.arrays import BoolArray, FloatArray
-from ...distances.pooled import LEAST_ROUGH_WORK, PooledDistances
+from ...distances.pooled import LEAST_ROUGH_WORK, ROUGH_SHARE, PooledDistances
 from ...distances.spike.families import VARIED
 from .results import BruteForceTrace
 from .scorer import Scorer
@@ -24,7 +24,6 @@ from .subpopulations import DECIMALS, Subpopulation
 MOST_NEURONS = 62  # whose subpopulations can be numbered in 64 bits
 _WORK_PER_RANGE = 0.02
 _FAMILY = 2**VARIED
-_ROUGH_SHARE = 0.55  # of the time of exact scores
 _MOST_ROUGH_SPIKES, _MOST_ROUGH_TRIALS = 400_000, 1000  # which bound a thread's memory
 
 
@@ -111,7 +110,7 @@ def brute_force_work(distances: PooledDistances, _: SummedPopulationSettings) ->
 
 
 def brute_force_time(distances: PooledDistances, settings: SummedPopulationSettings) -> float:
-    share = _ROUGH_SHARE if _is_rough(distances, settings) else 1.0
+    share = ROUGH_SHARE if _is_rough(distances, settings) else 1.0
     return share * brute_force_work(distances, settings)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...distances.pooled import PooledDistances
+from ...distances.pooled import LEAST_ROUGH_WORK, ROUGH_SHARE, PooledDistances
 from .results import GradientTrace
 from .scorer import Scorer
 from .settings import SummedPopulationSettings
@@ -18,9 +18,10 @@ def bottom_up(scorer: Scorer, _: SummedPopulationSettings) -> GradientTrace:
     return trace
 
 
-def top_down(scorer: Scorer, _: SummedPopulationSettings) -> GradientTrace:
+def top_down(scorer: Scorer, settings: SummedPopulationSettings) -> GradientTrace:
     """Start with all neurons, and keep removing the one that is missed least."""
     trace, current = _empty_trace(scorer), scorer.everyone
+    scorer.best_removal_only = top_down_work(scorer.distances, settings) >= LEAST_ROUGH_WORK
     with scorer.until_cancelled():
         scorer.score(current)
         while current.bit_count() > 1:
@@ -41,10 +42,8 @@ def top_down_work(distances: PooledDistances, _: SummedPopulationSettings) -> fl
 
 def top_down_time(distances: PooledDistances, _: SummedPopulationSettings) -> float:
     """What it really takes, in reference seconds, which is less than it is charged."""
-    sizes = range(1, distances.n_neurons + 1)
-    return sum(
-        min(size, distances.sweeps_per_pass) * distances.work_of_size(size) for size in sizes
-    )
+    sizes, sweeps = range(1, distances.n_neurons + 1), 1 + ROUGH_SHARE * distances.sweeps_per_pass
+    return sum(min(size, sweeps) * distances.work_of_size(size) for size in sizes)
 
 
 def _empty_trace(scorer: Scorer) -> GradientTrace:

@@ -21,7 +21,7 @@ from .set_scores import SetScorer, sets_per_task, work_of_every, work_of_some
 from .settings import SummedPopulationSettings
 from .subpopulations import DECIMALS
 
-_FOLD_SHARE = 0.6  # of a search's time, on fewer trials and with rough scores
+_FOLD_SHARE = 0.5  # of a search's time, on fewer trials and with rough scores
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,13 +5,13 @@ import operator
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
-from itertools import islice, product
+from itertools import compress, islice, product
 
 import numpy as np
 
-from ...base.arrays import BoolArray
+from ...base.arrays import BoolArray, FloatArray
 from ...base.errors import Cancelled
-from ...distances.pooled import PooledDistances
+from ...distances.pooled import ROUGH_SHARE, PooledDistances
 from ...distances.spike.removals import removal_blocks
 from ...execution.control import Control, Progress
 from ...execution.workers import Workers
@@ -25,7 +25,8 @@ class Scorer:
     """Scores each set once, on the workers, and keeps the best.
 
     `work` is what the scores so far have cost (see `PooledDistances.work`). Progress is the
-    part of `expected_work` or of `expected_sets` that is done, whichever is more.
+    part of `expected_work` or of `expected_sets` that is done, whichever is more. With
+    `best_removal_only`, the sets with one neuron fewer are scored roughly, but for the best.
     """
 
     def __init__(
@@ -43,7 +44,7 @@ class Scorer:
         self.evaluated = self.steps = 0
         self.work, self.stage = 0.0, "Searching"
         self.expected_work = self.expected_sets = math.inf
-        self.cancelled = False
+        self.cancelled = self.best_removal_only = False
         self._labels, self._control = labels, control
         self._fraction, self._next_report = 0.0, 0.0
         self._reported_best: tuple[Subpopulation, tuple[str, ...]] = 0, ()
@@ -128,35 +129,45 @@ class Scorer:
 
         Gives back the sets that are still to be scored.
         """
-        if len(new) < self.distances.sweeps_per_pass:
+        distances, rough = self.distances, self.distances.rough or self.best_removal_only
+        fewest = distances.sweeps_per_pass * (ROUGH_SHARE if self.best_removal_only else 1)
+        if len(new) < fewest:
             return new
         size = min(subpopulation.bit_count() for subpopulation in new)
         smallest = [subpopulation for subpopulation in new if subpopulation.bit_count() == size]
         whole = reduce(operator.or_, smallest)
-        if len(smallest) < self.distances.sweeps_per_pass or whole.bit_count() != size + 1:
+        if len(smallest) < fewest or whole.bit_count() != size + 1 or whole not in self.memory:
             return new
-        if whole not in self.memory:
-            return new
-        distances, members = self.distances, members_of([whole], len(self.neurons))[0]
+        members = members_of([whole], len(self.neurons))[0]
+        removed = np.array([self.position(subpopulation ^ whole) for subpopulation in smallest])
         spikes, work_before = int(members @ distances.spikes_per_neuron), self.work
         # What a search is charged decides auto's answer, so it ignores how sets are really scored.
-        left = {s: spikes - distances.spikes_per_neuron[self.position(s ^ whole)] for s in smallest}
-        each = {s: distances.work(int(count)) for s, count in left.items()}
+        each = distances.work(spikes - distances.spikes_per_neuron[removed])
         work = distances.removal_work(spikes)
         as_one = len(new) >= _FEWEST_CHARGED_AS_ONE and work < len(each) * distances.work(spikes)
 
-        blocks = removal_blocks(spikes, distances.n_trials, self.workers.count)
+        changes = self._removal_changes(members, spikes, work if as_one else each.sum(), rough)
+        scores = self.memory[whole] + changes[removed]
+        known = ~np.isnan(scores)
+        if self.best_removal_only:
+            errors = distances.rough_removal_errors[removed]
+            beaten = scores + errors < (scores - errors).max(where=known, initial=-np.inf)
+            known &= beaten | (errors == 0)
+        self.work = work_before + (work if as_one else float(each[known].sum()))
+        self._remember(dict(compress(zip(smallest, scores.tolist(), strict=True), known)), 0.0)
+        return [subpopulation for subpopulation in new if subpopulation not in self.memory]
+
+    def _removal_changes(
+        self, members: BoolArray, spikes: int, work: float, rough: bool
+    ) -> FloatArray:
+        blocks = removal_blocks(spikes, self.distances.n_trials, self.workers.count)
+        task = PooledDistances.rough_removal_changes if rough else PooledDistances.removal_changes
         changes = np.zeros(len(members))
-        for strips in self.workers.map(PooledDistances.removal_changes, product([members], blocks)):
+        for strips in self.workers.map(task, product([members], blocks)):
             for strip in strips:  # one by one, so that the sum does not depend on the blocks
                 changes += strip
-            self.count(0, (work if as_one else sum(each.values())) / len(blocks))
-        scores = (self.memory[whole] + changes).tolist()
-        scored = {s: scores[self.position(s ^ whole)] for s in smallest}
-        scored = {s: score for s, score in scored.items() if not math.isnan(score)}
-        self.work = work_before + (work if as_one else sum(each[s] for s in scored))
-        self._remember(scored, 0.0)
-        return [subpopulation for subpopulation in new if subpopulation not in self.memory]
+            self.count(0, float(work) / len(blocks))
+        return changes
 
     def _remember(self, scores: dict[Subpopulation, float], work: float) -> None:
         self.memory.update(scores)
