@@ -99,7 +99,20 @@
     return row;
   }
 
+  function inAddress(name, value) {
+    const url = new URL(location);
+    value === null ? url.searchParams.delete(name) : url.searchParams.set(name, value);
+    history.replaceState({}, "", url);
+  }
+
   window.subpopLearn = {
+    keepSettings(usual, values) {
+      Object.keys(usual).forEach((id, place) => {
+        const value = JSON.stringify(values[place]);
+        inAddress(id, value === JSON.stringify(usual[id]) ? null : value);
+      });
+    },
+
     edit(trains) {
       if (!trains || !editor()) return;
       editor().replaceChildren(...trains.map((times, k) => trainRow(times, NAMES[k])));

@@ -1,4 +1,4 @@
-// What every page needs in the browser: navigation, messages, and saving and fitting figures.
+// What every page needs in the browser: navigation, messages, and reaching the server.
 (() => {
   const context = () => window.dash_clientside.callback_context;
   const triggeredBy = (id) => context().triggered.some((t) => t.prop_id.startsWith(`${id}.`));
@@ -45,16 +45,42 @@
     },
   };
 
-  document.addEventListener("click", (event) => {
-    const format = event.target.dataset?.save;
-    const figure = format && event.target.closest("figure");
-    const plot = figure?.querySelector?.(".js-plotly-plot");
-    if (!plot) return;
-    const filename = figure.getAttribute("aria-label").toLowerCase().replace(/\W+/g, "-");
-    const { width, height } = plot._fullLayout;
-    const scale = format === "png" ? 3 : 1;
-    window.Plotly.downloadImage(plot, { format, filename, width, height, scale });
+  document.addEventListener("click", async ({ target }) => {
+    if (target.id !== "copy-link") return;
+    try {
+      await navigator.clipboard.writeText(location.href);
+      target.textContent = "Copied";
+      setTimeout(() => (target.textContent = "Copy link"), 2000);
+    } catch {
+      window.prompt("Copy this link:", location.href); // there is no clipboard over plain HTTP
+    }
   });
+
+  // A callback that cannot reach the server waits for it, and is then sent again.
+  const send = window.fetch.bind(window);
+  const reached = (response) => response && ![502, 503, 504].includes(response.status);
+  let comeback = null;
+
+  async function serverIsBack() {
+    const notice = document.getElementById("unreachable");
+    do {
+      await new Promise((resolve) => setTimeout(resolve, 1000));
+      notice.hidden = reached(await send(notice.dataset.health).catch(() => null)) ?? false;
+    } while (!notice.hidden);
+    comeback = null;
+  }
+
+  window.fetch = async (address, options) => {
+    if (String(address).includes("_dash-update-component")) {
+      for (let tries = 0; tries < 3; tries++) {
+        const response = await send(address, options).catch(() => null);
+        if (reached(response)) return response;
+        if (options?.signal?.aborted) break;
+        await (comeback ??= serverIsBack());
+      }
+    }
+    return send(address, options);
+  };
 
   document.addEventListener("click", (event) => {
     const { action, item, ask } = event.target.dataset ?? {};
@@ -69,16 +95,6 @@
   }
   document.addEventListener("click", (event) => closeMenus(event.target));
   document.addEventListener("keydown", (event) => event.key === "Escape" && closeMenus(null));
-
-  const fitWidth = new ResizeObserver((entries) => {
-    for (const { target, contentRect } of entries) {
-      const width = Math.floor(contentRect.width);
-      if (!target.isConnected) fitWidth.unobserve(target);
-      else if (width && target._fullLayout && Math.abs(target._fullLayout.width - width) > 1) {
-        window.Plotly.relayout(target, { width });
-      }
-    }
-  });
 
   // Dash marks radio buttons and checkboxes as options of a list too, and screen readers then
   // announce each twice.
@@ -121,7 +137,7 @@
     requestAnimationFrame(() => {
       waiting = false;
       describePage();
-      for (const plot of document.querySelectorAll(".js-plotly-plot")) fitWidth.observe(plot);
+      document.querySelectorAll(".js-plotly-plot").forEach(window.subpopFigures.watch);
     });
   }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["aria-selected"] });
 })();

@@ -19,6 +19,10 @@ def run(run_id: str) -> str:
     return page(f"/runs/{quote(run_id)}")
 
 
+def neuron(recording_id: str, label: str, run: str | None = None) -> str:
+    return page(f"/neurons/{quote(recording_id)}", neuron=label, run=run)
+
+
 def explore(recording_id: str, **query: object) -> str:
     """The arguments are those of `explore.selection.address`."""
     return page(f"/explore/{quote(recording_id)}", **query)

@@ -8,7 +8,7 @@ from dash import Input, Output, get_app, remount
 
 from subpop_core import InputError
 
-from . import account, compare, home, links, recording, widgets, work
+from . import account, compare, home, links, neuron, recording, widgets, work
 from .callbacks import callback
 from .explore import page as explore_page
 from .importing import archive, joining
@@ -25,6 +25,7 @@ PAGES: dict[str, Callable[[dict[str, str]], Any]] = {
     "dandi": archive.layout,
     "join": joining.layout,
     "recordings/": recording.layout,
+    "neurons/": neuron.layout,
     "runs": work.layout,
     "runs/": run_page.layout,
     "explore/": explore_page.layout,

@@ -9,7 +9,7 @@ from subpop_core import __version__
 from ..server.background import COMPONENTS
 from . import router  # noqa: F401  Importing the pages registers their callbacks.
 from .callbacks import clientside, register_callbacks
-from .widgets import aria, button
+from .widgets import aria, button, data
 
 _SECTIONS = {
     "/simulate": "Simulate",
@@ -53,10 +53,20 @@ def _layout(app: Dash) -> Any:
                     html.A("Skip to content", href="#page", className="skip"),
                     dcc.Link(brand, href=app.get_relative_path("/"), className="brand"),
                     html.Nav(sections, **aria(label="Sections")),
+                    button("Copy link", "copy-link", "quiet small", **aria(live="polite")),
                 ],
                 className="top-bar",
             ),
             html.Aside(banner, id="banner", className="notice error", hidden=True),
+            html.Div(
+                "The server cannot be reached. Your work is safe, and this page goes on by itself "
+                "when the server is back.",
+                id="unreachable",
+                className="notice warning",
+                role="alert",
+                hidden=True,
+                **data(health=app.get_relative_path("/healthz")),
+            ),
             html.Main(id="page", tabIndex=-1),
             html.Footer(
                 f"Subpop {__version__}. Method: Satuvuori, Mulansky, Daffertshofer and Kreuz "
@@ -67,6 +77,7 @@ def _layout(app: Dash) -> Any:
             dcc.Store(id="address"),
             dcc.Store(id="navigation"),
             dcc.Store(id="action"),
+            dcc.Store(id="clicked-neuron"),
             dcc.Store(id="banner-message"),
             *COMPONENTS,
         ],

@@ -13,6 +13,12 @@ GRAPH_CONFIG: Any = {
     "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
     "showTips": False,
 }
+_SAVING = {  # see assets/figures.js
+    "svg 89": "SVG, one column (89 mm)",
+    "svg 183": "SVG, two columns (183 mm)",
+    "png": "PNG, as shown",
+    "csv": "Its numbers as CSV",
+}
 
 
 def page(title: str, *children: Any, lead: Any = None, tools: Sequence[Any] = ()) -> html.Div:
@@ -89,22 +95,18 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], name: str) -> ht
 
 
 def graph(figure: Any, id: Any, name: str) -> html.Figure:
-    """A figure with SVG and PNG buttons. `name` is for screen readers and the saved file."""
+    """A figure with a menu that saves it. `name` is for screen readers and the saved file."""
     buttons = [
-        html.Button(
-            kind.upper(),
-            className="button quiet small",
-            type="button",
-            **aria(label=f"Save {name} as {kind.upper()}"),
-            **data(save=kind),
-        )
-        for kind in ("svg", "png")
+        html.Button(label, className="button quiet small", type="button", **data(save=how))
+        for how, label in _SAVING.items()
     ]
+    save = html.Summary("Save", className="button quiet small", **aria(label=f"Save {name}"))
+    saving = html.Details([save, stack(*buttons)], className="menu")
     # Leave `responsive` unset: True discards the figure's height, and False draws it at a default
     # width first. assets/subpop.js follows later changes of width.
     plot = dcc.Graph(id=id, figure=figure or blank_figure(), config=GRAPH_CONFIG)
     return html.Figure(
-        [plot, html.Div(buttons, className="figure-tools")],
+        [plot, html.Div(saving, className="figure-tools")],
         className="figure",
         **aria(label=name),
     )

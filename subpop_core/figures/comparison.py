@@ -33,6 +33,7 @@ def search_winners(recording: Recording, comparison: Comparison) -> go.Figure:
         "range": [-0.5, recording.n_neurons - 0.5],
         "showgrid": True,
         **theme.label_ticks(recording.neurons, most=16),
+        **theme.of_neurons(recording.neurons),
     }
     winners = grid.panel(0, 0, neuron_axis, rows | {"ticktext": titles})
     winners.title("Winner")

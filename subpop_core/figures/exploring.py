@@ -135,6 +135,7 @@ def gain_bars(neurons: Sequence[str], selected: Iterable[str], gains: FloatArray
             "title": {"text": "Neuron"},
             "range": [-0.5, len(neurons) - 0.5],
             **theme.label_ticks(neurons, most=16),
+            **theme.of_neurons(neurons),
         },
         {"title": {"text": "Change in performance"}, "showgrid": True, "zeroline": True},
     )

@@ -40,7 +40,7 @@ def health_map(recording: Recording, findings: Sequence[HealthFinding] | None = 
         {"range": [-1.5, 0.5], "tickvals": [0], "ticktext": ["Stimulus"], "ticks": ""},
         {"type": "category", "range": [len(shown) - 0.5, -0.5], "title": {"text": f"Neuron{part}"}},
     ]
-    axes[1]["nticks"] = heights[1] // 14
+    axes[1] |= {"nticks": heights[1] // 14, **theme.of_neurons(labels)}
     traces = [*_stimuli(recording, order, x), _counts(recording, shown, order, x)]
     traces.append(_flagged_trials([place[f.trials[0]] for f in findings if not f.neurons], x))
 

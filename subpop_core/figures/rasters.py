@@ -54,6 +54,7 @@ def raster(
         "range": [shown.n_neurons - 0.5, -0.5],
         "ticks": "",
         **theme.label_ticks([_with_role(shown, n) for n in range(shown.n_neurons)]),
+        **theme.of_neurons(shown.neurons),
     }
     for column, (stimulus, bands) in enumerate(zip(shown.stimuli, columns, strict=True)):
         panel = grid.panel(
@@ -122,6 +123,7 @@ def trial_rasters(
         "ticks": "",
         "tickfont": {"size": 12},
         **theme.label_ticks(labels, [*range(len(singles)), *pooled_rows], len(labels)),
+        **theme.of_neurons(singles),
     }
     columns, rows = min(2, len(trials)), (len(trials) + 1) // 2
     grid = Grid(rows, columns, 15 * len(labels) + 16, row_gap=36)

@@ -120,6 +120,7 @@ def _draw_map(
         "title": {"text": f"Neuron {verb}"},
         "range": [-0.5, count - 0.5],
         **theme.label_ticks(recording.neurons, most=20),
+        **theme.of_neurons(recording.neurons),
     }
     panel = grid.panel(0, column, neuron_axis, size_axis(recording))
     step = -(-count // 250)  # a screen cannot show more rows or columns than this

@@ -1,6 +1,7 @@
 """One look for every figure. The colours are safe for colour-blind readers."""
 
 import html
+import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -25,6 +26,7 @@ _AXIS = {
     "ticklabelstandoff": 3,
     "tickcolor": "#aab4be",
     "automargin": True,
+    "autotickangles": [0, 90],
     "title": {"standoff": 8, "font": {"size": 13}},
 }
 _TEMPLATE = {
@@ -75,6 +77,13 @@ def label_ticks(
         "tickvals": places[::step],
         "ticktext": [plain(label, 16) for label in labels[::step]],
     }
+
+
+def of_neurons(neurons: Sequence[str]) -> dict[str, Any]:
+    """Settings for an axis whose positions 0, 1, … are these neurons, so that a page can open the
+    one that is clicked. An axis has no other place for a value of our own.
+    """
+    return {"uirevision": json.dumps({"neurons": list(neurons)})}
 
 
 def colour_bar(title: str, **changes: Any) -> dict[str, Any]:

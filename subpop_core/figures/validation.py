@@ -125,7 +125,7 @@ def selection_frequency(recording: Recording, validation: Validation) -> go.Figu
     return theme.figure(
         traces,
         height=320,
-        xaxis={"title": {"text": title}, **theme.label_ticks(labels)},
+        xaxis={"title": {"text": title}, **theme.label_ticks(labels), **theme.of_neurons(labels)},
         yaxis={
             "title": {"text": f"Folds that selected it, of {folds.folds}"},
             "range": [-0.06 * folds.folds, 1.06 * folds.folds],

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..base.arrays import FloatArray
+from ..neurons.results import CodingResult
 from ..recording import Recording
 from ..recording.sessions import apart, session_neurons
 from ..searches.checking import NeuronTests
@@ -12,6 +13,13 @@ from .results import NeuronTable, Validation
 
 Cell = str | float | None
 
+_CODING_COLUMNS = {
+    "Effect size": "effect_size",
+    "q-value": "q_value",
+    "Codes by": "code",
+    "Prefers": "preferred_stimulus",
+    "Latency (s)": "latency",
+}
 _BIN_SECONDS, _MOST_BINS = 0.05, 200
 
 
@@ -47,7 +55,9 @@ def coupling(recording: Recording) -> FloatArray:
     return correlations
 
 
-def neuron_rows(recording: Recording, validation: Validation) -> list[list[Cell]]:
+def neuron_rows(
+    recording: Recording, validation: Validation, coding: CodingResult | None = None
+) -> list[list[Cell]]:
     """The table with the recording's metadata: a header, then one row for each neuron."""
     table, folds = validation.neuron_table, validation.cross_validation
     selected = set(validation.settings.neurons)
@@ -55,6 +65,11 @@ def neuron_rows(recording: Recording, validation: Validation) -> list[list[Cell]
     columns: list[tuple[str, list[Cell]]] = [
         ("Neuron", list(recording.neurons)),
         ("Selected", ["yes" if neuron in selected else "no" for neuron in recording.neurons]),
+        *(
+            (title, [getattr(row, name) for row in coding.table])
+            for title, name in _CODING_COLUMNS.items()
+            if coding
+        ),
         ("Selection frequency", frequency.tolist()),
         ("Performance alone", table.performance.tolist()),
         ("Corrected p", table.p_value.tolist()),

@@ -144,3 +144,12 @@ def download(page, name, menu=None):
         page.get_by_role("button", name=name, exact=True).click()
     page.keyboard.press("Escape")
     return saved.value.path()
+
+
+def saved_figure(page, graph, how):
+    """The file from the entry of a figure's menu that has this text."""
+    menu = page.locator(f"figure:has(#{graph}) .menu")
+    menu.locator("summary").click()
+    with page.expect_download() as saved:
+        menu.get_by_role("button", name=how).click()
+    return saved.value.path()

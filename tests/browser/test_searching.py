@@ -17,6 +17,7 @@ from tests.browser.steps import (
     listed_run,
     open_work,
     rename_run,
+    saved_figure,
     search,
     simulate,
 )
@@ -50,8 +51,7 @@ def test_one_key_press_on_the_first_screen_gives_a_result_to_take_away(page):
 
     record = json.loads(download(page, "Result as JSON", "Download").read_text())
     assert (record["neurons"], record["performance"]) == (["1", "2", "3"], expected.performance)
-    assert "Selected" in download(page, "Save Distances between trials as SVG").read_text()
-    assert download(page, "Save Distances between trials as PNG").read_bytes()[1:4] == b"PNG"
+    assert saved_figure(page, "run-distances", "PNG").read_bytes()[1:4] == b"PNG"
 
 
 def test_figures_follow_the_width_of_the_window(page):

@@ -18,6 +18,7 @@ from ..callbacks import callback, clientside, go_to
 from ..fields import field, select_field
 from ..paging import pager
 from . import starts
+from .held_out import held_out_row
 from .selection import Selection, address, from_query
 from .views import NEURONS_A_PAGE, SOURCE, VIEW_HEIGHT, chips
 
@@ -51,6 +52,7 @@ def layout(query: dict[str, str]) -> Any:
             None,
             *_chooser(recording, selection, order, starts.answers(info.id, run)),
             html.Div(views, className="three-views"),
+            held_out_row(),
         ),
         _pair_card(recording, selection),
         widgets.columns(gains, curve),

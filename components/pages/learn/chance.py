@@ -29,22 +29,26 @@ from .chapter import (
 from .greedy import searched
 from .waiting import awaited, rest, slow_view
 
-_KINDS = {"noise": "Pure noise", "code": "A noisy code in 1–3"}
+_KINDS = {"a": "A", "b": "B"}
 _KIND = Input("chance-kind", "value")
+
+
+def _is_noise(seed: int, kind: str) -> bool:
+    return (kind == "a") == bool(seed % 2)
 
 
 def example(seed: int, kind: str) -> Example:
     check_choice("kind", kind, _KINDS)
-    if kind == "noise":
+    if _is_noise(seed, kind):
         return Example.of("noise", seed)
     return Example.of("noise", seed, collectives=(3,), non_coding=7, noise=0.4)
 
 
 def parts() -> list[Any]:
     searching = [
-        "In pure noise, all ten neurons ignore the stimulus. Brute force does not know that: it "
-        "scores every set and names the highest.",
-        "Among a thousand tries, one is always lucky. The answer sounds just like a real one.",
+        "One of these two recordings is pure noise: all ten neurons ignore the stimulus. The other "
+        "holds a weak code. Brute force scores every set and names the highest in both.",
+        "Among a thousand tries, one is always lucky. Can you tell which answer is real?",
     ]
     validating = [
         "Shuffle the stimulus labels, so that there is surely nothing to find, and search again, "
@@ -52,7 +56,7 @@ def parts() -> list[Any]:
         "Then hold some trials back, search without them, and see whether the neurons found can "
         "tell which stimulus those trials had.",
     ]
-    kind = choice_field("chance", "kind", "The recording holds", _KINDS, "noise")
+    kind = choice_field("chance", "kind", "Recording", _KINDS, "a")
     winner = [
         finding("chance-finding"),
         live_figure(
@@ -72,7 +76,7 @@ def parts() -> list[Any]:
         dcc.Store(id="chance-asked"),
     ]
     return [
-        part("Search noise", searching, [kind, open_button("chance")], winner),
+        part("Two winners", searching, [kind, open_button("chance")], winner),
         part("Then validate", validating, checks, [slow_view("chance")]),
     ]
 
@@ -107,10 +111,7 @@ clientside(
 def draw_winner(seed: int, kind: str) -> Any:
     data = example(seed, kind)
     recording, result = data.recording(), searched(data, "brute-force")
-    sentence = [
-        html.Strong(f"{SUMMED_POPULATION.answer(recording, result)} "),
-        SUMMED_POPULATION.against_truth(recording, result),
-    ]
+    sentence = html.Strong(SUMMED_POPULATION.answer(recording, result))
     answer = (
         f"The winner's {score(result.performance)} is the highest of "
         f"{counted(result.evaluated, 'score')}, picked because it suits the true labels. Scored "
@@ -134,7 +135,9 @@ def draw_winner(seed: int, kind: str) -> Any:
 def draw_validation(seed: int, kind: str, asked: list[Any] | None, *_: int) -> Any:
     if asked != [seed, kind]:
         rest("chance")
-        return widgets.notice("We built these data, so we know the truth. Can a check find it out?")
+        return widgets.notice(
+            "Make your guess, then validate. We built these data, so we know the truth."
+        )
     data = example(seed, kind)
     recording = data.recording()
     check = awaited("chance", recording, ValidationSettings.of(searched(data, "brute-force")))
@@ -153,17 +156,18 @@ def draw_validation(seed: int, kind: str, asked: list[Any] | None, *_: int) -> A
         figures.confusion(recording, validation),
     )
     verdict = finding(
-        "chance-verdict", [html.Strong(_headline(kind, validation)), validation.verdict]
+        "chance-verdict",
+        [html.Strong(_headline(_is_noise(seed, kind), validation)), validation.verdict],
     )
     return [verdict, html.Div([null, confusion], className="two-views")]
 
 
-def _headline(kind: str, validation: Validation) -> str:
+def _headline(noise: bool, validation: Validation) -> str:
     """We know the truth here, so we can say whether the check got it right."""
     if validation.conclusion == "unclear":
-        return "The checks disagree. "
+        return f"The checks disagree. This was {'noise' if noise else 'the code'}. "
     if validation.conclusion == "chance":
-        return "The winner was luck. " if kind == "noise" else "The check missed a real code. "
-    if kind == "noise":
+        return "The winner was luck. " if noise else "The check missed a real code. "
+    if noise:
         return "A false alarm, as about one in twenty recordings of noise will give. "
     return "The code is real. "

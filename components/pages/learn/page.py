@@ -1,15 +1,15 @@
 """The tour's contents, and the frame around each chapter."""
 
 from typing import Any
-from urllib.parse import quote
 
 from dash import Input, Output, State, dcc, html
 
 from subpop_core import InputError
 
 from .. import links, widgets
-from ..callbacks import callback, remember
+from ..callbacks import callback, clientside
 from . import chance, cost, distance, greedy, labeled_lines, mixed_codes, pooling, traps
+from .address import keep_in_address, restore
 from .chapter import Chapter
 
 CHAPTERS = tuple(
@@ -17,6 +17,8 @@ CHAPTERS = tuple(
     for module in (distance, pooling, greedy, traps, cost, labeled_lines, chance, mixed_codes)
 )
 _FIRST_SEED = 1
+for _each in CHAPTERS:
+    keep_in_address(_each.parts())
 
 
 def contents(query: dict[str, str]) -> Any:
@@ -44,21 +46,24 @@ def contents(query: dict[str, str]) -> Any:
 
 
 def layout(query: dict[str, str]) -> Any:
-    """`query["id"]` is a chapter's slug or number, and `query["seed"]` picks its random data."""
+    """`query["id"]` is a chapter's slug or number, `query["seed"]` picks its random data, and
+    the id of a control its value.
+    """
     if not query.get("id"):
         return contents(query)
     chapter = _chapter(query["id"])
     place, seed = CHAPTERS.index(chapter), query.get("seed", "")
     number = int(seed[:15]) if seed.isdecimal() else _FIRST_SEED
+    restore(parts := chapter.parts(), query)
     view = widgets.page(
         f"{place + 1}. {chapter.title}",
-        *chapter.parts(),
+        *parts,
         _onward(place),
         dcc.Store(id="learn-seed", data=number),
         lead=chapter.idea,
         tools=[
             html.Span(f"Data set {number}", id="learn-data-set", className="muted"),
-            widgets.button("New random data", "learn-reseed", value=query["id"]),
+            widgets.button("New random data", "learn-reseed"),
         ],
     )
     view.children.insert(0, _steps(chapter))
@@ -70,13 +75,18 @@ def layout(query: dict[str, str]) -> Any:
     Output("learn-data-set", "children"),
     Input("learn-reseed", "n_clicks"),
     State("learn-seed", "data"),
-    State("learn-reseed", "value"),
     prevent_initial_call=True,
 )
-def reseed(_: int, seed: int, name: str) -> Any:
+def reseed(_: int, seed: int) -> Any:
     # The next seed, not any seed: a class that presses the button still shares its computations.
-    remember(links.page(f"/learn/{quote(name)}", seed=seed + 1))
     return seed + 1, f"Data set {seed + 1}"
+
+
+clientside(
+    "(seed) => window.subpopLearn.keepSettings({ seed: null }, [seed])",
+    Input("learn-seed", "data"),
+    prevent_initial_call=True,
+)
 
 
 def _chapter(name: str) -> Chapter:

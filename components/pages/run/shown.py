@@ -5,6 +5,7 @@ from typing import Any
 from dash import State
 
 from subpop_core import Recording
+from subpop_core.neurons.results import CodingSettings
 from subpop_core.validation.settings import ValidationSettings
 
 from ...server.context import my_work
@@ -20,5 +21,12 @@ def load(run_id: str) -> tuple[Recording, Any]:
 def validation_of(run_id: str) -> Any:
     """The run's latest finished validation, or None."""
     checks = [c for c in my_work().children(run_id) if isinstance(c.settings, ValidationSettings)]
+    finished = [check for check in checks if check.has_result]
+    return my_work().result(finished[-1].id) if finished else None
+
+
+def coding_of(run_id: str) -> Any:
+    """The run's finished test of each neuron, or None."""
+    checks = [c for c in my_work().children(run_id) if isinstance(c.settings, CodingSettings)]
     finished = [check for check in checks if check.has_result]
     return my_work().result(finished[-1].id) if finished else None
