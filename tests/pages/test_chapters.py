@@ -97,7 +97,7 @@ def test_labeled_lines_discriminate_without_coding_and_the_reverse(visitor):
     visitor.press("New random data")
     eight = subpop.simulate("eight-stimuli", 2)
     says(visitor, "lines-eight-finding", f"of {score(subpop.labeled_line(eight).performance)}.")
-    opens(visitor.open(visitor.get("navigation", "data")["url"]), "lines-eight", eight)
+    opens(visitor.open("/learn/labeled-lines?seed=2"), "lines-eight", eight)
 
 
 def test_validation_tells_a_lucky_winner_from_a_code(visitor):
