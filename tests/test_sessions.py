@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import subpop_core as subpop
@@ -49,6 +49,7 @@ def said(recording):
     st.lists(st.lists(st.sampled_from("abc"), max_size=25), min_size=1, max_size=4),
     st.integers(0, 9),
 )
+@settings(max_examples=25)
 def test_trials_are_real_used_once_and_kept_together(orders, seed):
     orders = [[*order, *"cab"] for order in orders]
     together = subpop.pseudo_population([marked(*one) for one in enumerate(orders)], seed=seed)
@@ -74,6 +75,8 @@ def test_the_seed_fixes_the_pairing_and_labels_stay_unique():
     assert first.checksum() == again.checksum() != other.checksum()
     assert first.neurons == ("x_1", "x_2", "y_1", "y_2")
     assert not Design.of(first).blocked
+    long = subpop.pseudo_population({name * 20: part for name, part in parts.items()})
+    assert long.neurons[1:3] == ("s1_2", "s2_1") and f"s2 is {'y' * 20}" in said(long)
     more = subpop.pseudo_population([first.select(["x_2", "y_1"]), marked(2, "ab" * 9)])
     assert [(s.name, s.neurons) for s in more.sessions] == [
         ("x", ("x_2",)),

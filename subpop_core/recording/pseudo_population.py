@@ -1,5 +1,6 @@
 """Join recordings that were made apart, as if their neurons had been recorded together."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -16,6 +17,9 @@ from .pseudo_trials import Pairing, free_to_match, pairing
 from .session_choice import Sessions, common_stimuli, common_window, session_notes, with_enough
 from .sessions import MEANINGLESS, apart
 from .window import Window
+
+_LONGEST_PREFIX = 16  # characters; longer labels crowd figures and sentences
+_MOST_VALUES = 12  # of a trial column that is worth matching
 
 
 def pseudo_population(
@@ -73,7 +77,12 @@ def pseudo_population(
     columns = list(zip(*paired.conditions, strict=True))[1:]
     return replace(
         wide if wide.window == window else wide.with_window(*window),
-        notes=(*_pairing_notes(parts, paired, match), *notes, *session_notes(sessions)),
+        notes=(
+            *_pairing_notes(parts, paired, match),
+            *_label_notes(own),
+            *notes,
+            *session_notes(sessions),
+        ),
         metadata=_metadata(sessions),
         trial_columns=dict(zip(match, columns, strict=True)),
         sessions=own,
@@ -103,13 +112,15 @@ def named_sessions(recordings: Iterable[Recording] | Mapping[str, Recording]) ->
 
 
 def unique_labels(neurons: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, ...]]:
-    """Each session's labels: as they are if none repeats, and else after the session's name."""
+    """Each session's labels: as they are if none repeats, and else after its name or number."""
     if len({label for own in neurons.values() for label in own}) == sum(map(len, neurons.values())):
         return {name: tuple(own) for name, own in neurons.items()}
     taken: dict[str, str] = {}
-    for name, own in neurons.items():
+    numbered = max(map(len, neurons)) > _LONGEST_PREFIX
+    for number, (name, own) in enumerate(neurons.items(), 1):
+        prefix = f"s{number}" if numbered else name
         for label in own:
-            taken[unused(name if list(own) == ["1"] else f"{name}_{label}", taken)] = name
+            taken[unused(name if list(own) == ["1"] else f"{prefix}_{label}", taken)] = name
     fresh = iter(taken)
     return {name: tuple(next(fresh) for _ in own) for name, own in neurons.items()}
 
@@ -195,6 +206,12 @@ def _metadata(sessions: Sessions) -> Metadata:
     return metadata
 
 
+def _label_notes(sessions: Sequence[Session]) -> list[str]:
+    numbers = [(re.match(r"s\d+(?=_)", one.neurons[0]), one.name) for one in sessions]
+    said = [f"{found[0]} is {name}" for found, name in numbers if found and found[0] != name]
+    return [f"In the neurons' labels, {listed(said, 6)}."] if said else []
+
+
 def _pairing_notes(parts: Sequence[Recording], paired: Pairing, match: Sequence[str]) -> list[str]:
     varying = dict.fromkeys(
         name for one in parts for name, cells in one.trial_columns.items() if len(set(cells)) > 1
@@ -207,7 +224,11 @@ def _pairing_notes(parts: Sequence[Recording], paired: Pairing, match: Sequence[
     total = sum(one.n_trials for one in parts)
     if spare := total - paired.trials.size:
         notes.append(f"{spare:,} of the sessions' {total:,} trials are spare, and were left out.")
-    shared = [name for name in varying if all(name in one.trial_columns for one in parts)]
+    shared = [
+        name
+        for name in varying
+        if all(0 < len(set(one.trial_columns.get(name, ()))) <= _MOST_VALUES for one in parts)
+    ]
     if lost := [name for name in shared if name not in match]:
         notes.append(
             f"Paired trials differ in {listed(lost, 6)}. To pair by such a column and keep it, "

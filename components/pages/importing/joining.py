@@ -1,7 +1,7 @@
 """/join: tick stored recordings that were made apart, and join them as a pseudo-population."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from dash import Input, Output, State, dcc, html
@@ -52,7 +52,7 @@ class _Ticked:
 
 def layout(query: dict[str, str]) -> Any:
     titles = {
-        info.id: [html.Span(info.name), html.Span(info.summary, className="muted")]
+        info.id: html.Span([info.name, html.Span(info.summary, className="muted")])
         for info in my_work().recordings()
     }
     ticks = dcc.Checklist(fields.options(titles), [], id="join-sessions", className="ticks")
@@ -121,5 +121,8 @@ def store(_clicks: int, *values: Any) -> None:
 def _stored(*values: Any) -> str:
     ticked = _Ticked.of(*values)
     recording = ticked.joined()
+    # Their advice is about this page, and not about the import form.
+    notes = tuple(for_page(note, importing=True) for note in recording.notes)
+    recording = replace(recording, notes=notes)
     name = listed((session.name for session in recording.sessions), 3)
     return my_work().add_recording(recording, name, ticked.origin)
