@@ -20,10 +20,14 @@ from subpop_core.decoding import scoring
 from subpop_core.decoding.features import Features
 from subpop_core.decoding.folds import stratified_folds
 from subpop_core.decoding.read_out import fold_mismatch
+from subpop_core.decoding.results import CrossValidation
 from subpop_core.execution.control import Control
+from subpop_core.execution.stages import Stages
 from subpop_core.searches.catalog import kind_of
 from subpop_core.searches.checking import Question
+from subpop_core.searches.lines.settings import LabeledLineSettings
 from subpop_core.searches.mixed.settings import MixedCodeSettings
+from subpop_core.validation.pairings import PairingsCheck
 
 from .measuring import machine, print_table
 
@@ -111,6 +115,19 @@ def in_blocks(rng: np.random.Generator) -> np.ndarray:
     return np.repeat(np.concatenate(pairs), rng.integers(4, 6))
 
 
+def validated(
+    together: subpop.Recording, rng: np.random.Generator
+) -> tuple[float, CrossValidation]:
+    """The steps of `validate` that give a labeled line's p-value and accuracy."""
+    folds, settings = stratified_folds(together, 5, rng), LabeledLineSettings(test="permutation")
+    question, control = Question(together, folds), Control(threads=1)
+    found = kind_of(settings).check(question, settings).run(rng, control)
+    assert folds and found.held_out and found.significance
+    first = found.held_out.summary(folds, rng)
+    averaged = PairingsCheck(question, settings).run(first, rng, Stages(control, 1))
+    return found.significance.p_value, averaged
+
+
 def alarms() -> None:
     rows = []
     designs: list[tuple[str, Callable, int, int]] = [
@@ -124,11 +141,9 @@ def alarms() -> None:
             rng = np.random.default_rng(seed)
             parts = [noise(rng, order(rng), neurons) for _ in range(sessions)]
             together = subpop.pseudo_population(parts, seed=seed)
-            result = subpop.labeled_line(together, test="permutation", seed=seed, threads=1)
-            check = subpop.validate(together, result, seed=seed, threads=1)
-            assert check.cross_validation
-            decodes = check.cross_validation.accuracy.low > check.chance
-            found.append([check.p_value <= 0.05, decodes, check.accuracy])
+            p_value, held_out = validated(together, rng)
+            accuracy = held_out.accuracy
+            found.append([p_value <= 0.05, accuracy.low > held_out.chance, accuracy.value])
         rows.append([name, *(f"{value:.1%}" for value in np.mean(found, axis=0))])
         print(rows[-1], file=sys.stderr)
     print_table([f"{_RUNS} runs of noise", "p ≤ 0.05", "Interval above chance", "Accuracy"], rows)

@@ -1,5 +1,6 @@
 """Reading from the archive. Every request goes to a stand-in on loopback."""
 
+import gc
 import json
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 import subpop_core as subpop
 from subpop_core.readers.dandi.address import ARCHIVE, EXAMPLE, Address, archive, parsed
 from subpop_core.readers.dandi.service import may_be_store
-from subpop_core.readers.dandi.stream import forget_blocks
+from subpop_core.readers.dandi.stream import AssetStream, forget_blocks
 from subpop_dashboard.cli.main import main
 from subpop_dashboard.workspace.personal import PersonalWorkspace
 from subpop_dashboard.workspace.store.records import LOCAL
@@ -186,6 +187,13 @@ def test_lasting_failures_are_not_taken_for_a_damaged_file(dandi, failures, chan
     dandi.store.failures = failures
     vars(dandi).update(changes)
     assert cause in refusal(ONE)
+
+
+def test_a_failed_transfer_leaves_nothing_for_hdf5_to_close_at_exit(dandi):
+    dandi.store.failures = [404]
+    assert "does not have it" in refusal(ONE)
+    gc.collect()
+    assert not any(type(one) is AssetStream for one in gc.get_objects())
 
 
 def test_little_of_a_large_file_is_transferred_and_only_once(dandi, files, tmp_path):

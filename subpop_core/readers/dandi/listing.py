@@ -12,7 +12,7 @@ from .address import Address
 from .service import Missing, Service
 
 _PAGE = 1000
-MOST_FILES = 20 * _PAGE
+_MOST_FILES = 20 * _PAGE
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def _under(path: str, route: str, what: str, service: Service) -> list[Asset]:
             Asset(_word(row["asset_id"]), row["path"], row["size"] + 0, bool(row.get("zarr")))
             for row in page["results"]
         ]
-        if len(assets) > MOST_FILES:
+        if len(assets) > _MOST_FILES:
             raise InputError(f"There are too many files in {what}. Add a folder to the address.")
         # Only the question is taken from the link, so that it cannot lead elsewhere.
         query = page["results"] and urlsplit(page.get("next") or "").query

@@ -61,7 +61,7 @@ class Remote:
                     )
             finally:
                 if stream.failure:
-                    raise stream.failure from None
+                    raise InputError(stream.failure) from None
         return source
 
 

@@ -25,11 +25,15 @@ def forget_blocks() -> None:
 
 
 class AssetStream(io.RawIOBase):
-    """`failure` is the first error, which HDF5 may have taken for damage to the file."""
+    """`failure` is the first error's text; HDF5 may have taken it for damage to the file.
+
+    The error itself must not be kept. Its traceback holds HDF5's objects, which hold this stream
+    where the collector cannot see it, and the interpreter would crash on exit.
+    """
 
     def __init__(self, asset: Asset, service: Service) -> None:
         self.asset, self.service = asset, service
-        self.failure: InputError | None = None
+        self.failure = ""
         # Asked for at once, so that what is kept serves only those whom the archive would serve.
         self._link = service.signed_link(asset.id, asset.path)
         self._position, self._following, self._ahead = 0, -1, 1
@@ -67,7 +71,7 @@ class AssetStream(io.RawIOBase):
         try:
             data = self._part(first * _BLOCK, min(last * _BLOCK, self.asset.size))
         except InputError as error:
-            self.failure = self.failure or error
+            self.failure = self.failure or str(error)
             raise
         with _keeping:
             for block, start in enumerate(range(0, len(data), _BLOCK), first):
@@ -78,7 +82,7 @@ class AssetStream(io.RawIOBase):
 
     def _part(self, start: int, stop: int) -> bytes:
         if self.failure:
-            raise self.failure
+            raise InputError(self.failure)
         name = self.asset.path
         if (data := self.service.part(self._link, start, stop, name)) is None:
             self._link = self.service.signed_link(self.asset.id, name)
