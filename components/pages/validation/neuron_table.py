@@ -27,7 +27,7 @@ _STRENGTHS = ("Effect size", "Performance alone", "Rate (Hz)", "Neuron")
 _EXPLAINED = {
     "Effect size": "Effect size is the share of a neuron's variance that the stimulus explains.",
     "q-value": "The q-value is the lowest false discovery rate at which it would count as coding.",
-    "Corrected p": "The corrected p is that of the stricter, labeled-line test of its best pair.",
+    "Corrected p": "The corrected p is from shuffled labels, and allows for all neurons.",
     "Population coupling": "Coupling is the correlation with all other neurons' summed rate.",
 }
 
