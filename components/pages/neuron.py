@@ -80,6 +80,7 @@ def layout(query: dict[str, str]) -> Any:
                 one_neuron.counts_over_recording,
             ),
         ),
+        _metadata(recording, place),
         dcc.Store(id="one-neuron", data={"recording": info.id, "neuron": neuron, "run": run}),
         lead=[dcc.Link(info.name, href=links.recording(info.id)), f": {info.summary}."],
         tools=[
@@ -118,9 +119,11 @@ def _facts(recording: Recording, place: int) -> list[tuple[str, str]]:
         ("Spikes in the window", f"{counts.sum():,}"),
         ("Trials without a spike", f"{(counts == 0).sum():,} of {len(counts):,}"),
     ]
-    if recording.truth:
-        facts.append(("Simulated role", recording.truth.roles[place]))
+    return facts + ([("Simulated role", recording.truth.roles[place])] if recording.truth else [])
+
+
+def _metadata(recording: Recording, place: int) -> Any:
     known = ((name, column[place]) for name, column in recording.metadata.items())
-    return facts + [
-        (name, shown_cell(value)) for name, value in known if value == value and value is not None
-    ]
+    rows = [(name, shown_cell(value)) for name, value in known if value == value]  # not NaN
+    table = widgets.table(("Column", "Value"), rows, "What the file says")
+    return widgets.card("What the file says of it", table) if rows else None

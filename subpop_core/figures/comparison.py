@@ -73,7 +73,7 @@ def search_winners(recording: Recording, comparison: Comparison) -> go.Figure:
 
 def search_curves(recording: Recording, comparison: Comparison) -> go.Figure:
     """Each search's best performance per size, beside each neuron's performance alone."""
-    grid = Grid(1, [3, 2], 280, column_gap=0.09, top=56)
+    grid = Grid(1, [3, 2], 280, column_gap=0.13, top=56)
     performance_axis = {"title": {"text": "Performance"}, "showgrid": True}
     curves = grid.panel(0, 0, size_axis(recording), performance_axis)
     curves.title("Best set found at each size")
@@ -106,4 +106,4 @@ def search_curves(recording: Recording, comparison: Comparison) -> go.Figure:
 
 def _cost_axis(most: int) -> dict[str, object]:
     span = [0, float(np.log10(max(most, 10))) * 1.05]
-    return {"title": {"text": "Sets scored (log scale)"}, "type": "log", "range": span, "dtick": 1}
+    return {"title": {"text": "Sets scored"}, "type": "log", "range": span, "dtick": 1}

@@ -34,9 +34,12 @@ def neuron_raster(recording: Recording, neuron: str) -> go.Figure:
     if spikes.too_dense(trains):
         spikes.draw_density(panel, spikes.spike_rates(trains, own.window), own.window, theme.INK)
     else:
+        tall = max(1, len(trains) / 180)  # so that a tick stays some pixels high
         for s, (first, last) in enumerate(pairwise(order.edges.tolist())):
             colour, name = theme.stimulus_colour(s), theme.plain(own.stimuli[s])
-            spikes.draw_ticks(panel, trains[first:last], range(first, last), colour, 1, name=name)
+            spikes.draw_ticks(
+                panel, trains[first:last], range(first, last), colour, tall, name=name
+            )
     _shade_outside(panel, recording, own)
     return grid.figure()
 

@@ -33,7 +33,7 @@ def search(recording: Recording, result: SummedPopulationResult) -> go.Figure:
         return _gradient(recording, result)
     if isinstance(trace, BruteForceTrace):
         return _brute_force(recording, result, trace)
-    grid = Grid(1, [3, 2], 300, column_gap=0.2, top=56)
+    grid = Grid(1, [3, 2], 300, column_gap=0.24, top=56)
     layout = _annealing(grid, trace) if isinstance(trace, AnnealingTrace) else _auto(grid, trace)
     panel = grid.panel(0, 1, size_axis(recording), _PERFORMANCE)
     panel.title("Best set found at each size")
@@ -95,7 +95,7 @@ def _gradient(recording: Recording, result: SummedPopulationResult) -> go.Figure
 
 def gradient_maps(recording: Recording, results: Sequence[SummedPopulationResult]) -> go.Figure:
     """The maps of gradient searches side by side, on one colour scale."""
-    grid = Grid(1, len(results), 270, column_gap=0.09)
+    grid = Grid(1, len(results), 270, column_gap=0.13)
     for column, result in enumerate(results):
         panel = _draw_map(grid, column, recording, result)
         panel.title(f"<b>{ALGORITHM_TITLES[result.algorithm]}</b>")

@@ -41,12 +41,8 @@ def _controls(node: Any) -> Iterator[Any]:
 
 
 def _offers(control: Any, value: Any) -> bool:
-    if isinstance(control, dcc.Slider):
-        return (
-            type(value) is int
-            and control.min <= value <= control.max
-            and not (value - control.min) % control.step
-        )
+    if hasattr(control, "marks"):
+        return type(value) is int and value in range(control.min, control.max + 1, control.step)
     offered = [option["value"] for option in control.options]
     if isinstance(control, dcc.Checklist):
         return isinstance(value, list) and all(one in offered for one in value)
