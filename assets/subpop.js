@@ -23,6 +23,12 @@
       return skip;
     },
 
+    // Open a tab of a result's evidence, and bring it into view.
+    openTab(value) {
+      window.dash_clientside.set_props("run-tab", { value });
+      document.getElementById("evidence")?.scrollIntoView();
+    },
+
     banner(message) {
       if (!triggeredBy("banner-message") || !message) return ["", true];
       if (message.fault) console.error(message.text);
@@ -86,6 +92,10 @@
     const { action, item, ask } = event.target.dataset ?? {};
     if (!action || (ask && !window.confirm(ask))) return;
     window.dash_clientside.set_props("action", { data: { action, item, at: Date.now() } });
+  });
+
+  document.addEventListener("click", (event) => {
+    if (event.target.dataset?.tab) window.subpop.openTab(event.target.dataset.tab);
   });
 
   function closeMenus(except) {

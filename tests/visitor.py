@@ -43,10 +43,11 @@ class Visitor:
         return self
 
     def set(self, component, prop, value):
+        self._find(component)
         self._apply({component: {prop: value}})
 
     def click(self, component):
-        self.set(component, "n_clicks", (self._props[component].get("n_clicks") or 0) + 1)
+        self.set(component, "n_clicks", (self.get(component, "n_clicks") or 0) + 1)
 
     def act(self, action, item):
         """Press one of the buttons that cancel, repeat, copy or delete."""
@@ -56,10 +57,10 @@ class Visitor:
         return component in self._props
 
     def text(self, component="page"):
-        return " ".join(_texts(self._props[component].get("children")))
+        return " ".join(_texts(self._find(component).get("children")))
 
     def get(self, component, prop="value"):
-        return self._props[component].get(prop)
+        return self._find(component).get(prop)
 
     def figure(self, graph):
         """What the graph with this id was given, with its arrays as lists."""
@@ -69,8 +70,8 @@ class Visitor:
         return json.dumps(self.figure(graph), ensure_ascii=False)
 
     def press(self, label):
-        """The first button or link that says this."""
-        for props in _components(self._layout):
+        """The first button or link that says this, on whichever tab."""
+        for props in (props for _ in self.tabs() for props in _components(self._layout)):
             if props.get("children") == label and "href" in props:
                 return self.open(props["href"])
             if props.get("children") == label and "data-action" in props:
@@ -78,6 +79,15 @@ class Visitor:
             if props.get("children") == label and "id" in props:
                 return self.click(_spelled(props["id"]))
         raise AssertionError(f"Nothing says {label!r} in: {self.text()}")
+
+    def tabs(self):
+        """Stays on the open tab of a result at first, and then opens each of the others."""
+        first = self._props.get("run-tab", {}).get("value")
+        yield first
+        for option in self.get("run-tab", "options") if first else ():
+            if option["value"] != first:
+                self.set("run-tab", "value", option["value"])
+                yield option["value"]
 
     def download(self, label):
         """The bytes that this button gives."""
@@ -161,11 +171,16 @@ class Visitor:
         return self.text()
 
     def validated(self):
-        """The verdict on this run. On a slow machine, validation does not start by itself."""
+        """The verdict on this run. A long validation does not start by itself."""
         if "has not been validated" in self.settle():
             self.press("Validate")
             self.settle()
         return self.text("validation-verdict")
+
+    def _find(self, component):
+        """As a person would, look through the tabs for it."""
+        any(self.has(component) for _ in self.tabs())
+        return self._props[component]
 
     def _session(self):
         http = requests.Session()

@@ -12,6 +12,11 @@ CLICK_A_CELL = "Click a distance to see its two trials."
 
 
 class DistanceView(View):
+    scale = (
+        "Performance is how much more the trials of different stimuli differ than repetitions of "
+        "one stimulus do, in units of the distance. Without a code it is near 0."
+    )
+
     def methods(self, recording: Recording, result: Any) -> str:
         return (
             "Following Satuvuori et al. (2018), spike trains were compared with the "

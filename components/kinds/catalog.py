@@ -11,11 +11,13 @@ from .summed import ComparisonView, SummedView
 from .time_course import TimeCourseView
 from .view import View
 
+# What the one button on a real recording runs.
+FIRST_CHOICE = MixedView()
 VIEWS: list[View] = [
     SummedView(),
     ComparisonView(),
     LinesView(),
-    MixedView(),
+    FIRST_CHOICE,
     CodingView(),
     TimeCourseView(),
     GroupsView(),

@@ -8,14 +8,16 @@ from typing import Any
 from subpop_core import LabeledLineResult, Recording, figures
 from subpop_core.base.wording import listed, named_neurons, score
 from subpop_core.decoding.design import Design
+from subpop_core.figures.best_neurons import ranked_lines
 from subpop_core.figures.labeled_lines import LINES_SHOWN, line_trials
 from subpop_core.figures.rasters import STIMULI_SHOWN, selected_first
 from subpop_core.searches.lines.kind import LABELED_LINE, inseparable_pairs
 from subpop_core.searches.lines.settings import LabeledLineSettings
 
 from .by_distance import CLICK_A_CELL, DistanceView, clicked_trials
-from .view import Clicked, Exhibit, Picker, Row, SecondOpinion, page_titles
+from .view import Clicked, Exhibit, Picker, Row, SecondOpinion, clicked_neuron, page_titles
 
+_MATRICES = "Lines and distances"
 _MOST_IN_REPORT = 20
 _TRACES_A_LINE = 3  # distance, discrimination and performance
 _TITLES = {"rank-sum": "Rank-sum (the paper's)", "permutation": "Permutation (calibrated)"}
@@ -33,6 +35,10 @@ _STIMULI = Picker(
 )
 
 
+def _one_pair(result: LabeledLineResult) -> bool:
+    return bool(result.discrimination.shape[1] == 2)
+
+
 def _shown(recording: Recording, result: LabeledLineResult, first: int) -> Sequence[str]:
     return selected_first(recording, result.neurons)[first:][:LINES_SHOWN]
 
@@ -42,7 +48,7 @@ def _selected_pages(result: LabeledLineResult) -> range:
 
 
 def _clicked_cell(cell: Any, recording: Recording, result: Any, first: int) -> Clicked:
-    column, row = divmod(cell["curveNumber"], _TRACES_A_LINE)
+    column, row = divmod(cell["curveNumber"], 1 if _one_pair(result) else _TRACES_A_LINE)
     if row:
         return None
     shown = _shown(recording, result, first)
@@ -88,25 +94,39 @@ class LinesView(DistanceView):
             "performance is the mean over all pairs. A cross marks a pair that none separates.",
             figures.population_lines,
             lambda _, result: inseparable_pairs(result),
+            applies=lambda result: not _one_pair(result),
+            section=_MATRICES,
+        ),
+        Exhibit(
+            "ranking",
+            "The neurons, ranked",
+            "The 20 at most that separate the two stimuli best. The search keeps only the best, "
+            "however many pass the test.",
+            ranked_lines,
+            on_click=clicked_neuron,
+            hint="Click a neuron to see it.",
+            applies=_one_pair,
+            section=_MATRICES,
         ),
         Exhibit(
             "neuron-lines",
             "Each neuron's matrices",
-            "Top: distances between trials, where dark means alike. Middle: the stimulus pairs "
-            "that the neuron separates by the test, filled. Bottom: how well. Selected neurons "
-            "carry a tick.",
+            "Distances between trials, where dark means alike. With more than two stimuli, below "
+            "them: the pairs that the neuron separates by the test, filled, and how well. Selected "
+            "neurons carry a tick.",
             lambda recording, result, first: figures.neuron_lines(
-                recording, result, neurons=_shown(recording, result, first)
+                recording, result, neurons=_shown(recording, result, first), pairs=not _one_pair(result)
             ),
             pickers=(_LINES,),
             on_click=_clicked_cell,
             hint=CLICK_A_CELL,
             in_report=lambda _, result: [(first,) for first in _selected_pages(result)],
+            section=_MATRICES,
         ),
         Exhibit(
             "line-rasters",
             "Their spikes",
-            "The same neurons: one band each, with a row for each repetition.",
+            "One band for each neuron, with a row for each repetition.",
             lambda recording, result, first, stimulus: figures.raster(
                 recording,
                 _shown(recording, result, first),
@@ -114,6 +134,7 @@ class LinesView(DistanceView):
             ),
             pickers=(_LINES, _STIMULI),
             in_report=lambda _, result: [(first, 0) for first in _selected_pages(result)],
+            section="Rasters",
         ),
     )
     second_opinion = SecondOpinion(

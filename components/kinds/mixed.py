@@ -33,6 +33,7 @@ class MixedView(View):
             "middle 80% of random choices, and the dotted line is chance.",
             figures.mixed_sizes,
             lambda _, result: sentences.sizes(result),
+            section="The search",
         ),
         Exhibit(
             "mixed-time-scales",
@@ -43,6 +44,7 @@ class MixedView(View):
             figures.line_time_scales,
             lambda _, result, first: sentences.time_scales(result),
             pickers=(_LINES,),
+            section="The search",
         ),
         Exhibit(
             "mixed-responses",
@@ -50,6 +52,7 @@ class MixedView(View):
             "One panel for each neuron or pool. It tells stimuli apart where their rates differ.",
             figures.line_responses,
             pickers=(_LINES,),
+            section="Responses",
         ),
         Exhibit(
             "mixed-pairs",
@@ -60,11 +63,15 @@ class MixedView(View):
             figures.line_pairs,
             lambda _, result, first: sentences.pairs(result),
             pickers=(_LINES,),
+            section="Responses",
         ),
     )
     download = Download(
         "Read-out, for later trials", ".npz", lambda result: read_out_bytes(result.read_out())
     )
+
+    def asks_more(self, result: MixedCodeResult) -> bool:
+        return result.transfer is not None
 
     def form_choices(self, recording: Recording) -> dict[str, Mapping[str, str]]:
         return {"test_where": transfer_choices(recording)}

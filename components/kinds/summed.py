@@ -10,7 +10,7 @@ from subpop_core.base.options import Option
 from subpop_core.base.wording import counted, listed
 from subpop_core.searches.summed.comparison import COMPARISON
 from subpop_core.searches.summed.kind import SUMMED_POPULATION
-from subpop_core.searches.summed.settings import ALGORITHMS, ComparisonSettings
+from subpop_core.searches.summed.settings import ALGORITHMS, ComparisonSettings, SummedPopulationSettings
 
 from . import summed_exhibits as shown
 from .by_distance import DistanceView
@@ -101,6 +101,10 @@ class ComparisonView(SummedView):
         algorithms = listed(search.algorithm for search in result.results)
         named = {"hypothesis": SUMMED_POPULATION.title.lower(), "algorithm": algorithms}
         return named | DistanceView.shown_settings(self, result) | named
+
+    def run_name(self, settings: Any) -> str:
+        named = SummedView().run_name(SummedPopulationSettings("auto", **vars(settings)))
+        return named.replace(SUMMED_POPULATION.title, f"{SUMMED_POPULATION.title}, all four")
 
     def form_values(self, settings: Any) -> dict[str, Any]:
         return {"hypothesis": SUMMED_POPULATION.command, "algorithm": "compare", **vars(settings)}

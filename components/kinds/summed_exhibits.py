@@ -15,6 +15,7 @@ from subpop_core.searches.summed.settings import ALGORITHM_TITLES
 from .by_distance import CLICK_A_CELL, clicked_trials
 from .view import Clicked, Exhibit, Picker, page_titles
 
+_FOUND = "Distances and search"
 _CLICK_A_POINT = "Click the best set of a size to explore it."
 _COURSES = {
     "bottom-up": "from the bottom, each row tries adding every neuron left and takes the best.",
@@ -84,6 +85,7 @@ DISTANCES = Exhibit(
     ),
     on_click=_clicked_cell,
     hint=CLICK_A_CELL,
+    section=_FOUND,
 )
 SEARCH = Exhibit(
     "search",
@@ -102,6 +104,7 @@ SEARCH = Exhibit(
     _clicked_size,
     _CLICK_A_POINT,
     lambda _, result: [(which,) for which in range(len(_searches(result)))],
+    section=_FOUND,
 )
 POOLED = Exhibit(
     "pooled",
@@ -109,6 +112,7 @@ POOLED = Exhibit(
     "One row per trial. A code shows as a pattern that repeats within a stimulus and changes "
     "between stimuli.",
     lambda recording, result: figures.group_rasters(recording, winner(result).neurons),
+    section="Rasters",
 )
 TRIALS = Exhibit(
     "trials",
@@ -121,12 +125,14 @@ TRIALS = Exhibit(
         Picker("repetitions", "Repetitions", lambda r, _: page_titles(int(r.repetitions.max()), 2)),
         Picker("neurons", "Neurons shown", lambda r, _: page_titles(r.n_neurons, ROWS_SHOWN)),
     ),
+    section="Rasters",
 )
 WINNERS = Exhibit(
     "winners",
     "Winners, scores and costs",
     "The cost is the number of different sets that a search had to score.",
     search_winners,
+    section="The four searches",
 )
 CURVES = Exhibit(
     "curves",
@@ -136,4 +142,5 @@ CURVES = Exhibit(
     search_curves,
     on_click=_clicked_curve,
     hint=_CLICK_A_POINT,
+    section="The four searches",
 )

@@ -20,6 +20,7 @@ def _clicked_row(cell: Any, recording: Recording, result: TimeCourse) -> Clicked
 
 class TimeCourseView(View):
     analysis = TIME_COURSE
+    up_front = ("width", "step")
     exhibits = (
         Exhibit(
             "time-accuracy",

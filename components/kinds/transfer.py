@@ -25,6 +25,7 @@ TRANSFER = Exhibit(
     figures.transfer_accuracy,
     _chosen,
     applies=lambda result: result.transfer is not None,
+    section="The search",
 )
 
 

@@ -10,8 +10,10 @@ from subpop_core.base.options import Option, options_of
 from subpop_core.base.wording import score
 from subpop_core.execution.analysis import Analysis
 
+_GROUND_RULES = ("distance", "shuffle", "seed")
+
 Row = list[object]
-# What a click on a figure opens in the explorer: some neurons, and perhaps two trials.
+# What a click on a figure opens: a neuron's page, or the explorer with several or with two trials.
 Clicked = tuple[Sequence[str], tuple[int, int] | None] | None
 
 
@@ -35,7 +37,8 @@ class Exhibit:
     `draw` and `finding`, which says what it shows for these data, take the recording, the result
     and each picker's value. `on_click` takes plotly's point first, and `hint` tells of it.
     `in_report` gives the pickers' values for each of the report's copies, if not just their start.
-    It is left out for a result to which it does not apply.
+    It is left out for a result to which it does not apply. On the page, each `section` is a tab,
+    of three screens at most.
     """
 
     name: str
@@ -48,6 +51,7 @@ class Exhibit:
     hint: str = ""
     in_report: Callable[[Recording, Any], Iterable[tuple[int, ...]]] | None = None
     applies: Callable[[Any], bool] = lambda result: True
+    section: str = "Figures"
 
     def start(self, recording: Recording, result: Any) -> tuple[int, ...]:
         return tuple(picker.start(recording, result) for picker in self.pickers)
@@ -89,12 +93,17 @@ class Download:
 
 
 class View(ABC):
-    """Views that share an exhibit or a picker share its name; all other names differ."""
+    """Views that share an exhibit or a picker share its name; all other names differ.
+
+    `scale` says how to read its `numbers`. `up_front` names settings that the form does not fold.
+    """
 
     analysis: Analysis[Any, Any]
     exhibits: tuple[Exhibit, ...]
     second_opinion: SecondOpinion | None = None
     download: Download | None = None
+    scale = ""
+    up_front: tuple[str, ...] = ()
 
     @abstractmethod
     def methods(self, recording: Recording, result: Any) -> str:
@@ -106,6 +115,24 @@ class View(ABC):
 
     def exhibits_of(self, result: Any) -> list[Exhibit]:
         return [exhibit for exhibit in self.exhibits if exhibit.applies(result)]
+
+    def asks_more(self, result: Any) -> bool:
+        """Whether a search's answer is to a question of its own, and so precedes the finding."""
+        return False
+
+    def run_name(self, settings: Any) -> str:
+        """Its title, and each setting that is not the default."""
+        values, parts = self.form_values(settings), [self.analysis.title]
+        for name, option in self.form_options().items():
+            if (value := values.get(name, option.default)) == option.default:
+                continue
+            if value in option.choices:
+                parts.append(option.choices[value][0].lower())
+            elif isinstance(value, bool):
+                parts.append(f"{'with' if value else 'no'} {option.label.lower()}")
+            else:
+                parts.append(f"{option.label.lower()} {value}")
+        return ", ".join(parts)
 
     def numbers(self, recording: Recording, result: Any) -> dict[str, str]:
         """What stands beside the answer."""
@@ -151,6 +178,14 @@ class View(ABC):
     def form_values(self, settings: Any) -> dict[str, Any]:
         """The form that would give these settings."""
         return {"hypothesis": self.analysis.command, **vars(settings)}
+
+    def usual_settings(self, recording: Recording, like: Any = None) -> Any:
+        """What the form starts with, but for the ground rules of the settings `like`."""
+        options = self.form_options()
+        values = {name: option.default for name, option in options.items()}
+        values |= self.form_start(recording)
+        values |= {name: getattr(like, name) for name in _GROUND_RULES if hasattr(like, name)}
+        return self.settings_from({name: values[name] for name in options})
 
     def settings_from(self, values: dict[str, Any]) -> Any:
         return self.analysis.settings_type(**values)

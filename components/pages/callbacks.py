@@ -49,10 +49,11 @@ def callback(
 
 
 def live_callback(
-    form: str, output: list[Output], **dependencies: Any
+    form: str, output: list[Output], refused: list[Any] | None = None, **dependencies: Any
 ) -> Callable[[Function], Function]:
     """A callback that follows a form as it is typed. The function returns one value per output.
 
+    After an InputError the outputs are `refused`, or stay as they were.
     Its message is an output too: Dash drops the outputs of a request that a newer one has
     overtaken, but not what it passed to `set_props`.
     """
@@ -68,7 +69,7 @@ def live_callback(
             try:
                 return [*function(**arguments), _message(None, asked)]
             except InputError as error:
-                return [*[no_update] * len(output), _message(error, asked)]
+                return [*(refused or [no_update] * len(output)), _message(error, asked)]
 
         return function
 

@@ -11,10 +11,11 @@ from subpop_core.searches.summed.settings import SummedPopulationSettings
 
 from ..server.context import my_work
 from . import links, widgets
-from .callbacks import callback, go_to
+from .callbacks import callback
 from .importing.archive import example_link
+from .run_table import run_table
 from .simulating.storing import store_simulation
-from .work import run_table
+from .starting import start_and_open
 
 _PRESET, _SEED = "seven-neurons", 1
 _RUNS_SHOWN = 5
@@ -71,7 +72,7 @@ def layout(query: dict[str, str]) -> Any:
     prevent_initial_call=True,
 )
 def search_example(_: int) -> None:
-    go_to(links.run(my_work().start(store_simulation(_PRESET, _SEED), SummedPopulationSettings())))
+    start_and_open(store_simulation(_PRESET, _SEED), SummedPopulationSettings())
 
 
 @cache

@@ -15,8 +15,8 @@ def recording(recording_id: str) -> str:
     return page(f"/recordings/{quote(recording_id)}")
 
 
-def run(run_id: str) -> str:
-    return page(f"/runs/{quote(run_id)}")
+def run(run_id: str, tab: str | None = None) -> str:
+    return page(f"/runs/{quote(run_id)}", tab=tab)
 
 
 def neuron(recording_id: str, label: str, run: str | None = None) -> str:

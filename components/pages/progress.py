@@ -9,20 +9,7 @@ from subpop_core.base.wording import about, named_neurons, score
 from ..workspace.snapshots import Run
 from .widgets import aria
 
-_STATES = {
-    "queued": ("Waiting", "info"),
-    "running": ("Running", "info"),
-    "done": ("Done", "good"),
-    "cancelled": ("Cancelled", "warning"),
-    "failed": ("Failed", "error"),
-    "interrupted": ("Interrupted", "error"),
-}
 _QUICK_POLLS = 15
-
-
-def state_badge(run: Run) -> html.Span:
-    title, kind = _STATES[run.state]
-    return html.Span(title, className=f"badge {kind}")
 
 
 def run_progress(run: Run) -> html.Div:

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from dash import Input, Output, State
+from dash import Input, Output, State, html
 
-from subpop_core import InputError, figures
+from subpop_core import InputError, Recording, figures
 from subpop_core.figures.rasters import NEURONS_SHOWN, STIMULI_SHOWN
 
-from ..kinds.catalog import view_of
+from ..kinds.catalog import FIRST_CHOICE, view_of
 from ..server.context import my_work
 from ..workspace.snapshots import RecordingInfo
 from ..workspace.store.origins import FromFiles
@@ -17,8 +17,10 @@ from .callbacks import callback
 from .health import health_section
 from .importing.saving import save_buttons
 from .paging import page_of, pager
+from .run_table import run_table
 from .search_form import search_form
-from .work import run_table
+from .starting import start_and_open
+from .wording import for_page
 
 _RUNS_SHOWN = 10
 
@@ -45,7 +47,7 @@ def layout(query: dict[str, str]) -> Any:
         info.name,
         doubts,
         widgets.columns(
-            search_form(info.id, recording, _earlier_form(query.get("like"))),
+            _analyses(info.id, recording, _earlier_form(query.get("like"))),
             widgets.stack(
                 spikes, report if recording.notes else None, past if runs else None, health
             ),
@@ -68,6 +70,39 @@ def draw(first_neuron: int, first_stimulus: int, recording_id: str) -> Any:
         recording,
         page_of(recording.neurons, first_neuron, NEURONS_SHOWN),
         stimuli=page_of(recording.stimuli, first_stimulus, STIMULI_SHOWN),
+    )
+
+
+@callback(
+    Input("recording-analyse", "n_clicks"),
+    State("recording-analyse", "value"),
+    running=[(Output("recording-analyse", "disabled"), True, False)],
+    prevent_initial_call=True,
+)
+def analyse(_: int, recording_id: str) -> None:
+    settings = FIRST_CHOICE.usual_settings(my_work().recording(recording_id))
+    start_and_open(recording_id, settings, whatever_it_takes=True)
+
+
+def _analyses(recording_id: str, recording: Recording, like: Any) -> Any:
+    """A simulation is there to try the searches on, so it starts with their form."""
+    form = search_form(recording_id, recording, like)
+    if like or recording.truth:
+        return widgets.card("Search", *form)
+    try:
+        my_work().estimate(recording_id, FIRST_CHOICE.usual_settings(recording))
+    except InputError as refusal:
+        return widgets.card("Search", widgets.notice(for_page(refusal.message)), *form)
+    text = (
+        "Tests every neuron, finds the few that decode the stimuli best, and checks that against "
+        "chance and drift."
+    )
+    button = widgets.button(
+        "Analyse this recording", "recording-analyse", "primary large", value=recording_id
+    )
+    return widgets.stack(
+        widgets.card("Which neurons tell the stimuli apart?", html.P(text), button),
+        widgets.card(None, widgets.folded("The paper's searches, and other analyses", *form)),
     )
 
 

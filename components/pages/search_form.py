@@ -16,9 +16,10 @@ from subpop_core.distances.catalog import DISTANCES, parse_distance
 
 from ..kinds.catalog import VIEWS
 from ..server.context import my_work
-from . import links, widgets
-from .callbacks import callback, go_to, live_callback
+from . import widgets
+from .callbacks import callback, live_callback
 from .fields import choice_field, fields, form_message, number_field, select_field, text_field
+from .starting import start_and_open
 
 FORM = "search"
 
@@ -36,16 +37,17 @@ _PARAMETERS = {
     for p in distance.parameters
 }
 _HYPOTHESES = {name: (v.analysis.title, v.analysis.purpose) for name, v in _VIEWS.items()}
-_OPTIONS = {"hypothesis": Option("Hypothesis", "", _HYPOTHESES, default=next(iter(_VIEWS)))}
+_OPTIONS = {"hypothesis": Option("Analysis", "", _HYPOTHESES, default=next(iter(_VIEWS)))}
 for _options in (*_OWN_OPTIONS.values(), _PARAMETERS):
     _OPTIONS |= {name: option for name, option in _options.items() if name not in _OPTIONS}
 _DECIDING = ["distance", *(name for name, option in _OPTIONS.items() if option.choices)]
 _RARELY_CHANGED = ("distance", "shuffle", "selected")
+_UP_FRONT = list(dict.fromkeys(name for view in _VIEWS.values() for name in view.up_front))
 _YES_OR_NO = {True: "Yes", False: "No"}
 
 
-def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | None = None) -> Any:
-    """`like` holds the form's values for an earlier run."""
+def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | None = None) -> list[Any]:
+    """Its parts. `like` holds the form's values for an earlier run."""
     start = _start_values(recording, like or {})
     shown = _in_use(start)
     offered = {
@@ -71,13 +73,13 @@ def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | 
             control = box(FORM, name, label, value, hint)
         return html.Div(control, id=f"search-{name}-part", hidden=name not in shown)
 
+    kind = "primary" if like or recording.truth else "plain"
     rest = sorted(
-        (name for name in _OPTIONS if name not in [*_DECIDING, *offered]), key="seed".__eq__
+        (name for name in _OPTIONS if name not in [*_DECIDING, *offered, *_UP_FRONT]), key="seed".__eq__
     )
-    return widgets.card(
-        "Search",
+    return [
         *(part(name) for name in _DECIDING if name not in _RARELY_CHANGED),
-        *map(part, offered),
+        *map(part, [*offered, *_UP_FRONT]),
         widgets.folded(
             "More options",
             *map(part, _RARELY_CHANGED),
@@ -86,10 +88,10 @@ def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | 
         ),
         form_message(FORM),
         widgets.row(
-            widgets.button("Run the search", "search-run", "primary", value=recording_id),
+            widgets.button("Run the search", "search-run", kind, value=recording_id),
             html.Span(id="search-estimate", className="muted", role="status"),
         ),
-    )
+    ]
 
 
 def settings_from(typed: dict[str, Any]) -> Any:
@@ -156,12 +158,13 @@ def show_what_applies(typed: dict[str, Any]) -> Any:
 
 @live_callback(
     FORM,
-    [Output("search-estimate", "children")],
+    [Output("search-estimate", "children"), Output("search-run", "disabled")],
+    refused=["", True],
     inputs={"typed": {name: Input(f"search-{name}", "value") for name in _OPTIONS}},
     state={"recording_id": State("search-run", "value")},
 )
-def estimate(typed: dict[str, Any], recording_id: str) -> list[str]:
-    return [f"Takes {about(my_work().estimate(recording_id, settings_from(typed)))}."]
+def estimate(typed: dict[str, Any], recording_id: str) -> list[Any]:
+    return [f"Takes {about(my_work().estimate(recording_id, settings_from(typed)))}.", False]
 
 
 @callback(
@@ -175,4 +178,4 @@ def estimate(typed: dict[str, Any], recording_id: str) -> list[str]:
     form=FORM,
 )
 def start(clicks: int, typed: dict[str, Any], recording_id: str) -> None:
-    go_to(links.run(my_work().start(recording_id, settings_from(typed))))
+    start_and_open(recording_id, settings_from(typed))

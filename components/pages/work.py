@@ -1,22 +1,20 @@
 """One's past runs and recordings."""
 
-import time
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
-from dash import Input, Output, dcc, html
-
-from subpop_core.base.wording import duration
+from dash import ALL, Input, Output, State, ctx, dcc, html
 
 from ..server.context import my_work
-from ..workspace.snapshots import Run
 from . import links, widgets
-from .actions import action_button, delete_recording_button, delete_run_button
+from .actions import action_button, delete_recording_button
 from .callbacks import callback
-from .paging import page_of, pager
-from .progress import state_badge
-from .wording import for_page
+from .fields import choice_field, text_field
+from .paging import page_of, page_options, pager
+from .run_table import COLUMNS, RunRow, ago, run_action, run_rows
 
+_NEWEST_FIRST = {"column": "Started", "downward": True}
 _ROWS_A_PAGE = 25
 
 
@@ -37,11 +35,7 @@ def layout(query: dict[str, str]) -> Any:
     return widgets.page(
         "My work",
         damaged,
-        widgets.card(
-            "Runs",
-            html.Div(id="work-run-table"),
-            tools=[pager("work", "runs", "Runs shown", len(runs), _ROWS_A_PAGE)],
-        ),
+        _runs_card(len(runs)),
         widgets.card(
             "Recordings",
             html.Div(id="work-recording-table"),
@@ -52,41 +46,96 @@ def layout(query: dict[str, str]) -> Any:
     )
 
 
-def run_table(runs: Sequence[Run], *, name_recordings: bool = True) -> Any:
-    if not runs:
-        return html.P("No runs yet.", className="muted")
-    names = {info.id: info.name for info in my_work().recordings()} if name_recordings else {}
+def _runs_card(count: int) -> Any:
+    headings = [
+        html.Th(widgets.button(name, {"runs-by": name}, "quiet small"), id={"runs-heading": name}, scope="col")
+        for name in COLUMNS
+    ]
+    head = html.Thead(html.Tr([*headings, html.Th("Action", scope="col")]))
+    table = html.Div(
+        html.Table([head, html.Tbody(id="work-run-table")]),
+        className="table sortable",
+        role="region",
+        tabIndex=0,
+        **widgets.aria(label="Runs"),
+    )
+    return widgets.card(
+        "Runs",
+        html.Div(table, className="runs"),
+        dcc.Store(id="work-order", data=_NEWEST_FIRST),
+        note="Accuracy is on held-out trials. Choose a heading to sort by it.",
+        tools=[
+            text_field("work", "filter", "Filter", placeholder="Name, verdict or window"),
+            choice_field("work", "group", "Group", {"": "No", "recording": "By recording"}, ""),
+            pager("work", "runs", "Runs shown", count, _ROWS_A_PAGE),
+        ],
+    )
 
-    def cells(run: Run) -> list[Any]:
-        recording = dcc.Link(
-            names.get(run.recording_id, "Damaged"), href=links.recording(run.recording_id)
-        )
-        stop = action_button("Cancel", "cancel", run.id, "quiet small")
-        remove = delete_run_button(run, "quiet small danger")
-        return [
-            dcc.Link(run.name, href=links.run(run.id)),
-            *([recording] if name_recordings else []),
-            state_badge(run),
-            _outcome(run),
-            _ago(run.created),
-            *([stop if run.active else remove] if name_recordings else []),
-        ]
 
-    header = ["Run", "Recording", "State", "Answer", "Started", "Action"]
-    if not name_recordings:
-        header = ["Run", "State", "Answer", "Started"]
-    return widgets.table(header, map(cells, runs), "Runs")
+@callback(
+    Output("work-order", "data"),
+    Input({"runs-by": ALL}, "n_clicks"),
+    State("work-order", "data"),
+    prevent_initial_call=True,
+)
+def sort(clicks: list[int | None], order: dict[str, Any]) -> dict[str, Any]:
+    if not any(clicks):
+        return order
+    name = ctx.triggered_id["runs-by"]
+    downward = not order["downward"] if name == order["column"] else COLUMNS[name].downward
+    return {"column": name, "downward": downward}
 
 
 @callback(
     Output("work-run-table", "children"),
+    Output("work-runs", "options"),
+    Output({"runs-heading": ALL}, "aria-sort"),
     Output("work-timer", "disabled"),
     Input("work-runs", "value"),
+    Input("work-filter", "value"),
+    Input("work-group", "value"),
+    Input("work-order", "data"),
     Input("work-timer", "n_intervals"),
 )
-def list_runs(first: int, _: int) -> Any:
-    runs = page_of(my_work().runs(), first, _ROWS_A_PAGE)
-    return run_table(runs), not any(run.active for run in runs)
+def list_runs(first: int, typed: str | None, group: str, order: dict[str, Any], _: int) -> Any:
+    everything = run_rows(my_work().runs())
+    rows = _sorted([row for row in everything if _matches(row, typed or "")], **order)
+    if group:  # the groups follow the order of their first rows
+        place = {key: k for k, key in enumerate(dict.fromkeys(r.run.recording_id for r in rows))}
+        rows.sort(key=lambda row: place[row.run.recording_id])
+    body = _body(page_of(rows, first, _ROWS_A_PAGE), bool(group))
+    nothing = html.Td("No run matches." if everything else "No runs yet.", colSpan=len(COLUMNS) + 1)
+    direction = "descending" if order["downward"] else "ascending"
+    return (
+        body or html.Tr(nothing),
+        page_options(len(rows) or 1, _ROWS_A_PAGE),
+        [direction if name == order["column"] else "none" for name in COLUMNS],
+        not any(row.busy for row in everything),
+    )
+
+
+def _matches(row: RunRow, typed: str) -> bool:
+    text = " ".join((row.run.name, row.recording_name, row.outcome.verdict, row.window)).casefold()
+    return all(word in text for word in typed.casefold().split())
+
+
+def _sorted(rows: list[RunRow], column: str, downward: bool) -> list[RunRow]:
+    key = COLUMNS[column].key
+    filled = sorted((row for row in rows if key(row) is not None), key=key, reverse=downward)
+    return filled + [row for row in rows if key(row) is None]
+
+
+def _body(rows: Sequence[RunRow], grouped: bool) -> list[Any]:
+    lines = []
+    for _, (*own,) in groupby(rows, lambda row: row.run.recording_id):
+        if grouped:
+            info = own[0].recording
+            title = [COLUMNS["Recording"].cell(own[0]), f": {info.summary}" if info else ""]
+            lines.append(html.Tr(html.Th(title, colSpan=len(COLUMNS) + 1, scope="rowgroup")))
+        for row in own:
+            cells = [*(column.cell(row) for column in COLUMNS.values()), run_action(row.run)]
+            lines.append(html.Tr([html.Td(cell) for cell in cells]))
+    return lines
 
 
 @callback(Output("work-recording-table", "children"), Input("work-recordings", "value"))
@@ -95,7 +144,7 @@ def list_recordings(first: int) -> Any:
         [
             dcc.Link(info.name, href=links.recording(info.id)),
             info.summary,
-            _ago(info.created),
+            ago(info.created),
             delete_recording_button(info, "quiet small danger"),
         ]
         for info in page_of(my_work().recordings(), first, _ROWS_A_PAGE)
@@ -115,17 +164,3 @@ def _damaged_card() -> Any:
     ]
     table = widgets.table(["Item", "Problem", "Action"], rows, "Damaged items")
     return widgets.card("Damaged", table) if rows else None
-
-
-def _outcome(run: Run) -> str:
-    if run.state == "running" and run.progress:
-        return f"{run.progress.fraction:.0%} done"
-    if run.place:
-        return f"Number {run.place} in the queue"
-    return run.answer or for_page(run.error)
-
-
-def _ago(moment: float) -> Any:
-    seconds = time.time() - moment
-    text = "just now" if seconds < 120 else f"{duration(seconds)} ago"
-    return html.Span(text, className="one-line")

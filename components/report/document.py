@@ -12,12 +12,15 @@ from plotly.offline import get_plotlyjs
 from subpop_core import Recording, __version__
 from subpop_core.analyses import analysis_of, winner
 from subpop_core.base.advice import for_terminal
+from subpop_core.figures.best_neurons import BEST_SHOWN, best_responses
+from subpop_core.neurons.results import CodingResult
 from subpop_core.validation.neuron_table import neuron_rows
 from subpop_core.validation.results import Validation
 
 from ..kinds.catalog import view_of
 from ..kinds.view import Exhibit
 from ..workspace.store.origins import Origin
+from .finding import finding
 from .methods import CITATION, methods_paragraph, setting_rows
 from .recipe import recipe
 from .validation import better_finding, headline_numbers, shown_cell
@@ -30,10 +33,15 @@ def report_html(
     recording: Recording,
     result: Any,
     validation: Validation | None,
+    coding: CodingResult | None = None,
 ) -> str:
-    """`name` names the recording."""
+    """`name` names the recording. `validation` and `coding` are the checks of a search."""
     analysis, best = analysis_of(result), winner(result)
     settings = setting_rows(recording, result)
+    found = finding(recording, best, validation, coding) if best else None
+    methods = methods_paragraph(recording, result, validation)
+    if coding:
+        methods += f" {view_of(coding).methods(recording, coding)}"
     if validation:
         settings["Validation seed"] = str(validation.settings.seed)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
@@ -47,6 +55,10 @@ def report_html(
         answer=analysis.answer(recording, result),
         basis=analysis.basis(recording, result),
         search=best,
+        finding=found,
+        responses=found and found.best and best_responses(recording, found.best[:BEST_SHOWN]),
+        asks_more=view_of(result).asks_more(result),
+        scale=view_of(result).scale,
         result_notes=result.notes,
         figures=_drawn(view_of(result).exhibits_of(result), recording, result),
         table=view_of(result).table(recording, result),
@@ -56,7 +68,7 @@ def report_html(
         exhibits=validation and _drawn(exhibits(validation), recording, validation),
         neuron_table=validation and _neuron_table(recording, validation),
         settings=settings,
-        methods=methods_paragraph(recording, result, validation),
+        methods=methods,
         citation=CITATION,
         recipe=recipe(origin, recording, result, validation.settings if validation else None),
         version=__version__,

@@ -7,11 +7,13 @@ from subpop_core.searches.catalog import KINDS
 from ..kinds.view import Exhibit
 from .validation import baseline_finding
 
+CHECKS, CODES = "checks", "codes"
+
 
 def exhibits(validation: Validation) -> list[Exhibit]:
     """Those that this validation has, in reading order."""
     how = validation.significance.explanation
-    null = Exhibit("null", "Against shuffled labels", how, figures.null_distribution)
+    null = Exhibit("null", "Against shuffled labels", how, figures.null_distribution, section=CHECKS)
     folds, codes = validation.cross_validation, validation.codes
     if not (folds and codes):
         return [null]
@@ -27,6 +29,7 @@ def exhibits(validation: Validation) -> list[Exhibit]:
         "long. The dashed line is what the counts decode.",
         figures.rate_or_timing,
         lambda _, checked: checked.timing.verdict,
+        section=CODES,
     )
     return [
         null,
@@ -36,6 +39,7 @@ def exhibits(validation: Validation) -> list[Exhibit]:
             f"In each of {folds.folds} folds the search chose its neurons without that fold's "
             "trials, which were then decoded. Right answers lie on the diagonal.",
             figures.confusion,
+            section=CHECKS,
         ),
         Exhibit(
             "selection",
@@ -43,6 +47,7 @@ def exhibits(validation: Validation) -> list[Exhibit]:
             "A neuron that only some folds select may owe its place to a few trials, or have a "
             "stand-in that does as well.",
             figures.selection_frequency,
+            section=CHECKS,
         ),
         Exhibit(
             "windows",
@@ -51,6 +56,7 @@ def exhibits(validation: Validation) -> list[Exhibit]:
             "before the stimulus arrives; drift is not.",
             figures.window_controls,
             baseline_finding,
+            section=CHECKS,
         ),
         Exhibit(
             "codes",
@@ -58,6 +64,7 @@ def exhibits(validation: Validation) -> list[Exhibit]:
             f"On the same folds, with 95% intervals. Neurons were selected by {selections}.",
             figures.code_comparison,
             lambda *_: codes.verdict,
+            section=CODES,
         ),
         *([timing] if validation.timing else []),
         Exhibit(
@@ -67,5 +74,6 @@ def exhibits(validation: Validation) -> list[Exhibit]:
             "middle 80% of random choices.",
             figures.accuracy_by_size,
             lambda *_: codes.size_verdict,
+            section=CODES,
         ),
     ]

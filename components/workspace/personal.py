@@ -125,6 +125,7 @@ class PersonalWorkspace:
         settings: object,
         parent: str | None = None,
         name: str | None = None,
+        checks_within: float = 0.0,
     ) -> str:
         """Queue a run. On a colleague's recording, it runs on one's own copy of it."""
         if parent is not None and (checked := self._runs.get(parent)).owner == EVERYBODY:
@@ -135,7 +136,7 @@ class PersonalWorkspace:
             if parent is not None:
                 self._own(self._runs, parent, "add checks to")
             own_copy = storing.recording_for(self._workspace, self._owner, recording_id)
-            self._queue.add(replace(run, recording_id=own_copy))
+            self._queue.add(replace(run, recording_id=own_copy, checks_within=checks_within))
         self._wake()
         return run.id
 
@@ -148,7 +149,7 @@ class PersonalWorkspace:
                 self._workspace.check_disk(0)
                 self._queue.add(_afresh(run, self._owner))
         if not in_place:
-            return self.start(run.recording_id, run.settings, run.parent, run.name)
+            return self.start(run.recording_id, run.settings, run.parent, run.name, run.checks_within)
         self._wake()
         return run_id
 
@@ -182,6 +183,14 @@ class PersonalWorkspace:
         checks = storing.children(self._workspace, self._runs.get(run_id).id)
         return [self._view(run) for run in checks]
 
+    def checks(self) -> dict[str, list[Run]]:
+        """The `children` of all one's runs, in one pass."""
+        found: dict[str, list[Run]] = {}
+        for run in self._runs.all():
+            if run.parent and run.owner == self._owner:
+                found.setdefault(run.parent, []).append(self._view(run))
+        return found
+
     def cancel(self, run_id: str) -> None:
         self._own(self._runs, run_id, "cancel")
         with writing():
@@ -201,7 +210,7 @@ class PersonalWorkspace:
         """One's own copy of the run, its checks and its recording. Unfinished, it starts anew."""
         run = self._runs.get(run_id)
         if not run.has_result:
-            return self.start(run.recording_id, run.settings, name=run.name)
+            return self.start(run.recording_id, run.settings, None, run.name, run.checks_within)
         self.check_room(run.size)
         with writing(), self._workspace.lock():
             return storing.copy_run(self._workspace, self._runs.get(run_id), self._owner)

@@ -21,6 +21,11 @@ class RecordingInfo:
     owned: bool
     size: int
 
+    @property
+    def window(self) -> str:
+        """In words. A summary ends with it, so the spikes need not be read."""
+        return self.summary.rpartition(", ")[2]
+
 
 @dataclass(frozen=True)
 class Run:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ..neurons.results import CodingResult, NeuronCoding, strongest_first
+from ..neurons.results import CodingResult, strongest_first
 from ..recording import Recording
 from . import spikes, theme
 from .panels import Grid, Panel
@@ -79,7 +79,7 @@ def coding_responses(
         panel = grid.panel(place // columns, place % columns, x_axis, y_axis)
         panel.title(f"<b>{theme.plain(row.neuron, 14)}</b>{f', {row.code}' if row.code else ''}")
         own = recording.select([row.neuron]).with_window(start, stop)
-        _draw_rates(panel, own, row, in_legend=not place)
+        draw_rates(panel, own, row.preferred_stimulus, in_legend=not place)
         if row.latency is not None:
             line = {"color": theme.MUTED, "width": 1.5, "dash": "dot"}
             at = {"x0": row.latency, "x1": row.latency, "y0": 0, "y1": 1}
@@ -87,7 +87,7 @@ def coding_responses(
     return grid.figure(showlegend=True, legend={"title": {"text": "Stimulus"}})
 
 
-def _draw_rates(panel: Panel, own: Recording, row: NeuronCoding, in_legend: bool) -> None:
+def draw_rates(panel: Panel, own: Recording, favourite: str | None, in_legend: bool) -> None:
     """Among many stimuli, the preferred one against the mean of all."""
     bins = int(np.clip(2 * (own.n_spikes / len(own.stimuli)) ** 0.5, 12, 48))
     edges = np.linspace(*own.window, bins + 1)
@@ -97,7 +97,7 @@ def _draw_rates(panel: Panel, own: Recording, row: NeuronCoding, in_legend: bool
             theme.plain(stimulus, 18),
             theme.stimulus_colour(s),
             rates[s],
-            stimulus == row.preferred_stimulus,
+            stimulus == favourite,
         )
         for s, stimulus in enumerate(own.stimuli)
     ]

@@ -24,11 +24,16 @@ _NEURON_TINTS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99
 
 
 def neuron_lines(
-    recording: Recording, result: LabeledLineResult, *, neurons: Iterable[str] | None = None
+    recording: Recording,
+    result: LabeledLineResult,
+    *,
+    neurons: Iterable[str] | None = None,
+    pairs: bool = True,
 ) -> go.Figure:
     """A column per neuron: its distance, discrimination and performance matrices.
 
-    By default it shows five neurons, the selected ones first.
+    By default it shows five neurons, the selected ones first. With two stimuli, the last two
+    would hold one number each, and `pairs=False` leaves them out.
     """
     if neurons is None:
         neurons = selected_first(recording, result.neurons)[:LINES_SHOWN]
@@ -38,14 +43,14 @@ def neuron_lines(
         raise InputError("Choose at least one neuron.", "neurons")
     distance = result.settings.distance
     order = line_trials(recording, shown, distance)
-    grid = Grid(3, len(shown), 165, row_gap=18, column_gap=0.015, bottom=56)
+    grid = Grid(3 if pairs else 1, len(shown), 165, row_gap=18, column_gap=0.015, bottom=56)
     matrices = [ordered_matrix(order, [neuron], distance) for neuron in shown]
     for column, neuron in enumerate(shown):
         n = recording.neurons.index(neuron)
         trials = grid.panel(
             0,
             column,
-            order.stimulus_axis(8, showticklabels=False),
+            order.stimulus_axis(8, showticklabels=not pairs),
             order.downward_axis(
                 8, **shared_labels(column, "Distance<br>" + order.caption("Trials"))
             ),
@@ -56,6 +61,8 @@ def neuron_lines(
         name = f"Neuron {theme.plain(neuron, 14)}"
         colour = theme.SELECTED if chosen else theme.OTHER
         trials.title(f"<b>{name} ✓</b>" if chosen else name, colour)
+        if not pairs:
+            continue
 
         separated = _pair_panel(grid, 1, column, recording, "Discrimination<br>Stimulus")
         _draw_pairs(
@@ -74,7 +81,7 @@ def neuron_lines(
         _draw_pairs(scores, recording, result.pair_performance[n], hover, coloraxis="coloraxis2")
     return grid.figure(
         coloraxis=distance_colours(distance, matrices, **_beside(grid, 0)),
-        coloraxis2=_performance_colours(result, **_beside(grid, 2)),
+        coloraxis2=_performance_colours(result, **_beside(grid, 2 * pairs)),
     )
 
 

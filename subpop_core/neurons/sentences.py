@@ -26,8 +26,13 @@ def answer(recording: Recording, result: CodingResult) -> str:
     codes = Counter(row.code for row in result.table if row.code)
     if len(codes) < 2:
         return f"{sentence}{''.join(f', by {code}' for code in codes if code != 'unclear')}."
-    ways = (f"{codes[code]:,} {manner}" for code, manner in _MANNERS.items() if codes[code])
-    return f"{sentence}: {listed(ways)}."
+    return f"{sentence}: {manners(result)}."
+
+
+def manners(result: CodingResult) -> str:
+    """ "3 by rate and 1 by timing"."""
+    codes = Counter(row.code for row in result.table if row.code)
+    return listed(f"{codes[code]:,} {manner}" for code, manner in _MANNERS.items() if codes[code])
 
 
 def basis(recording: Recording, result: CodingResult) -> str:

@@ -10,6 +10,8 @@ from ..recording import Recording
 from ..recording.health.findings import HealthFinding, clauses
 from .drift import DriftControls
 
+COULD_BE_DRIFT = "Drift could produce this answer too; see the warnings."
+
 
 def verdict(
     recording: Recording, design: Design, p_value: float, folds: CrossValidation | None
@@ -75,7 +77,7 @@ def drift_verdict(controls: DriftControls) -> str:
     elif controls.doubts_blocks:
         parts.append("There are no spikes from before time zero for a control.")
     if controls.confounded:
-        parts.append("Drift could produce this answer too; see the warnings.")
+        parts.append(COULD_BE_DRIFT)
     return " ".join(parts)
 
 

@@ -14,7 +14,7 @@ from ...report.result_json import result_record
 from ...server.context import my_work
 from .. import widgets
 from ..callbacks import callback
-from .shown import RUN_ID, load, validation_of
+from .shown import RUN_ID, coding_of, load, validation_of
 
 
 def download_menu(settings: Any) -> Any:
@@ -72,5 +72,6 @@ def download_own(_: int, run_id: str) -> Any:
 )
 def download_report(_: int, run_id: str) -> Any:
     info = my_work().recording_info(my_work().run(run_id).recording_id)
-    html = report_html(info.name, info.origin, *load(run_id), validation_of(run_id))
+    checks = validation_of(run_id), coding_of(run_id)
+    html = report_html(info.name, info.origin, *load(run_id), *checks)
     return dcc.send_string(html, f"{file_stem(run_id)}.html", "text/html")

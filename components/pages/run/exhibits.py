@@ -10,14 +10,14 @@ from subpop_core.distances.catalog import distance_of
 from ...kinds.catalog import VIEWS, view_of
 from ...kinds.view import Exhibit, Picker
 from ...server.context import my_work
-from .. import widgets
+from .. import links, widgets
 from ..callbacks import callback, go_to
 from ..explore.selection import Selection, address
 from ..fields import select_field
-from .shown import RUN_ID, load
+from .shown import RUN_ID, check_of, load
 
 
-def exhibit_cards(recording: Recording, result: Any) -> list[Any]:
+def exhibit_cards(recording: Recording, result: Any, exhibits: list[Exhibit]) -> list[Any]:
     """A picker stands on the first card that it changes."""
     cards, placed = [], set()
 
@@ -27,13 +27,22 @@ def exhibit_cards(recording: Recording, result: Any) -> list[Any]:
         choice = select_field("run", picker.name, picker.label, titles, start)
         return html.Div(choice, hidden=len(titles) < 2, className="field")
 
-    for exhibit in view_of(result).exhibits_of(result):
+    for exhibit in exhibits:
         name = f"run-{exhibit.name}"
         body = html.P(id=f"{name}-finding"), widgets.graph(None, name, exhibit.title)
         tools = [dropdown(picker) for picker in exhibit.pickers if picker not in placed]
         note = f"{exhibit.note} {exhibit.hint}"
         cards.append(widgets.card(exhibit.title, *body, note=note, tools=tools))
     return cards
+
+
+def _source(exhibit: Exhibit, run_id: str) -> tuple[Recording, Any]:
+    """The recording, and the result that has this exhibit: the run's own, or one of its checks'."""
+    recording, result = load(run_id)
+    if exhibit in view_of(result).exhibits:
+        return recording, result
+    view = next(view for view in VIEWS if exhibit in view.exhibits)
+    return recording, check_of(run_id, view.analysis.settings_type)
 
 
 def _connect(exhibit: Exhibit) -> None:
@@ -47,7 +56,7 @@ def _connect(exhibit: Exhibit) -> None:
         RUN_ID,
     )
     def draw(_: str, *values: Any) -> Any:
-        arguments = *load(values[-1]), *values[:-1]
+        arguments = *_source(exhibit, values[-1]), *values[:-1]
         return exhibit.draw(*arguments), exhibit.finding(*arguments)
 
     if not (on_click := exhibit.on_click):
@@ -60,9 +69,12 @@ def _connect(exhibit: Exhibit) -> None:
         prevent_initial_call=True,
     )
     def explore(click: Any, run_id: str, *picked: int) -> None:
-        run, (recording, result) = my_work().run(run_id), load(run_id)
-        if clicked := on_click(click["points"][0], recording, result, *picked):
+        run, (recording, result) = my_work().run(run_id), _source(exhibit, run_id)
+        if clicked := click and on_click(click["points"][0], recording, result, *picked):
             neurons, pair = clicked
+            if len(neurons) == 1 and not pair:
+                go_to(links.neuron(run.recording_id, neurons[0], run=run_id))
+                return
             selection = Selection(tuple(neurons), distance_of(run.settings), pair, run_id)
             url = address(run.recording_id, recording, selection)
             go_to(f"{url}&show=trials" if pair else url)

@@ -19,9 +19,11 @@ from .result import result_cards
 
 def layout(query: dict[str, str]) -> Any:
     run = my_work().run(query["id"])
+    tab = query.get("tab")
     if run.parent:  # a check is shown on the page of the run that it checks
         run = my_work().run(run.parent)
-    return html.Div([dcc.Store(id="run-id", data=run.id), html.Div(_view(run), id="run-view")])
+    view = html.Div(_view(run, tab), id="run-view")
+    return html.Div([dcc.Store(id="run-id", data=run.id), view])
 
 
 @callback(
@@ -39,12 +41,12 @@ def follow(_: int, __: int, run_id: str) -> Any:
     return run_progress(run), no_update
 
 
-def _view(run: Run) -> Any:
+def _view(run: Run, tab: str | None = None) -> Any:
     info = my_work().recording_info(run.recording_id)
     if run.active:
         body = [_waiting(run)]
     elif run.has_result:
-        body = result_cards(run, my_work().recording(info.id), my_work().result(run.id))
+        body = result_cards(run, my_work().recording(info.id), my_work().result(run.id), tab)
     else:
         body = [_stopped(run)]
     lead = [dcc.Link(info.name, href=links.recording(info.id)), f": {info.summary}."]
@@ -57,7 +59,7 @@ def _waiting(run: Run) -> Any:
         html.Div(run_progress(run), id="run-progress"),
         widgets.row(
             action_button("Cancel", "cancel", run.id) if run.owned else None,
-            html.Span("The run goes on if you close this page.", className="muted"),
+            html.Span("It all goes on if you close this page.", className="muted"),
         ),
         poller("run-poll"),
     )

@@ -20,7 +20,16 @@ def load(run_id: str) -> tuple[Recording, Any]:
 
 def validation_of(run_id: str) -> Any:
     """The run's latest finished validation, or None."""
-    checks = [c for c in my_work().children(run_id) if isinstance(c.settings, ValidationSettings)]
+    return check_of(run_id, ValidationSettings)
+
+
+def coding_of(run_id: str) -> Any:
+    """The same for its tests of single neurons."""
+    return check_of(run_id, CodingSettings)
+
+
+def check_of(run_id: str, settings_type: type) -> Any:
+    checks = [c for c in my_work().children(run_id) if isinstance(c.settings, settings_type)]
     finished = [check for check in checks if check.has_result]
     return my_work().result(finished[-1].id) if finished else None
 

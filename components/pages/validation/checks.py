@@ -3,21 +3,23 @@
 from dataclasses import dataclass
 from typing import Any
 
-from dash import html
+from dash import ALL, Input, Output, State, ctx, html, no_update
 
 from subpop_core import InputError
 from subpop_core.analyses import winner
 from subpop_core.base.wording import about
+from subpop_core.neurons.results import CodingSettings
 from subpop_core.validation.settings import ValidationSettings
 
 from ...kinds.catalog import view_of
 from ...server.context import my_work
+from ...workspace.queue.follow_ups import neuron_tests_for
 from ...workspace.snapshots import Run
 from .. import widgets
+from ..actions import action_button
+from ..callbacks import callback
+from ..run.shown import RUN_ID
 from ..wording import for_page
-
-# A check starts by itself if it takes no longer than this, with sliding windows if they fit too.
-_QUICK_SECONDS = {"sliding": 2.0, "validate": 6.0}
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,9 @@ class Checks:
         return next((check for check in alike if check.has_result or not finished), None)
 
     def settings(self, request: str) -> Any:
-        """For "validate", "sliding", "second-opinion", or to shuffle "trials" or "blocks"."""
+        """For "validate", "sliding", "neurons", "second-opinion"; or "trials" or "blocks"."""
+        if request == "neurons":
+            return neuron_tests_for(self.settings("validate"))
         search = self.run.settings
         if request == "second-opinion" and (opinion := view_of(search).second_opinion):
             return opinion.settings(search)
@@ -51,24 +55,43 @@ class Checks:
             result, seed=search.seed, sliding=request == "sliding", shuffle=shuffle
         )
 
-    def start(self, request: str) -> None:
-        """A second click starts nothing."""
-        settings = self.settings(request)
-        last = self.latest(type(settings))
-        if not (last and last.settings == settings and (last.active or last.has_result)):
-            my_work().start(self.run.recording_id, settings, parent=self.run.id)
+    def active(self) -> list[Run]:
+        return [check for check in self.children if check.active]
 
-    def start_if_quick(self) -> None:
-        """Only once: a check that was cancelled stays cancelled."""
-        if self.latest() or not self.run.owned or self.run.state != "done":
-            return
-        try:
-            for request, most in _QUICK_SECONDS.items():
-                if my_work().estimate(self.run.recording_id, self.settings(request)) <= most:
-                    self.start(request)
-                    return
-        except InputError:  # nobody asked, so the refusal can wait for a click on the button
-            return
+    def standing(self) -> list[str]:
+        """Changes whenever a check starts or ends."""
+        return [f"{c.id} {'active' if c.active else c.state}" for c in self.children]
+
+    def start(self, request: str) -> None:
+        """A validation brings the tests of single neurons along. A second click starts nothing."""
+        wanted = [self.settings(request)]
+        if isinstance(wanted[0], ValidationSettings):
+            wanted.insert(0, neuron_tests_for(wanted[0]))
+        for settings in wanted:
+            last = self.latest(type(settings))
+            if not (last and last.settings == settings and (last.active or last.has_result)):
+                my_work().start(self.run.recording_id, settings, parent=self.run.id)
+
+    def pending(self, place: str) -> Any:
+        """In place of a validation: that it is running, or a button to start it."""
+        latest = self.latest()
+        if latest and latest.active:
+            return widgets.row(*self.running("Validating this answer…", latest))
+        why = "This answer has not been validated, and could be chance."
+        if latest:
+            why += f" {for_page(latest.error) or 'The validation was cancelled.'}"
+        return widgets.row(html.Span(why), *self.offer("Validate", "validate", place, "primary"))
+
+    def running(self, text: str, check: Run) -> list[Any]:
+        cancel = action_button("Cancel validation", "cancel", check.id) if check.owned else None
+        return [html.Span(text), cancel]
+
+    def offer_neuron_tests(self, place: str) -> list[Any]:
+        """Nothing, if they have run or are running."""
+        last = self.latest(CodingSettings)
+        if last and (last.active or last.has_result):
+            return []
+        return self.offer("Test single neurons", "neurons", place, "plain small")
 
     def offer(self, label: str, request: str, place: str, kind: str = "plain") -> list[Any]:
         """A button with the time that the check will take, or why it cannot be had."""
@@ -80,3 +103,17 @@ class Checks:
             return [html.Span(for_page(refusal.message), className="muted")]
         button = widgets.button(label, {"check": request, "place": place}, kind)
         return [button, html.Span(f"Takes {about(seconds)}.", className="muted")]
+
+
+@callback(
+    Output("validation-started", "data"),
+    Input({"check": ALL, "place": ALL}, "n_clicks"),
+    State("validation-started", "data"),
+    RUN_ID,
+    prevent_initial_call=True,
+)
+def start(_: list[int | None], started: int | None, run_id: str) -> Any:
+    if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:  # a button came or went
+        return no_update
+    Checks.of(run_id).start(ctx.triggered_id["check"])
+    return (started or 0) + 1

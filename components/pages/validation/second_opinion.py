@@ -14,13 +14,18 @@ from ..wording import for_page
 from .checks import Checks
 
 
-def second_opinion(checks: Checks, opinion: SecondOpinion) -> list[Any]:
+def second_opinion(opinion: SecondOpinion, checks: Checks) -> list[Any]:
+    parts = _parts(opinion, checks)
+    return [widgets.card(opinion.title, *parts, note=opinion.note, id="second-opinion")]
+
+
+def _parts(opinion: SecondOpinion, checks: Checks) -> list[Any]:
     check = checks.latest(type(checks.run.settings))
     if check and check.active:
         cancel = action_button("Cancel the other test", "cancel", check.id)
         return [widgets.row(cancel if check.owned else None)]
     if not (check and check.has_result):
-        offer = checks.offer(opinion.offer, "second-opinion", "section")
+        offer = checks.offer(opinion.offer, "second-opinion", "tab")
         return [widgets.row(*offer, check and check.error and html.Span(for_page(check.error)))]
     (recording, own), other = load(checks.run.id), my_work().result(check.id)
     title = opinion.row(other)[0]

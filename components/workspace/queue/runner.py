@@ -19,6 +19,7 @@ from ..store.records import RunRecord, State
 from ..store.workspace import Workspace
 from .assignment import Assignment, begin_work
 from .fairness import SHORT_SECONDS
+from .follow_ups import queue_checks
 from .memory import over_limit
 from .run_queue import RunQueue
 from .watchdog import Watchdog
@@ -107,6 +108,7 @@ def _compute(
     kept["size"] = folder_size(folder)
     if getattr(result, "cancelled", False):
         return "cancelled", {**kept, "error": watchdog.error}
+    queue_checks(workspace, run, recording, result)
     return "done", kept
 
 

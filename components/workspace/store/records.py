@@ -41,7 +41,10 @@ class RecordingRecord:
 
 @dataclass(frozen=True)
 class RunRecord:
-    """`requester` is the person whose share of the queue the run takes."""
+    """`requester` is the person whose share of the queue the run takes.
+
+    When a search ends, each of its checks starts by itself if it takes `checks_within` seconds.
+    """
 
     id: str
     owner: str
@@ -59,6 +62,7 @@ class RunRecord:
     answer: str = ""
     has_result: bool = False
     size: int = 0
+    checks_within: float = 0.0
 
 
 @dataclass(frozen=True)
