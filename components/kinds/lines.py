@@ -115,7 +115,10 @@ class LinesView(DistanceView):
             "them: the pairs that the neuron separates by the test, filled, and how well. Selected "
             "neurons carry a tick.",
             lambda recording, result, first: figures.neuron_lines(
-                recording, result, neurons=_shown(recording, result, first), pairs=not _one_pair(result)
+                recording,
+                result,
+                neurons=_shown(recording, result, first),
+                pairs=not _one_pair(result),
             ),
             pickers=(_LINES,),
             on_click=_clicked_cell,

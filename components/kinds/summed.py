@@ -10,7 +10,11 @@ from subpop_core.base.options import Option
 from subpop_core.base.wording import counted, listed
 from subpop_core.searches.summed.comparison import COMPARISON
 from subpop_core.searches.summed.kind import SUMMED_POPULATION
-from subpop_core.searches.summed.settings import ALGORITHMS, ComparisonSettings, SummedPopulationSettings
+from subpop_core.searches.summed.settings import (
+    ALGORITHMS,
+    ComparisonSettings,
+    SummedPopulationSettings,
+)
 
 from . import summed_exhibits as shown
 from .by_distance import DistanceView

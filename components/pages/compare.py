@@ -1,6 +1,5 @@
 """Two runs side by side."""
 
-import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,18 +7,20 @@ from dash import Input, dcc, html
 
 from subpop_core import InputError, Recording
 from subpop_core.analyses import analysis_of, winner
-from subpop_core.base.wording import duration, named_neurons, score
-from subpop_core.distances.catalog import distance_of
+from subpop_core.base.wording import counted, duration, listed, named_neurons
+from subpop_core.decoding.wording import percent, spoken_p
 from subpop_core.figures.exploring import size_curves
 
 from ..kinds.catalog import view_of
+from ..report.finding import informative, standing
 from ..report.methods import setting_rows
 from ..server.context import my_work
-from ..workspace.snapshots import Run
+from ..workspace.snapshots import RecordingInfo, Run
 from . import links, widgets
 from .callbacks import callback, go_to
+from .differences import reading_rows, same_source
 from .fields import select_field
-from .run.shown import load, validation_of
+from .run.shown import coding_of, load, validation_of
 
 _SIDES = ("First", "Second")
 
@@ -44,6 +45,10 @@ class _Side:
         return winner(self.result)
 
     @property
+    def info(self) -> RecordingInfo:
+        return my_work().recording_info(self.run.recording_id)
+
+    @property
     def has_curve(self) -> bool:
         return bool(view_of(self.result).size_curves(self.result))
 
@@ -55,10 +60,12 @@ def layout(query: dict[str, str]) -> Any:
     ]
     chosen = _chosen(query, finished)
     sides = [_Side.of(run_id) for run_id in chosen]
-    names = {info.id: info.name for info in my_work().recordings()}
+    infos = {info.id: info for info in [*my_work().recordings(), *(side.info for side in sides)]}
+    offered = _kin_first([*finished, *(side.run for side in sides)], sides[0].run) if sides else []
     titles = {
-        run.id: _title(run, names.get(run.recording_id, "a shared recording"))
-        for run in [*finished, *(side.run for side in sides)]
+        run.id: f"{run.name} on {info.name}, {info.window}"
+        for run in offered
+        if (info := infos.get(run.recording_id))
     }
     values = [*(side.run.id for side in sides), None, None]
     pickers = [
@@ -75,7 +82,8 @@ def layout(query: dict[str, str]) -> Any:
         widgets.card(
             None,
             widgets.columns(*pickers),
-            html.P(_overlap(*sides), id="compare-overlap", className="answer"),
+            html.P(_differences(*sides), id="compare-differences", className="answer"),
+            html.P(_overlap(*sides), id="compare-overlap"),
             widgets.notes(_cautions(*sides), "warning"),
             _table(sides),
             html.P("What differs is marked.", className="muted"),
@@ -93,21 +101,50 @@ def choose(first: str, second: str) -> None:
 
 
 def _chosen(query: dict[str, str], finished: list[Run]) -> list[str]:
-    """Where the address names fewer than two: the latest runs, on the same recording if any is."""
+    """Where the address names fewer than two: the latest runs, of one source if there are any."""
     chosen = [query[name] for name in ("first", "second") if query.get(name)]
-    chosen = chosen or [run.id for run in finished[:1]]
+    if not chosen:
+        infos = {info.id: info for info in my_work().recordings()}
+        sources = [(run, infos[run.recording_id]) for run in finished if run.recording_id in infos]
+        paired = (run for run, own in sources if sum(same_source(own, i) for _, i in sources) > 1)
+        chosen = [run.id for run in (next(paired, None), *finished) if run][:1]
     if len(chosen) == 1:
-        recording_id = my_work().run(chosen[0]).recording_id
-        others = sorted(finished, key=lambda run: run.recording_id != recording_id)
+        others = _kin_first(finished, my_work().run(chosen[0]))
         chosen += [run.id for run in others if run.id != chosen[0]][:1]
     return chosen
 
 
-def _title(run: Run, recording_name: str) -> str:
-    """With what tells runs of the same name apart."""
-    chosen = distance_of(run.settings)
-    distance = "" if chosen == "spike" else f"{chosen}, "
-    return f"{run.name} on {recording_name} ({distance}{duration(time.time() - run.created)} ago)"
+def _kin_first(runs: list[Run], first: Run) -> list[Run]:
+    """Those on its recording, then those of its source, then the rest."""
+    own = my_work().recording_info(first.recording_id)
+    kin = {info.id for info in my_work().recordings() if same_source(own, info)}
+    return sorted(runs, key=lambda run: (run.recording_id != own.id, run.recording_id not in kin))
+
+
+def _related(first: _Side, second: _Side) -> bool:
+    same_spikes = first.recording.checksum() == second.recording.checksum()
+    return same_spikes or same_source(first.info, second.info)
+
+
+def _differences(first: _Side, second: _Side) -> str:
+    """A setting that only one kind of search has is no difference of its own."""
+    one, other = _settings(first, second)
+    named = [
+        f"{name.lower()} ({one[name]} against {other[name]})"
+        for name in one
+        if other.get(name, one[name]) != one[name]
+    ]
+    if not _related(first, second):
+        named.insert(0, "their data")
+    elif not named and first.recording.checksum() != second.recording.checksum():
+        named = ["how the data were cut"]
+    return f"They differ in {listed(named)}." if named else "They have the same data and settings."
+
+
+def _settings(first: _Side, second: _Side) -> list[dict[str, str]]:
+    read = reading_rows(first.info, second.info) if _related(first, second) else [{}, {}]
+    sides = zip((first, second), read, strict=True)
+    return [setting_rows(side.recording, side.result) | own for side, own in sides]
 
 
 def _overlap(first: _Side, second: _Side) -> str:
@@ -124,7 +161,10 @@ def _overlap(first: _Side, second: _Side) -> str:
 
 def _cautions(first: _Side, second: _Side) -> list[str]:
     cautions = []
-    if first.recording.checksum() != second.recording.checksum():
+    for name, side in zip(_SIDES, (first, second), strict=True):
+        if (validation := validation_of(side.run.id)) and validation.conclusion == "chance":
+            cautions.append(f"The {name.lower()} run is at chance, so its neurons are no finding.")
+    if not _related(first, second):
         cautions.append(
             "The runs are on different data. Neurons are matched by their labels alone."
         )
@@ -142,24 +182,46 @@ def _unlike(first: _Side, second: _Side) -> list[str]:
     return [name.lower() for name in ("Hypothesis", "Distance") if one.get(name) != other.get(name)]
 
 
-def _facts(side: _Side) -> dict[str, str]:
-    best, validation = side.best, validation_of(side.run.id)
+def _findings(side: _Side) -> dict[str, str]:
+    validation, coding = validation_of(side.run.id), coding_of(side.run.id)
+    rows = {"Verdict": standing(validation)[0] if validation else "Not validated"}
+    if validation or coding:
+        found = len(informative(side.recording, validation, coding))
+        rows["Informative"] = f"{found:,} of {counted(side.recording.n_neurons, 'neuron')}"
+    if not validation:
+        return rows
+    if folds := validation.cross_validation:
+        rows["Held-out accuracy"] = percent(folds.accuracy.value)
+        rows["95% interval"] = f"{percent(folds.accuracy.low)} to {percent(folds.accuracy.high)}"
+        rows["Chance"] = percent(folds.chance)
+    if timing := validation.timing:
+        rows["All neurons' counts"] = percent(timing.counts.value)
+        rows["With their timing"] = percent(timing.with_timing.value)
+    rows["p-value"] = spoken_p(validation.p_value).removeprefix("p = ")
+    rows["What p tests"] = validation.significance.explanation
+    return rows | {"Warnings": str(len(validation.warnings))}
+
+
+def _facts(side: _Side, settings: dict[str, str]) -> list[dict[str, str]]:
+    """In groups, so that a row which only one run has stays in its place."""
+    best = side.best
     searched = {"Sets scored": f"{best.evaluated:,}"} if side.has_curve else {}
-    return {
-        "Selected": named_neurons(best.neurons, 40),
-        "Performance": score(best.performance),
-        "Validation": validation.verdict if validation else "Not validated",
-        "Recording": side.recording.summary(),
-        **setting_rows(side.recording, side.result),
-        **searched,
-        "Time": duration(side.run.seconds or best.seconds),
-    }
+    return [
+        _findings(side),
+        {"Selected": named_neurons(best.neurons, 40)}
+        | view_of(side.result).numbers(side.recording, side.result),
+        {"Recording": side.recording.summary(), **settings},
+        searched,
+        {"Time": duration(side.run.seconds or best.seconds)},
+    ]
 
 
 def _table(sides: list[_Side]) -> Any:
-    one, other = map(_facts, sides)
+    groups = list(map(_facts, sides, _settings(*sides)))
+    names = dict.fromkeys(name for a, b in zip(*groups, strict=True) for name in a | b)
+    one, other = ({k: v for group in side for k, v in group.items()} for side in groups)
     rows = []
-    for name in {**one, **other}:
+    for name in names:
         cells: list[Any] = [one.get(name, "–"), other.get(name, "–")]
         if cells[0] != cells[1]:
             cells = [html.Mark(cell) for cell in cells]

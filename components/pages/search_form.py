@@ -46,7 +46,9 @@ _UP_FRONT = list(dict.fromkeys(name for view in _VIEWS.values() for name in view
 _YES_OR_NO = {True: "Yes", False: "No"}
 
 
-def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | None = None) -> list[Any]:
+def search_form(
+    recording_id: str, recording: Recording, like: dict[str, Any] | None = None
+) -> list[Any]:
     """Its parts. `like` holds the form's values for an earlier run."""
     start = _start_values(recording, like or {})
     shown = _in_use(start)
@@ -75,7 +77,8 @@ def search_form(recording_id: str, recording: Recording, like: dict[str, Any] | 
 
     kind = "primary" if like or recording.truth else "plain"
     rest = sorted(
-        (name for name in _OPTIONS if name not in [*_DECIDING, *offered, *_UP_FRONT]), key="seed".__eq__
+        (name for name in _OPTIONS if name not in [*_DECIDING, *offered, *_UP_FRONT]),
+        key="seed".__eq__,
     )
     return [
         *(part(name) for name in _DECIDING if name not in _RARELY_CHANGED),

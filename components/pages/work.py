@@ -48,7 +48,11 @@ def layout(query: dict[str, str]) -> Any:
 
 def _runs_card(count: int) -> Any:
     headings = [
-        html.Th(widgets.button(name, {"runs-by": name}, "quiet small"), id={"runs-heading": name}, scope="col")
+        html.Th(
+            widgets.button(name, {"runs-by": name}, "quiet small"),
+            id={"runs-heading": name},
+            scope="col",
+        )
         for name in COLUMNS
     ]
     head = html.Thead(html.Tr([*headings, html.Th("Action", scope="col")]))

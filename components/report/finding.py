@@ -166,7 +166,9 @@ def _single(alone: list[str], coding: CodingResult | None) -> Point:
         return "Single neurons", [f"None is shown to tell the stimuli apart by itself ({test})."]
     how = f": {manners(coding)}" if coding else ""
     verb = "tell the stimuli apart by themselves" if alone[1:] else "tells the stimuli apart"
-    lead = "The strongest are " if alone[_STRONGEST_NAMED:] else "They are " if alone[1:] else "It is "
+    lead = (
+        "The strongest are " if alone[_STRONGEST_NAMED:] else "They are " if alone[1:] else "It is "
+    )
     return "Single neurons", [
         f"{len(alone):,} {verb} ({test}){how}. {lead}",
         Named(alone[:_STRONGEST_NAMED]),
@@ -193,7 +195,9 @@ def _checked(validation: Validation, anything: bool) -> list[Point]:
             f"neurons; guessing gives {percent(folds.chance)}."
         )
         if anything and (codes := validation.codes) and (whole := _whole_population(validation)):
-            [kind] = (k for k in KINDS if (c := codes.by_code.get(k.code)) and c.everything is whole)
+            [kind] = (
+                k for k in KINDS if (c := codes.by_code.get(k.code)) and c.everything is whole
+            )
             text += f" All neurons, as a {kind.title.lower()}: {percent(whole.value)}."
         points.append(("Decoding", [text]))
     tested = f"{spoken_p(validation.p_value)}. {validation.significance.explanation}"

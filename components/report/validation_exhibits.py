@@ -13,7 +13,9 @@ CHECKS, CODES = "checks", "codes"
 def exhibits(validation: Validation) -> list[Exhibit]:
     """Those that this validation has, in reading order."""
     how = validation.significance.explanation
-    null = Exhibit("null", "Against shuffled labels", how, figures.null_distribution, section=CHECKS)
+    null = Exhibit(
+        "null", "Against shuffled labels", how, figures.null_distribution, section=CHECKS
+    )
     folds, codes = validation.cross_validation, validation.codes
     if not (folds and codes):
         return [null]

@@ -149,7 +149,9 @@ class PersonalWorkspace:
                 self._workspace.check_disk(0)
                 self._queue.add(_afresh(run, self._owner))
         if not in_place:
-            return self.start(run.recording_id, run.settings, run.parent, run.name, run.checks_within)
+            return self.start(
+                run.recording_id, run.settings, run.parent, run.name, run.checks_within
+            )
         self._wake()
         return run_id
 

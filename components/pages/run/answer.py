@@ -35,7 +35,9 @@ def search_card(run: Run, recording: Recording, result: Any) -> Any:
         "A search returns a winner even from noise, and its figures flatter it: they come from "
         f"the trials that it was chosen on. {view_of(result).scale}"
     )
-    return widgets.card("What the search returned", *answer_parts(run, recording, result), note=note)
+    return widgets.card(
+        "What the search returned", *answer_parts(run, recording, result), note=note
+    )
 
 
 def table_card(table: Table | None) -> Any:

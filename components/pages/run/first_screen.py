@@ -138,7 +138,9 @@ def _better(validation: Any) -> Any:
     if not (better := validation.codes and validation.codes.better):
         return None
     [kind] = (kind for kind in KINDS if kind.code == better.code)
-    button = widgets.button(f"Run the {kind.title.lower()}", "run-better", "primary", value=kind.code)
+    button = widgets.button(
+        f"Run the {kind.title.lower()}", "run-better", "primary", value=kind.code
+    )
     return widgets.notice(html.Div([html.Span(better.verdict), button], className="offer"))
 
 
