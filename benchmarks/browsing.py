@@ -12,6 +12,21 @@ from playwright.sync_api import Page, sync_playwright
 from tests.browser.conftest import CHROMIUM_FLAGS
 from tests.servers import Server
 
+# Seconds from a click until each of some elements. Timed inside the page, so that the test tool's
+# own polling is not counted.
+CLICK_AND_TIME = """async ([button, selectors]) => {
+  const started = performance.now();
+  const appearing = async (selector) => {
+    while (!document.querySelector(selector)) {
+      if (performance.now() - started > 300000) throw new Error(`no ${selector}`);
+      await new Promise((resolve) => setTimeout(resolve, 15));
+    }
+    return (performance.now() - started) / 1000;
+  };
+  document.querySelector(button).click();
+  return Promise.all(selectors.map(appearing));
+}"""
+
 
 @contextmanager
 def warm_page() -> Iterator[tuple[Page, str]]:

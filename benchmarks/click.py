@@ -4,25 +4,11 @@ import statistics
 
 from playwright.sync_api import Page
 
-from .browsing import warm_page
+from .browsing import CLICK_AND_TIME, warm_page
 from .measuring import machine, print_table
 
 CLICKS = 10
 TARGET_SECONDS = 1.5
-
-# Timed inside the page, so that the test tool's own polling is not counted.
-_CLICK_AND_TIME = """async () => {
-  const started = performance.now();
-  const appearing = async (selector) => {
-    while (!document.querySelector(selector)) {
-      if (performance.now() - started > 60000) throw new Error(`no ${selector}`);
-      await new Promise(requestAnimationFrame);
-    }
-    return (performance.now() - started) / 1000;
-  };
-  document.querySelector("#search-run").click();
-  return [await appearing("#answer"), await appearing("#run-view .js-plotly-plot .trace")];
-}"""
 
 
 def one_search(page: Page, url: str, seed: int) -> list[float]:
@@ -31,7 +17,9 @@ def one_search(page: Page, url: str, seed: int) -> list[float]:
     page.locator("#simulate-raster .trace").first.wait_for(state="attached")
     page.locator("#simulate-continue").click()
     page.locator("#recording-raster .trace").first.wait_for(state="attached")
-    seconds: list[float] = page.evaluate(_CLICK_AND_TIME)
+    seconds: list[float] = page.evaluate(
+        CLICK_AND_TIME, ["#search-run", ["#answer", "#run-view .js-plotly-plot .trace"]]
+    )
     if "Neurons 1, 2 and 3" not in page.locator("#answer").inner_text():
         raise SystemExit("The page shows a wrong answer.")
     return seconds

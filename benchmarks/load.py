@@ -50,7 +50,6 @@ def attend(url: str, seed: int, bell: Barrier) -> Lesson:
     for algorithm in ALGORITHMS:
         runs.append(visitor.search(recording_id, algorithm))
         pages.append(visitor.wait())
-        visitor.poll("validation-poll")  # the page starts a validation by itself, if it is quick
     answered, verdicts = perf_counter(), 0
     for run_id in runs:
         visitor.open(f"/runs/{run_id}")

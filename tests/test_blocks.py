@@ -121,13 +121,13 @@ def test_too_few_blocks_are_named_and_the_page_offers_single_trials(tmp_path):
     visitor = LocalVisitor(tmp_path / "workspace", data_dir=tmp_path).open("/import?picked=few.csv")
     visitor.click("import-store")
     visitor.search(visitor.address.rpartition("/")[2], "bottom-up")
-    assert "too few blocks to tell this from chance" in visitor.settle()
+    assert "too few blocks to tell this from chance" in visitor.validated()
     visitor.press("Shuffle single trials instead")
-    assert "--shuffle trials" in visitor.settle()
-    assert "This is beyond chance" in visitor.text("run-verdict")
+    assert "This is beyond chance" in visitor.validated()
+    assert "--shuffle trials" in visitor.text("run-shell")
     assert "The stimuli come in blocks" in visitor.text()
     visitor.press("Shuffle whole blocks instead")
-    assert "too few blocks to tell this from chance" in visitor.settle()
+    assert "too few blocks to tell this from chance" in visitor.validated()
 
 
 def test_with_one_block_a_stimulus_the_verdict_says_whether_its_halves_differ():

@@ -139,9 +139,7 @@ def test_a_toy_kind_runs_everywhere_once_it_is_in_the_two_lists(tmp_path):
         visitor.set("search-count_power", "value", 2)
         visitor.click("search-run")
         assert "Neuron 1 is the loudest." in visitor.wait()
-        while "beyond chance" not in visitor.text("run-verdict"):
-            assert visitor.is_polling("validation-poll"), visitor.text()
-            visitor.poll("validation-poll")
+        assert "beyond chance" in visitor.validated()
         lines = visitor.text("run-python")
     assert "subpop.loudest(recording, count_power=2" in lines
     assert printed("-c", lines).startswith(f"('1',) {record['performance']}\nThis is beyond chance")

@@ -89,6 +89,9 @@ class Visitor:
                 self.set("run-tab", "value", option["value"])
                 yield option["value"]
 
+    def all_text(self):
+        return " ".join(self.text() for _ in self.tabs())
+
     def download(self, label):
         """The bytes that this button gives."""
         self.downloads.clear()
@@ -292,7 +295,14 @@ class LocalVisitor(Visitor):
         return http
 
     def _pause(self, seconds):
-        with mock.patch.object(runner, "_give_way"):  # which would lower our priority for good
+        self.do_queued_runs()
+
+    def do_queued_runs(self, most=10**6):
+        turns, claim = iter(range(most, 0, -1)), runner.RunQueue.claim
+        with (
+            mock.patch.object(runner, "_give_way"),  # which would lower our priority for good
+            mock.patch.object(runner.RunQueue, "claim", lambda q: next(turns, 0) and claim(q)),
+        ):
             runner.work_queue(
                 runner.Assignment(self.workspace.folder, self.workspace.limits, os.getpid())
             )

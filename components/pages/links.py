@@ -28,10 +28,6 @@ def explore(recording_id: str, **query: object) -> str:
     return page(f"/explore/{quote(recording_id)}", **query)
 
 
-def neuron(recording_id: str, label: str, run: str | None = None) -> str:
-    return explore(recording_id, neurons=label, run=run)
-
-
 def compare(first: str | None = None, second: str | None = None) -> str:
     return page("/compare", first=first, second=second)
 

@@ -1,5 +1,6 @@
 """One's past runs and recordings."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -120,7 +121,9 @@ def list_runs(first: int, typed: str | None, group: str, order: dict[str, Any], 
 
 def _matches(row: RunRow, typed: str) -> bool:
     text = " ".join((row.run.name, row.recording_name, row.outcome.verdict, row.window)).casefold()
-    return all(word in text for word in typed.casefold().split())
+    return all(
+        re.search(rf"(?<![a-z]){re.escape(word)}", text) for word in typed.casefold().split()
+    )
 
 
 def _sorted(rows: list[RunRow], column: str, downward: bool) -> list[RunRow]:

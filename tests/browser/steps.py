@@ -62,10 +62,10 @@ def delete_run(page):
 
 
 def validated(page):
-    """The verdict. On a slow machine, validation does not start by itself."""
+    """The verdict. A long validation does not start by itself."""
     verdict = page.locator("#run-verdict")
     button = verdict.get_by_role("button", name="Validate", exact=True)
-    evidence = verdict.get_by_role("link", name="See the evidence")
+    evidence = verdict.get_by_role("button", name="See the evidence")
     expect(button.or_(evidence)).to_be_visible()
     if button.is_visible():
         button.click()
@@ -73,8 +73,15 @@ def validated(page):
     return verdict
 
 
+def open_tab(page, title):
+    page.get_by_role("radio", name=title, exact=True).check()
+
+
 def search(page, *choices):
     """Tick these choices of the search form, and run it."""
+    expect(page.locator("#search-run")).to_be_attached()
+    if not page.locator("#search-run").is_visible():
+        page.get_by_text("The paper's searches, and other analyses").click()
     for choice in choices:
         page.get_by_role("radio", name=choice, exact=True).check()
     page.get_by_role("button", name="Run the search").click()

@@ -85,6 +85,6 @@ def test_log_in_search_log_out_and_get_the_work_back(tablet, behind_proxy):
     page.get_by_role("link", name="Account").click()
     page.get_by_label("Key from your other browser").fill(key)
     page.get_by_role("button", name="Use this key").click()
-    page.get_by_role("link", name="Automatic search").click()
+    page.get_by_role("link", name="Summed population").click()
     expect(page).to_have_url(link)
     expect(page.locator("#run-view").get_by_text("Rename")).to_be_visible()

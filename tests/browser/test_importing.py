@@ -49,7 +49,7 @@ def set_window(page, start, stop):
 
 def store(page):
     page.get_by_role("button", name="Continue to the search").click()
-    expect(page.locator("#search-run")).to_be_visible()
+    expect(page.locator("#recording-analyse")).to_be_visible()
 
 
 def download(page, button):
@@ -59,7 +59,7 @@ def download(page, button):
 
 
 def test_an_nwb_file_from_upload_to_result(page, public_data):
-    draw_only(page, "import", "run-population")
+    draw_only(page, "import", "run-ranking")
     page.goto("/import")
     pick(page, "Choose files", public_data / "nwb/motor_cortex_66.nwb")
     expect(page.get_by_text("Which column of the trials table names the stimulus?")).to_be_visible()
@@ -75,7 +75,7 @@ def test_an_nwb_file_from_upload_to_result(page, public_data):
     expect(page.get_by_text("Left out 44 trials by the filter response=correct.")).to_be_visible()
     search(page, "Labeled line")
     expect(page.locator("#answer")).to_contain_text("euron 8")
-    drawn(page, "run-population")
+    drawn(page, "run-ranking")
 
 
 def test_choices_and_a_dragged_window_survive_a_reload_and_the_back_button(page, tmp_path):

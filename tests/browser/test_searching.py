@@ -15,6 +15,7 @@ from tests.browser.steps import (
     draw_only,
     drawn,
     listed_run,
+    open_tab,
     open_work,
     rename_run,
     saved_figure,
@@ -45,12 +46,16 @@ def test_one_key_press_on_the_first_screen_gives_a_result_to_take_away(page):
     expect(page.locator("#answer-basis")).to_contain_text("exactly the simulated truth")
     expect(drawn(page, "run-distances")).to_contain_text(f"performance {expected.performance:.3f}")
     expect(drawn(page, "run-search")).to_contain_text("Best of its size")
+    open_tab(page, "Rasters")
+    expect(page).to_have_url(re.compile("tab=rasters"))
     expect(drawn(page, "run-pooled")).to_contain_text("Other, 4 neurons")
     choose(page, "#run-lower", "4")
     expect(drawn(page, "run-trials")).to_contain_text("Stimulus 4, trial 2")
 
     record = json.loads(download(page, "Result as JSON", "Download").read_text())
     assert (record["neurons"], record["performance"]) == (["1", "2", "3"], expected.performance)
+    open_tab(page, "Distances and search")
+    drawn(page, "run-distances")
     assert saved_figure(page, "run-distances", "PNG").read_bytes()[1:4] == b"PNG"
 
 
@@ -82,6 +87,7 @@ def test_all_four_searches_are_compared(tablet):
     search(page, "All four")
     expect(page.locator("#answer-basis")).to_contain_text("top-down search missed it")
     expect(drawn(page, "run-winners")).to_contain_text("1,023")
+    open_tab(page, "Distances and search")
     choose(page, "#run-which", "Simulated annealing")
     expect(drawn(page, "run-search")).to_contain_text("Temperature")
     audit(page)
@@ -119,6 +125,7 @@ def test_an_endless_brute_force_is_refused_with_its_time(page):
     page.get_by_label("Brute force").check()
     message = page.get_by_role("alert").filter(has_text="years")
     expect(message).to_be_visible()
+    expect(page.locator("#search-run")).to_be_disabled()
     page.get_by_label("Top-down").check()
     expect(message).to_have_count(0)
     expect(page.locator("#search-estimate")).to_contain_text("Takes")

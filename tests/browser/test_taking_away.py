@@ -30,7 +30,7 @@ def test_a_report_opens_offline_and_keeps_labels_as_text(tablet, tmp_path):
     plots = report.read_text("utf-8").count('<div class="plot">')
     assert plots >= 10
     expect(page.locator("figure .js-plotly-plot")).to_have_count(plots)
-    expect(page.locator("figure").first).to_contain_text(f"performance {answer.split()[-1][:-1]}")
+    expect(page.locator("figure").nth(1)).to_contain_text(f"performance {answer.split()[-1][:-1]}")
     expect(page.locator("img")).to_have_count(0)
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [report.as_uri()]
     audit(page)

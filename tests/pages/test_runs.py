@@ -11,7 +11,7 @@ import pytest
 
 import subpop_core as subpop
 from subpop_core.base.wording import score
-from subpop_dashboard.pages.validation import checks
+from subpop_dashboard.workspace.queue import follow_ups
 
 
 def rows_of(content):
@@ -72,7 +72,7 @@ def test_a_quick_result_is_validated_unasked_and_its_evidence_can_be_taken_away(
     expected = subpop.validate(recording, subpop.labeled_line(recording))
     visitor.search(visitor.simulate("cars-and-ships", non_coding=2))
     visitor.settle()
-    assert expected.verdict in visitor.text("run-verdict")
+    assert visitor.text("finding").endswith("100% of held-out trials; chance is 25%.")
     shares = visitor.figure("validation-confusion")["data"][0]["z"]
     assert sum(shares[k][k] for k in range(4)) / 4 == pytest.approx(expected.accuracy)
     assert "Not in the answer" in visitor.figure_text("validation-selection")
@@ -93,7 +93,7 @@ def test_a_quick_result_is_validated_unasked_and_its_evidence_can_be_taken_away(
 
 
 def test_noise_is_called_chance_and_sliding_windows_come_on_request(visitor, monkeypatch):
-    monkeypatch.setitem(checks._QUICK_SECONDS, "sliding", 0)
+    monkeypatch.setattr(follow_ups, "SLIDING_SECONDS", 0)
     visitor.search(visitor.simulate("noise", non_coding=6), hypothesis="ll", test="permutation")
     assert "Nothing beyond chance" in visitor.validated()
     assert "Sliding windows" not in visitor.figure_text("validation-windows")

@@ -51,7 +51,8 @@ def test_its_pages_show_what_was_stored(tmp_path, expected):
     for recording in my_work.recordings():
         assert recording.name in visitor.open(f"/recordings/{recording.id}").text()
     for run in my_work.runs():
-        page = visitor.open(f"/runs/{run.id}").settle()
+        visitor.open(f"/runs/{run.id}").settle()
+        page = visitor.all_text()
         for run_id in expected["runs"].keys() & {run.id, *(c.id for c in my_work.children(run.id))}:
             facts = expected["runs"][run_id]
             stopped = facts["state"] in ("cancelled", "interrupted")
@@ -60,6 +61,7 @@ def test_its_pages_show_what_was_stored(tmp_path, expected):
             assert sentence in page
             shown.add(run_id)
         assert not visitor.messages()
+        assert run.name in visitor.open("/runs").text("work-run-table")
     shared = {run.id for run in visitor.workspace.runs.all() if run.owner == EVERYBODY}
     assert shown == expected["runs"].keys() - shared  # those belong to the tour
 

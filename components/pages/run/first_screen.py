@@ -122,7 +122,7 @@ def _words(checks: Checks, found: Finding) -> list[Any]:
 def _linked(checks: Checks, piece: str) -> Any:
     if not isinstance(piece, Named):
         return piece
-    run, parts = checks.run, []
+    run, parts = checks.run, list[Any]()
     for neuron in piece.neurons:
         parts += [", ", dcc.Link(neuron, href=links.neuron(run.recording_id, neuron, run=run.id))]
     if len(parts) > 2 * _MOST_LINKED:

@@ -51,7 +51,7 @@ def code_cards(checks: Checks) -> list[Any]:
 def neuron_cards(checks: Checks) -> list[Any]:
     recording, validation = load(checks.run.id)[0], validation_of(checks.run.id)
     coding = coding_of(checks.run.id)
-    table = validation and neuron_card(recording, validation)
+    table = validation and neuron_card(recording, validation, coding)
     if not coding:
         text = html.Span("The tests of single neurons' rates and timing have no result yet.")
         return [widgets.card(None, widgets.row(text, *checks.offer_neuron_tests("tab"))), table]
