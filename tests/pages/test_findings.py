@@ -76,7 +76,7 @@ def test_a_better_code_is_offered_at_the_top_and_run(visitor, tmp_path):
 
 
 def test_a_search_that_keeps_one_neuron_does_not_hide_the_others():
-    recording = with_rates([[6, 14]] * 10, 30)
+    recording = with_rates([[8, 13]] * 10, 30)
     result = subpop.labeled_line(recording, test="permutation", distance="van-rossum:tau=0.5")
     check, coding = subpop.validate(recording, result), subpop.coding_neurons(recording)
     found = finding(recording, result, check, coding)

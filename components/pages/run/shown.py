@@ -32,10 +32,3 @@ def check_of(run_id: str, settings_type: type) -> Any:
     checks = [c for c in my_work().children(run_id) if isinstance(c.settings, settings_type)]
     finished = [check for check in checks if check.has_result]
     return my_work().result(finished[-1].id) if finished else None
-
-
-def coding_of(run_id: str) -> Any:
-    """The run's finished test of each neuron, or None."""
-    checks = [c for c in my_work().children(run_id) if isinstance(c.settings, CodingSettings)]
-    finished = [check for check in checks if check.has_result]
-    return my_work().result(finished[-1].id) if finished else None
