@@ -211,6 +211,11 @@ def _without_likely_events(
     tables: dict[str, Table], has_other_spikes: bool, reading: Reading
 ) -> dict[str, Table]:
     likely = [name for name, table in tables.items() if looks_like_events(table)]
+    # A sparse neuron's file has one row a trial too, but the header of its fellows.
+    others = [table.heading.names for name, table in tables.items() if name not in likely]
+    likely = [
+        n for n in likely if not tables[n].has_header or tables[n].heading.names not in others
+    ]
     if has_other_spikes and not likely and len(tables) == 1:
         likely = [name for name, table in tables.items() if not table.is_prose()]
     if not likely or (len(likely) == len(tables) and not has_other_spikes):

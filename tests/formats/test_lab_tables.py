@@ -379,6 +379,15 @@ def test_a_noise_file_with_fewer_trials_is_never_given_silent_ones(tmp_path, rat
         assert recording.neurons == ("0",) or recording.select(stimuli=["b"]).n_trials <= 8
 
 
+def test_a_neuron_with_one_spike_a_trial_is_no_table_of_events(tmp_path):
+    rows = [("a", 1, 0.1), ("b", 1, 0.2)]
+    files = {
+        "x.csv": text("stimulus,trial,time", *rows),
+        "y.csv": text("stimulus,trial,time", *rows, ("b", 1, 0.3)),
+    }
+    assert read(write(tmp_path, files)).spike_counts.tolist() == [[1, 1], [1, 2]]
+
+
 def test_sparse_neurons_in_files_of_their_own_are_silent_where_they_have_no_row(tmp_path):
     random = np.random.default_rng(2)
     files = {f"{n}.csv": _noise_file(random, 0.05 * (n + 1) ** 2, 20, [n]) for n in range(12)}

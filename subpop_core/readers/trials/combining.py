@@ -193,13 +193,16 @@ def _spelled_alike(parts: list[Aligned], reading: Reading) -> list[Aligned]:
 
 def _check_one_session(parts: list[Aligned]) -> None:
     """Files of different neurons that number their trials right through must agree on them."""
-    numbered = [
-        dict(zip(part.labels(), part.trial_stimuli, strict=True))
-        for part in parts
-        if len(set(part.labels())) == len(part.labels()) > 3 and len(set(part.trial_stimuli)) > 1
-    ]
-    if 2 * len(numbered) <= len(parts):
+    numbered = [dict(zip(part.labels(), part.trial_stimuli, strict=True)) for part in parts]
+    if any(len(own) < len(part.trial_stimuli) for own, part in zip(numbered, parts, strict=True)):
         return
+    # Sparse files that count anew for each stimulus can avoid repeating a number by chance.
+    labels = len(set().union(*numbered))
+    shares = [np.unique(list(own.values()), return_counts=True)[1] for own in numbered]
+    expected_repeats = sum(one.sum() ** 2 - (one**2).sum() for one in shares) / (2 * labels)
+    if expected_repeats < (2 if all(len(own) == labels for own in numbered) else 6):
+        return
+    numbered = [own for own, share in zip(numbered, shares, strict=True) if len(share) > 1]
     fullest = max(numbered, key=len)
     agree = [
         own[label] == fullest[label]

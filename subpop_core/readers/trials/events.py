@@ -18,6 +18,7 @@ from ..reading import NONE, Choice, Reading
 from ..sources import Continuous, Events, Trials, kept
 from ..spelling import spelled_once
 from .conditions import satisfying
+from .event_units import named_unit, onset_unit
 from .trial_columns import other_columns
 
 _ROW = "row"
@@ -52,11 +53,11 @@ def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
         raise InputError(f"{question} Spikes on one clock need them.", "align", numeric)
     if reading.options.align is None and not names.best_for("onset", picked):
         reading.note(f"The column {picked[0]} of {events.name} was taken for the onsets.")
-    unit = _per_second(events, picked[0], spikes, reading)
+    unit = onset_unit(events, picked[0], spikes, reading)
 
     def seconds(name: str) -> FloatArray:
         return events.columns[name].numbers() / PER_SECOND.get(
-            _named_unit(events, name, reading), unit
+            named_unit(events, name, reading), unit
         )
 
     onsets = np.sum([seconds(name) for name in picked], axis=0)
@@ -194,57 +195,6 @@ def _default_onset(events: Events) -> str | None:
         return rising[0] if rising[0] == "1" else None
     rising = rising if len(rising) == 1 else list(filter(names.mentions_time, rising))
     return rising[0] if len(rising) == 1 else None
-
-
-def _named_unit(events: Events, name: str, reading: Reading) -> str:
-    """The option beats a name. Where the format fixes seconds, only a plain "ms" is believed."""
-    unit = names.unit_in(name)
-    if not unit or reading.options.event_unit or (events.clock == "seconds" and unit != "ms"):
-        return ""
-    if unit not in ("s", "other"):
-        reading.note(
-            f"The column {name} of {events.name} was read as {unit}, by its name. If it is in "
-            "seconds, " + Advice("event_unit", "s")
-        )
-    return unit
-
-
-def _per_second(events: Events, onset: str, spikes: Continuous, reading: Reading) -> float:
-    """The unit of the onsets: as the user or the header says, else the first that fits."""
-    options = reading.options
-    unit = options.event_unit or _named_unit(events, onset, reading)
-    onsets, extent = events.columns[onset].numbers(), spikes.extent()
-    if not unit and events.clock == "seconds":
-        return 1.0
-    misfit = spikes.per_second != 1 and extent and not _fit(onsets / spikes.per_second, extent)
-    if not unit and events.clock == "spikes" and not misfit:
-        return spikes.per_second
-    if unit == "other":
-        raise InputError(f"Convert the column {onset} of {events.name} to s, ms or us.", "align")
-    reading.offer("event_unit", unit or None)
-    if unit == "samples":
-        is_rate = spikes.per_second not in PER_SECOND.values()
-        return spikes.per_second if is_rate else reading.per_second(unit, events.name)
-    if unit:
-        return PER_SECOND[unit]
-    first = PER_SECOND[options.time_unit or "s"]
-    if options.time_unit and "time_unit" not in reading.choices:
-        reading.offer("time_unit")
-        return first
-    candidates = list(dict.fromkeys([first, 1.0, spikes.per_second]))
-    fitting = [one for one in candidates if extent and _fit(onsets / one, extent)]
-    per_second = next(iter(fitting), spikes.per_second if options.time_unit else first)
-    name = next((name for name, value in PER_SECOND.items() if value == per_second), "samples")
-    reading.offer("event_unit", name)
-    if len(candidates) > 1:
-        reading.note(f"The onsets in {events.name} state no unit, and were read as {name}.")
-    return per_second
-
-
-def _fit(onsets: FloatArray, extent: tuple[float, float]) -> bool:
-    """Whether most onsets fall within the recording, and not all in its first instant."""
-    inside = onsets <= extent[1] * 1.05
-    return inside.mean() > 0.6 and (onsets[inside].max() > extent[1] / 500 or not onsets.any())
 
 
 def _check_one_clock(
