@@ -22,12 +22,12 @@ from subpop_core.searches.mixed.kind import MIXED_CODE
 from .measuring import machine, print_table, public_table
 
 _PLANTED: list[tuple[str, dict[str, Any], int]] = [
-    ("mixed", {"noise": 0.3}, 60),
-    ("mixed", {"noise": 0.3, "repetitions": 5}, 20),
-    ("seven-neurons", {"noise": 0.3}, 40),
-    ("large-population", {}, 5),
+    ("mixed", {"noise": 0.3}, 40),
+    ("mixed", {"noise": 0.3, "repetitions": 5}, 15),
+    ("seven-neurons", {"noise": 0.3}, 30),
+    ("large-population", {}, 3),
 ]
-_NOISE_RUNS, _SHUFFLES = 200, 50
+_NOISE_RUNS, _SHUFFLES = 200, 40
 
 
 def share(outcomes: Iterable[bool]) -> str:
