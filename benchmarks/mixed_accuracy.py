@@ -117,7 +117,7 @@ def main() -> None:
         default = f"{size:.0f} of {recording.n_neurons}", f"{answer:.1%}", f"{everyone:.1%}"
         rows.append([name, *accuracies, *default, f"{kept[-1]:.0%}"])
         print(*rows[-1], sep=" | ", file=sys.stderr)
-    rows.append(["Mean", "", "", f"{np.mean(gains):+.1f}", "", "", "", f"{np.mean(kept):.0%}"])
+    rows.append(["Mean", "", "", f"{np.mean(gains):+.2f}", "", "", "", f"{np.mean(kept):.0%}"])
     header = ["Recording", "Best binning", "Mixed code", "Points", "Answer's size", "Answer"]
     print_table([*header, "All neurons", "Kept"], rows)
 

@@ -100,7 +100,7 @@ def line_time_scales(recording: Recording, result: MixedCodeResult, first: int =
         annotations=[
             title | {"showarrow": False, "font": {"color": theme.MUTED}} for title in titles
         ],
-        coloraxis=_colours("Separation (d′)"),
+        coloraxis=_colours("Separation (d′)", signal.max()),
         margin={"t": 8},
     )
 
@@ -108,11 +108,14 @@ def line_time_scales(recording: Recording, result: MixedCodeResult, first: int =
 def line_responses(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
     """Each line's mean rate for each stimulus, in bins as fine as its code, from line `first`."""
     lines = result.lines[first:][:LINES_SHOWN]
-    columns, many = min(len(lines), 3), len(recording.stimuli) > _MOST_CURVES
+    widths = [resolution(result, signal) for signal in result.profiles.signal[first:][: len(lines)]]
+    # Curves that wiggle so finely are a tangle, unless they are few.
+    most = _MOST_CURVES if min(widths) > recording.duration / 32 else _MOST_CURVES // 2
+    columns, many = min(len(lines), 3), len(recording.stimuli) > most
     grid = Grid(-(-len(lines) // columns), columns, 150, row_gap=58, column_gap=0.06, top=60)
     averaging = np.eye(len(recording.stimuli))[recording.trial_stimuli] / recording.repetitions
     for place, line in enumerate(lines):
-        needed = recording.duration / resolution(result, result.profiles.signal[first + place])
+        needed = recording.duration / widths[place]
         features = Features.of(recording.select(line)).coarsest(
             max(round(needed).bit_length() + 1, 5)
         )
@@ -155,7 +158,7 @@ def line_responses(recording: Recording, result: MixedCodeResult, first: int = 0
                 showlegend=not place,
                 hovertemplate="%{y:.1f} Hz at %{x:.3g} s",
             )
-    return grid.figure(coloraxis=_colours("Rate over the line's peak"))
+    return grid.figure(coloraxis=_colours("Rate over the line's peak", 1))
 
 
 def line_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
@@ -165,7 +168,7 @@ def line_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) ->
         [theme.plain(s, 14) for s in recording.stimuli],
     )
     names, (a, b) = [_label(line) for line in result.lines], np.triu_indices(len(stimuli), 1)
-    colours = _colours("Separation (d′)")
+    colours = _colours("Separation (d′)", separation.max())
     if len(a) > _MOST_PAIR_COLUMNS:
         best = np.array(names, dtype=object)[separation.argmax(axis=0)]
         np.fill_diagonal(best, "")
@@ -222,5 +225,6 @@ def _rows_axis(names: list[str], places: Sequence[int]) -> dict[str, Any]:
     return {"title": {"text": "Neuron or pool"}, "tickvals": list(places), "ticktext": names}
 
 
-def _colours(title: str) -> dict[str, Any]:
-    return {"colorscale": theme.PERFORMANCE_SCALE, "cmin": 0, "colorbar": theme.colour_bar(title)}
+def _colours(title: str, highest: float) -> dict[str, Any]:
+    ends = {"cmin": 0, "cmax": max(float(highest), 1)}
+    return {"colorscale": theme.PERFORMANCE_SCALE, "colorbar": theme.colour_bar(title), **ends}

@@ -37,7 +37,10 @@ class Evidence:
     @property
     def p_values(self) -> FloatArray:
         """(neurons,) each alone. Scores are standardised, so all neurons' shuffles serve each."""
-        return share_at_least(self.scores.ravel(), self.scores[0])
+        null = self.scores[1:]  # a coder's true labels would squeeze its shuffles' scores
+        scores = (self.scores - null.mean(axis=0)) / (null.std(axis=0) + 1e-9)
+        beyond = share_at_least(np.append(scores[1:, null.any(axis=0)], np.inf), scores[0])
+        return np.where(null.any(axis=0), beyond, 1.0)
 
     @property
     def corrected_p_values(self) -> FloatArray:

@@ -67,7 +67,8 @@ def rank_neurons(votes: Votes, lines: Lines, silent: np.ndarray, room: int | Non
     order: list[int] = []
     while waiting.any() and len(order) < max(_GREEDY, min(room or 0, 4 * _GREEDY)):
         gains = votes.loss(so_far) - votes.losses_with(so_far)
-        gains = np.where(gains > 0, gains / np.sqrt(sizes), gains)
+        # A pool pays a little for its neurons. At full price, luck would outrank a large one.
+        gains = np.where(gains > 0, gains / sizes**0.25, gains)
         fitting = waiting & (sizes <= (room or 0) - sizes[order].sum())
         order.append(int(np.where(fitting if fitting.any() else waiting, gains, -np.inf).argmax()))
         waiting[order[-1]] = False

@@ -85,8 +85,9 @@ def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> 
         trials.labels, _SHUFFLES, np.random.default_rng(settings.seed)
     )
     evidence = Evidence.of(trials.features, labellings, control.part(0.8, 0.95, "Testing neurons"))
-    coding = adjusted(evidence.p_values) <= LEVEL
-    left_out = found.ranking[found.size :][coding[found.ranking[found.size :]]]
+    left_out = found.ranking[found.size :]
+    if len(left_out):
+        left_out = left_out[adjusted(evidence.p_values[left_out]) <= LEVEL]
     discriminant = Discriminant.of(found.lines.features(trials.features), trials.labels)
     standing_in = description.stand_ins(discriminant, found.chosen, left_out)
     control.report(Progress(1.0, "Describing the code"))
