@@ -6,7 +6,6 @@ from typing import Any
 from subpop_core.analyses import offered_analyses
 from subpop_core.base.advice import flag
 from subpop_core.base.options import Option, options_of
-from subpop_core.base.wording import listed
 from subpop_core.decoding.design import SHUFFLE
 
 from .read_options import add_read_options
@@ -26,11 +25,17 @@ def register(commands: Any) -> None:
             own.add_argument(flag(name), default=option.default, help=_help(option), **_how(option))
         run = parser.add_argument_group("run options")
         if analysis.selects:
-            run.add_argument("--validate", action="store_true", help="check whether it is real")
+            run.add_argument(
+                "--validate",
+                action="store_true",
+                help="test the answer on shuffled labels and held-out trials",
+            )
             run.add_argument(
                 "--sliding", action="store_true", help="validate in sliding windows too"
             )
-        run.add_argument("--threads", type=int, metavar="N", help="default: every core")
+        run.add_argument(
+            "--threads", type=int, metavar="N", help="threads to use (default: every core)"
+        )
         run.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
         run.add_argument("--report", metavar="FILE.html", help="write a self-contained report")
         run.add_argument("--json", action="store_true", help="print one JSON object")
@@ -45,6 +50,6 @@ def _how(option: Option) -> dict[str, Any]:
 
 def _help(option: Option) -> str:
     label = f"{option.label} of {option.only_with[1]}" if option.only_with else option.label
-    hint = f"One of {listed(option.choices)}" if option.choices else option.hint
+    hint = f"{option.hint}: {', '.join(option.choices)}" if option.choices else option.hint
     default = "" if option.default is None else f" (default: {option.default})"
     return f"{label}. {hint}{default}".replace("%", "%%")

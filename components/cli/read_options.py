@@ -9,7 +9,9 @@ from subpop_core.readers.options import ReadOptions
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("inputs", nargs="+", metavar="INPUT", help="files, a folder or a zip")
+    parser.add_argument(
+        "inputs", nargs="+", metavar="INPUT", help="files, a folder, a zip or a DANDI address"
+    )
     group = parser.add_argument_group("read options")
     special: dict[str, dict] = {
         "window": {"type": float, "nargs": 2, "metavar": ("START", "STOP")},

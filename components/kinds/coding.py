@@ -10,7 +10,7 @@ from subpop_core.figures.coding import RESPONSES_SHOWN
 from subpop_core.neurons.api import CODING
 from subpop_core.neurons.results import NeuronCoding, strongest_first
 
-from .view import Exhibit, Picker, Row, Table, View, clicked_neuron, page_titles
+from .view import CLICK_A_NEURON, Exhibit, Picker, Row, Table, View, clicked_neuron, page_titles
 
 _PAGE = Picker(
     "coding-page",
@@ -18,8 +18,8 @@ _PAGE = Picker(
     lambda recording, _: page_titles(recording.n_neurons, RESPONSES_SHOWN),
 )
 _HEADER = (
-    *("Neuron", "Codes by", "q", "Effect size", "Preferred stimulus"),
-    *("Responds", "q of response", "Latency (ms)", "Rate (Hz)"),
+    *("Neuron", "Codes by", "q-value", "Effect size", "Preferred stimulus"),
+    *("Responds", "Response q-value", "Latency (s)", "Rate (Hz)"),
 )
 
 
@@ -37,7 +37,7 @@ def _cells(row: NeuronCoding) -> list[str]:
         row.preferred_stimulus or "–",
         "yes" if row.responsive else "–",
         f"{row.responsive_q_value:.2g}",
-        "–" if row.latency is None else f"{1000 * row.latency:,.0f}",
+        "–" if row.latency is None else f"{row.latency:.3f}",
         f"{row.rate:.3g}",
     ]
 
@@ -48,17 +48,18 @@ class CodingView(View):
         Exhibit(
             "coding-effects",
             "By rate or by timing?",
-            "One mark a neuron. To the right, the stimulus sets how many spikes it fires; upward, "
-            "when it fires them. The strongest are named.",
+            "Each mark is a neuron. The further right, the more the stimulus sets how many spikes "
+            "it fires; the higher, the more it sets when. "
+            "The strongest are named.",
             figures.coding_effects,
             on_click=clicked_neuron,
-            hint="Click a neuron to explore it.",
+            hint=CLICK_A_NEURON,
         ),
         Exhibit(
             "coding-responses",
             "Their responses",
             "Each neuron's mean rate for each stimulus. The thick line is its preferred stimulus, "
-            "and the dotted line its latency.",
+            "and the dotted line its latency: the first clear change of rate.",
             _responses,
             pickers=(_PAGE,),
         ),
@@ -71,8 +72,10 @@ class CodingView(View):
     def table(self, recording: Recording, result: CodingResult) -> Table:
         return Table(
             "The neurons",
-            "Strongest first. The effect size is the share of variance that the stimulus explains, "
-            "and q the lowest false discovery rate at which the neuron is found.",
+            "Strongest first. The effect size is the share of variance that the stimulus "
+            "explains. A q-value is a p-value corrected for testing many neurons (by the false "
+            "discovery rate). A neuron can respond to every stimulus alike, and so tell none "
+            "apart.",
             _HEADER,
             [_cells(row) for row in strongest_first(result)],
         )

@@ -12,7 +12,7 @@ from subpop_core.studies.groups.columns import column_names, column_title, usabl
 from subpop_core.studies.groups.results import SELECTIONS
 from subpop_core.studies.groups.traits import TRAIT_SHUFFLES, trait_columns
 
-from .view import Exhibit, Picker, Row, Table, View, clicked_neuron, page_titles
+from .view import CLICK_A_NEURON, Exhibit, Picker, Row, Table, View, clicked_neuron, page_titles
 
 _GROUPS = Picker(
     "groups-page", "Groups shown", lambda _, x: page_titles(len(x.groups), GROUPS_SHOWN)
@@ -30,9 +30,9 @@ class GroupsView(View):
         Exhibit(
             "groups-accuracy",
             "Accuracy by number of neurons",
-            "Compare the groups above the same number: a larger group ends higher for its size "
-            "alone. Each point is a mean over random sets, and the last is the whole group. "
-            "Whiskers are 95% intervals.",
+            "Compare the groups at the same number of neurons, since a larger group ends higher "
+            "for its size alone. Each point is a mean over random sets of a group's neurons, and "
+            "the last is the whole group. Whiskers are 95% intervals.",
             figures.group_accuracy,
             pickers=(_GROUPS,),
             in_report=lambda *shown: [(first,) for first in _GROUPS.titles(*shown)],
@@ -40,13 +40,14 @@ class GroupsView(View):
         Exhibit(
             "groups-neurons",
             "What sets the informative neurons apart?",
-            "One mark a neuron: what it alone transmits about held-out trials, against what else "
-            "is known of it. Coupling is how closely it follows the other neurons.",
+            "Each mark is a neuron: the higher, the more it tells about the stimulus by itself. A "
+            "trend from left to right means that information goes with that property. Coupling is "
+            "how closely it follows the other neurons.",
             figures.neuron_information,
             lambda recording, result, _: sentences.what_differs(recording, result),
             pickers=(_COLUMNS,),
             on_click=clicked_neuron,
-            hint="Click a neuron to explore it.",
+            hint=CLICK_A_NEURON,
             in_report=lambda *shown: [(first,) for first in _COLUMNS.titles(*shown)],
         ),
     )
@@ -64,8 +65,9 @@ class GroupsView(View):
         names = sentences.shown_names(result)
         return Table(
             "Pair by pair",
-            "The clearest first. Each pair is compared at up to half of the smaller group, and "
-            "below the size at which both near 100%. Intervals and p allow for all pairs.",
+            "The clearest difference first. Two groups are compared with equally many neurons: at "
+            "most half of the smaller group, and too few for both to near 100%. Intervals and "
+            "p-values are corrected for the number of pairs.",
             ("Group", "Against", "Neurons of each", "Accuracies", "Gap", "p"),
             [
                 [
@@ -100,14 +102,14 @@ class GroupsView(View):
         within = " within sessions" if "session" in recording.metadata else ""
         return (
             f"Neurons were grouped by {result.by} ({groups}). From each group we drew random sets "
-            "of 1, 2, 4 and more neurons, and decoded the stimulus from each set by the mixed-code "
-            f"read-out, with the same trials and the same {result.folds} folds. The variance of "
-            "the mean balanced accuracy was taken as that over trials, doubled for the overlap of "
-            "folds, plus that between sets that share no neuron. Pairs of groups were compared at "
-            "an equal number of neurons by a t-test on that variance, with Bonferroni's "
-            "correction. Each neuron's information was computed from its held-out confusion "
-            f"matrix and corrected for bias. The neurons found by the analysis “{selector}” were "
-            "held against the rest in each property of the neurons, by its ranks or "
-            f"categories, with {TRAIT_SHUFFLES:,} permutations of the neurons{within} and Holm's "
-            "correction."
+            "of 1, 2, 4 and more neurons, and decoded the stimulus from each set by the "
+            f"mixed-code read-out, with the same trials and the same {result.folds} folds. The "
+            "variance of the mean balanced accuracy was taken as that over trials, doubled for "
+            "the overlap of folds, plus that between sets that share no neuron. Pairs of groups "
+            "were compared at an equal number of neurons by a t-test on that variance, with "
+            "Bonferroni's correction. Each neuron's information was computed from its held-out "
+            "confusion matrix and corrected for bias. The neurons found by the analysis "
+            f"“{selector}” were compared with the rest in each property of the neurons, by its "
+            f"ranks or categories, with {TRAIT_SHUFFLES:,} permutations of the neurons{within} "
+            "and Holm's correction."
         )

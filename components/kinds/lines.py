@@ -15,9 +15,18 @@ from subpop_core.searches.lines.kind import LABELED_LINE, inseparable_pairs
 from subpop_core.searches.lines.settings import LabeledLineSettings
 
 from .by_distance import CLICK_A_CELL, DistanceView, clicked_trials
-from .view import Clicked, Exhibit, Picker, Row, SecondOpinion, clicked_neuron, page_titles
+from .view import (
+    CLICK_A_NEURON,
+    Clicked,
+    Exhibit,
+    Picker,
+    Row,
+    SecondOpinion,
+    clicked_neuron,
+    page_titles,
+)
 
-_MATRICES = "Lines and distances"
+_MATRICES = "Pairs and distances"
 _MOST_IN_REPORT = 20
 _TRACES_A_LINE = 3  # distance, discrimination and performance
 _TITLES = {"rank-sum": "Rank-sum (the paper's)", "permutation": "Permutation (calibrated)"}
@@ -100,20 +109,20 @@ class LinesView(DistanceView):
         Exhibit(
             "ranking",
             "The neurons, ranked",
-            "The 20 at most that separate the two stimuli best. The search keeps only the best, "
-            "however many pass the test.",
+            "The neurons that separate the two stimuli best, 20 at most. The search keeps only "
+            "the best, however many pass the test.",
             ranked_lines,
             on_click=clicked_neuron,
-            hint="Click a neuron to see it.",
+            hint=CLICK_A_NEURON,
             applies=_one_pair,
             section=_MATRICES,
         ),
         Exhibit(
             "neuron-lines",
             "Each neuron's matrices",
-            "Distances between trials, where dark means alike. With more than two stimuli, below "
-            "them: the pairs that the neuron separates by the test, filled, and how well. Selected "
-            "neurons carry a tick.",
+            "Each cell compares two trials, and dark means alike: dark blocks on the diagonal are "
+            "responses that repeat. With more than two stimuli, two more rows show which pairs "
+            "the neuron separates (filled), and how well. Selected neurons carry a tick.",
             lambda recording, result, first: figures.neuron_lines(
                 recording,
                 result,
@@ -129,7 +138,8 @@ class LinesView(DistanceView):
         Exhibit(
             "line-rasters",
             "Their spikes",
-            "One band for each neuron, with a row for each repetition.",
+            "One band for each neuron, with a row for each repetition. Look for spikes that line "
+            "up within a stimulus and differ between stimuli.",
             lambda recording, result, first, stimulus: figures.raster(
                 recording,
                 _shown(recording, result, first),
@@ -142,8 +152,9 @@ class LinesView(DistanceView):
     )
     second_opinion = SecondOpinion(
         "Both tests",
-        "The paper's test reproduces published results, but passes neurons that carry nothing. "
-        "The permutation test holds false alarms to its level.",
+        "The rank-sum test reproduces published results, but also passes neurons that carry no "
+        "information. Trust those that the permutation test passes: its false alarms stay within "
+        "its level.",
         "Show both tests",
         _other_test,
         _agreement,

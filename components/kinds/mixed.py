@@ -17,7 +17,7 @@ from .view import Download, Exhibit, Picker, Row, View, page_titles
 
 _LINES = Picker(
     "mixed-lines",
-    "Lines, best first",
+    "Neurons and pools, best first",
     lambda _, result: page_titles(len(result.lines), LINES_SHOWN),
 )
 
@@ -29,8 +29,9 @@ class MixedView(View):
         Exhibit(
             "mixed-sizes",
             "Accuracy by the number of neurons",
-            "The neurons were ranked without the trials that they decode here. The band holds the "
-            "middle 80% of random choices, and the dotted line is chance.",
+            "Where the curve levels off, more neurons add little. The band is what neurons picked "
+            "at random decode (the middle 80%), and the dotted line is chance. The neurons were "
+            "ranked without the trials that they decode here.",
             figures.mixed_sizes,
             lambda _, result: sentences.sizes(result),
             section="The search",
@@ -49,7 +50,8 @@ class MixedView(View):
         Exhibit(
             "mixed-responses",
             "Their mean responses",
-            "One panel for each neuron or pool. It tells stimuli apart where their rates differ.",
+            "One panel for each neuron, or for each pool of neurons whose spikes are summed. It "
+            "tells stimuli apart at the times when their rates differ.",
             figures.line_responses,
             pickers=(_LINES,),
             section="Responses",
@@ -57,9 +59,10 @@ class MixedView(View):
         Exhibit(
             "mixed-pairs",
             "Which separates which stimuli?",
-            "d′ is the gap between two stimuli over the scatter of single trials. At 1, about 69% "
-            "of their trials are told apart; at 3, 93%. With many stimuli, each pair shows its "
-            "best neuron or pool.",
+            "Dark cells are pairs that a neuron or pool tells apart well. d′ is the gap between "
+            "two stimuli, divided by the scatter of single trials. At 1, about 69% of their "
+            "trials are told apart; at 3, 93%. With many stimuli, each pair shows its best neuron "
+            "or pool.",
             figures.line_pairs,
             lambda _, result, first: sentences.pairs(result),
             pickers=(_LINES,),

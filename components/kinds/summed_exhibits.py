@@ -21,7 +21,7 @@ _COURSES = {
     "bottom-up": "from the bottom, each row tries adding every neuron left and takes the best.",
     "top-down": "from the top, each row tries removing every neuron left and takes the best.",
     "brute-force": "every set was scored. The band shows how the sets of each size spread.",
-    "annealing": "the walk accepts worse sets while it is hot, and settles as it cools.",
+    "annealing": "it changes one neuron at random, and accepts worse sets less often as it cools.",
     "auto": "it adds, removes and swaps neurons, and the curve rises with each better set.",
 }
 
@@ -78,8 +78,9 @@ def _stimuli(recording: Recording, result: Any) -> dict[int, str]:
 DISTANCES = Exhibit(
     "distances",
     "Distances between trials",
-    "Dark means alike. Where the neurons carry a code, the outlined blocks, which compare "
-    "repetitions of one stimulus, are darker than the rest. Performance measures that gap.",
+    "Each cell compares two trials, and dark means alike. Where the neurons carry a code, the "
+    "outlined blocks, which compare repetitions of one stimulus, are darker than the rest. "
+    "Performance measures that gap.",
     lambda recording, result: figures.group_distances(
         recording, winner(result).neurons, distance=result.settings.distance
     ),
@@ -90,7 +91,8 @@ DISTANCES = Exhibit(
 SEARCH = Exhibit(
     "search",
     "How the search went",
-    "Its course, beside the best set that it found of each size.",
+    "The search's steps, beside the best set that it found of each size. A clear peak means a "
+    "clear winner; on a flat curve, many sets are about as good.",
     lambda recording, result, which: figures.search(recording, _searches(result)[which]),
     _course,
     (
@@ -117,7 +119,8 @@ POOLED = Exhibit(
 TRIALS = Exhibit(
     "trials",
     "Single trials",
-    "Each neuron's spikes, with the selected neurons on top. The shaded rows pool them.",
+    "Each neuron's spikes, with the selected neurons on top. The shaded rows pool them: look for "
+    "a pattern there that repeats from trial to trial.",
     _draw_trials,
     pickers=(
         Picker("upper", "Upper stimulus", _stimuli),
@@ -130,7 +133,8 @@ TRIALS = Exhibit(
 WINNERS = Exhibit(
     "winners",
     "Winners, scores and costs",
-    "The cost is the number of different sets that a search had to score.",
+    "Searches that agree have probably found the best set. The cost is the number of different "
+    "sets that a search had to score.",
     search_winners,
     section="The four searches",
 )

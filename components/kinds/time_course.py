@@ -11,7 +11,7 @@ from subpop_core.studies.when.api import TIME_COURSE
 from subpop_core.studies.when.clusters import THRESHOLD
 from subpop_core.studies.when.sentences import carriers, peak, stability
 
-from .view import Clicked, Exhibit, Row, View
+from .view import CLICK_A_NEURON, Clicked, Exhibit, Row, View
 
 
 def _clicked_row(cell: Any, recording: Recording, result: TimeCourse) -> Clicked:
@@ -25,34 +25,36 @@ class TimeCourseView(View):
         Exhibit(
             "time-accuracy",
             "Accuracy over time",
-            "Each point is one window. Trust the bar at the bottom, which allows for all windows: "
-            "a point here and there leaves the grey band by chance.",
+            "The bar at the bottom marks when the stimuli can be told apart. The grey band is "
+            "what shuffled labels reach; among so many windows, a point here and there leaves it "
+            "by luck.",
             figures.accuracy_over_time,
         ),
         Exhibit(
             "time-matrix",
             "Does the code change?",
-            "A read-out learned at one time and tested at every other. A square means a stable "
-            "code; a narrow diagonal, one that changes. White is chance. No cell is tested.",
+            "The decoder learns at one time and is tested at every other. A filled square means a "
+            "stable code; a narrow diagonal, one that changes. White is chance. Single cells are "
+            "not tested for significance.",
             figures.generalisation,
             stability,
         ),
         Exhibit(
             "time-neurons",
-            "Which neurons carry it when",
+            "Which neurons code when?",
             "The share of each neuron's variance that the stimulus explains, for the 40 strongest "
-            "at most. A dot marks more than shuffles give any neuron at any time.",
+            "at most. A dot marks where that is beyond chance, allowing for all neurons and times.",
             figures.neurons_over_time,
             carriers,
             on_click=_clicked_row,
-            hint="Click a neuron to explore it.",
+            hint=CLICK_A_NEURON,
         ),
     )
 
     def numbers(self, recording: Recording, result: TimeCourse) -> dict[str, str]:
         return {
-            "Best window": percent(result.accuracy[peak(result)]),
-            "Windows marked": f"{result.significant.sum():,} of {len(result.times):,}",
+            "Best accuracy": percent(result.accuracy[peak(result)]),
+            "Windows beyond chance": f"{result.significant.sum():,} of {len(result.times):,}",
         }
 
     def rows(self, recording: Recording, result: TimeCourse) -> Iterator[Row]:
@@ -80,14 +82,15 @@ class TimeCourseView(View):
         return (
             f"The stimulus was decoded from all neurons in {len(result.times):,} windows of "
             f"{result.width:g} s, {result.step:g} s apart, by the mixed-code read-out, which "
-            f"weighs each neuron's time scales. We report balanced accuracy in {result.folds}-fold "
-            "cross-validation, and tested each window's read-out on the held-out trials of every "
-            "other window (temporal generalisation). Significance was assessed by a cluster-based "
-            "permutation test (Maris and Oostenveld, 2007) on the cross-validated accuracy of a "
-            "weighted nearest-mean decoder, learned anew for the true labels and for each of "
-            f"{result.settings.shuffles:,} shuffles of {shuffled}. Neighbouring windows more than "
-            f"{THRESHOLD:g} standard deviations above their shuffles formed a cluster, whose "
-            "summed z-score was held against each shuffle's largest, at 0.05. This test does not "
-            "date a cluster's onset. Single neurons' effects (epsilon squared) were held against "
-            "each shuffle's largest over all neurons and windows."
+            "weighs each neuron's time scales. We report balanced accuracy in "
+            f"{result.folds}-fold cross-validation, and tested each window's read-out on the "
+            "held-out trials of every other window (temporal generalisation). Significance was "
+            "assessed by a cluster-based permutation test (Maris and Oostenveld, 2007) on the "
+            "cross-validated accuracy of a weighted nearest-mean decoder, learned anew for the "
+            f"true labels and for each of {result.settings.shuffles:,} shuffles of {shuffled}. "
+            f"Neighbouring windows more than {THRESHOLD:g} standard deviations above their "
+            "shuffles formed a cluster, whose summed z-score was compared with each shuffle's "
+            "largest, at 0.05. This test does not date a cluster's onset. Single neurons' effects "
+            "(epsilon squared) were compared with each shuffle's largest over all neurons and "
+            "windows."
         )

@@ -19,9 +19,10 @@ def _chosen(recording: Recording, result: MixedCodeResult) -> str:
 TRANSFER = Exhibit(
     "mixed-transfer",
     "Does it generalise?",
-    "The tested trials had no part in choosing the neurons or their weights. A diamond near its "
-    "ring means the same code under both conditions. One in the grey band shows nothing, and one "
-    "outside it can still be luck if little was learned.",
+    "A diamond is the accuracy under one condition, with neurons and weights learned under the "
+    "other. A ring is what that condition reaches with its own. Close together, they mean the "
+    "same code under both. A diamond in the grey band is at chance, and one outside it can still "
+    "be luck if little was learned.",
     figures.transfer_accuracy,
     _chosen,
     applies=lambda result: result.transfer is not None,
@@ -43,8 +44,9 @@ def transfer_methods(recording: Recording, result: MixedCodeResult) -> str:
         " To test generalisation, the whole search was repeated on the "
         f"{transfer.learned_trials:,} trials where {transfer.learned_where}, and its read-out "
         f"decoded the {transfer.tested_trials:,} trials where {transfer.tested_where}; and "
-        f"likewise the other way round. Balanced accuracy was held against {len(transfer.null):,} "
-        f"shuffles of {Design.of(recording, result.settings.shuffle).spoken} of the tested "
-        "trials. In a second test, the learned trials' mean log odds under a read-out of the "
-        "tested trials were held against as many shuffles. We report the larger p-value."
+        "likewise the other way round. Balanced accuracy was compared with "
+        f"{len(transfer.null):,} shuffles of "
+        f"{Design.of(recording, result.settings.shuffle).spoken} of the tested trials. In a "
+        "second test, the learned trials' mean log odds under a read-out of the tested trials "
+        "were compared with as many shuffles. We report the larger p-value."
     )

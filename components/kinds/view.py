@@ -10,6 +10,7 @@ from subpop_core.base.options import Option, options_of
 from subpop_core.base.wording import score
 from subpop_core.execution.analysis import Analysis
 
+CLICK_A_NEURON = "Click a neuron to see it."
 _GROUND_RULES = ("distance", "shuffle", "seed")
 
 Row = list[object]

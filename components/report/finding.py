@@ -24,7 +24,7 @@ from .doubts import doubts, may_be_drift
 _STRONGEST_NAMED = 5
 _TIMING = {
     "timing": "Timing matters.",
-    "rate": "The rate; timing is not shown to add.",
+    "rate": "Rate; timing is not shown to add to it.",
     "unclear": "Unclear.",
     "neither": "Neither decodes.",
 }
@@ -115,7 +115,7 @@ def _headline(
     carry = f"{share} {'carries' if len(alone) == 1 else 'carry'} information about the stimulus"
     opening = f"{capitalised(carry)}. " if alone else ""
     if validation is None:
-        return f"{opening}The search has not been held against chance yet."
+        return f"{opening}The search has not been tested against chance yet."
     folds, better = validation.cross_validation, validation.codes and validation.codes.better
     if validation.conclusion == "beyond-chance" and folds:
         decoding = _decoding(search, validation, everyone)

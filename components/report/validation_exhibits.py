@@ -12,7 +12,10 @@ CHECKS, CODES = "checks", "codes"
 
 def exhibits(validation: Validation) -> list[Exhibit]:
     """Those that this validation has, in reading order."""
-    how = validation.significance.explanation
+    how = (
+        "The grey bars are what luck reaches when the stimulus labels are dealt out at random. A "
+        f"real result lies to the right of them. {validation.significance.explanation}"
+    )
     null = Exhibit(
         "null", "Against shuffled labels", how, figures.null_distribution, section=CHECKS
     )
@@ -27,8 +30,8 @@ def exhibits(validation: Validation) -> list[Exhibit]:
     timing = Exhibit(
         "timing",
         "Rate or timing?",
-        "All neurons on the same folds, with 95% intervals. Each step may also use bins half as "
-        "long. The dashed line is what the counts decode.",
+        "All neurons are decoded from their spike counts (dashed line), and then from ever finer "
+        "time bins too. A curve that climbs means that timing matters. Whiskers are 95% intervals.",
         figures.rate_or_timing,
         lambda _, checked: checked.timing.verdict,
         section=CODES,
@@ -38,24 +41,24 @@ def exhibits(validation: Validation) -> list[Exhibit]:
         Exhibit(
             "confusion",
             "Decoding held-out trials",
-            f"In each of {folds.folds} folds the search chose its neurons without that fold's "
-            "trials, which were then decoded. Right answers lie on the diagonal.",
+            f"The trials were split into {folds.folds} parts, or folds. Each was decoded by "
+            "neurons that the search chose without it. Right answers lie on the diagonal.",
             figures.confusion,
             section=CHECKS,
         ),
         Exhibit(
             "selection",
             "Does the selection repeat?",
-            "A neuron that only some folds select may owe its place to a few trials, or have a "
-            "stand-in that does as well.",
+            "The search was repeated with each fold of the trials left out. A neuron with a short "
+            "bar may owe its place to a few trials, or another may do as well.",
             figures.selection_frequency,
             section=CHECKS,
         ),
         Exhibit(
             "windows",
             "Other windows",
-            "The same analysis, with 95% intervals. A response to the stimulus is at chance "
-            "before the stimulus arrives; drift is not.",
+            "The same analysis at other times in the trial, with 95% intervals. Before the "
+            "stimulus arrives it should be at chance; if it is not, suspect drift.",
             figures.window_controls,
             baseline_finding,
             section=CHECKS,
@@ -63,7 +66,8 @@ def exhibits(validation: Validation) -> list[Exhibit]:
         Exhibit(
             "codes",
             "The codes side by side",
-            f"On the same folds, with 95% intervals. Neurons were selected by {selections}.",
+            "Each way of reading the neurons decodes the same held-out trials; higher is better. "
+            f"Whiskers are 95% intervals. Neurons were selected by {selections}.",
             figures.code_comparison,
             lambda *_: codes.verdict,
             section=CODES,
@@ -72,8 +76,9 @@ def exhibits(validation: Validation) -> list[Exhibit]:
         Exhibit(
             "sizes",
             "How many neurons does it take?",
-            "The best neurons are ranked without the trials that they decode. The band holds the "
-            "middle 80% of random choices.",
+            "A curve far above the band means that a few neurons carry the code: the band is what "
+            "neurons picked at random decode (the middle 80%). The neurons were ranked without "
+            "the trials that they decode.",
             figures.accuracy_by_size,
             lambda *_: codes.size_verdict,
             section=CODES,

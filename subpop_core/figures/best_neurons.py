@@ -42,7 +42,7 @@ def ranked_lines(recording: Recording, result: LabeledLineResult) -> go.Figure:
     selected = np.isin(recording.neurons, result.neurons)
     groups = (
         ("Selected", selected, theme.SELECTED, "diamond"),
-        ("Separates them too", passes & ~selected, theme.OTHER, "circle"),
+        ("Passes the test too", passes & ~selected, theme.OTHER, "circle"),
         ("Does not pass the test", ~passes, theme.NON_CODING, "circle-open"),
     )
     traces = [

@@ -53,8 +53,8 @@ def coding_effects(recording: Recording, result: CodingResult) -> go.Figure:
         traces,
         height=380,
         showlegend=True,
-        xaxis=across | {"title": {"text": "Variance of the count explained"}},
-        yaxis=upward | {"title": {"text": "Variance of the timing explained"}},
+        xaxis=across | {"title": {"text": "Effect on count (variance explained)"}},
+        yaxis=upward | {"title": {"text": "Effect on timing (variance explained)"}},
     )
 
 

@@ -72,7 +72,7 @@ def health_map(recording: Recording, findings: Sequence[HealthFinding] | None = 
     }
     trials = {"type": "category", "categoryarray": x, "range": [-0.5, len(x) - 0.5], "nticks": 7}
     title = (
-        "Pseudo-trial, in no recorded order" if recording.sessions else "Trial, in recorded order"
+        "Paired trial, in no recorded order" if recording.sessions else "Trial, in recorded order"
     )
     trials |= {"anchor": f"y{len(axes)}", "title": {"text": title}}
     return theme.figure(

@@ -14,7 +14,7 @@ PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6}
 
 Text = str | None
 Labels = tuple[str, ...] | None
-_TWO = "where the header does not tell; A+B combines two"
+_TWO = "its name, if the header does not tell; A+B combines two columns"
 
 
 def _option(label: str, blank: str, hint: str) -> Any:
@@ -29,16 +29,24 @@ class ReadOptions:
     Each field is also a keyword of `read`, a flag and a control. docs/formats.md explains them.
     """
 
-    window: Window | None = _option("Window", "START STOP", "seconds from the alignment")
-    time_unit: Text = _option("Time unit", "s|ms|us", "where the file states none (default: s)")
-    sampling_rate: float | None = _option(
-        "Sampling rate (Hz)", "HZ", "spike times are sample numbers"
+    window: Window | None = _option(
+        "Window", "START STOP", "the part of each trial to use, in seconds from time 0"
     )
-    bin_width: float | None = _option("Bin width (s)", "SECONDS", "of a matrix of spike counts")
-    events: Text = _option("Events file", "FILE", "one row a trial: its onset and stimulus")
+    time_unit: Text = _option(
+        "Time unit", "s|ms|us", "the unit of the spike times, if the file states none (default: s)"
+    )
+    sampling_rate: float | None = _option(
+        "Sampling rate (Hz)", "HZ", "the spike times are sample numbers, at this rate"
+    )
+    bin_width: float | None = _option(
+        "Bin width (s)", "SECONDS", "the width of a bin in a matrix of spike counts"
+    )
+    events: Text = _option("Events file", "FILE", "a table with each trial's onset and stimulus")
     table: Text = _option("Table or sheet", "NAME", "the interval table, sheet or struct to use")
     align: Text = _option("Align to", "COLUMN[+COLUMN]", "the column or channel that gives time 0")
-    stimulus: Text = _option("Stimulus", "COLUMN", "that names the stimulus; A+B combines two")
+    stimulus: Text = _option(
+        "Stimulus", "COLUMN", "the column that names the stimulus; A+B combines two"
+    )
     where: tuple[str, ...] = _option(
         "Further conditions", "COLUMN=VALUE", "keep matching trials or neurons; also !=, <, >"
     )
@@ -47,29 +55,45 @@ class ReadOptions:
     stimuli: Labels = _option("Leave out stimuli", "A,B", "keep only these stimuli")
     neuron_column: Text = _option("Neuron column", "COLUMN", _TWO)
     trial_column: Text = _option("Trial column", "COLUMN", _TWO)
-    time_column: Text = _option("Time column", "COLUMN", "where the header does not tell")
+    time_column: Text = _option("Time column", "COLUMN", "its name, if the header does not tell")
     layout: Text = _option(
-        "Order of the trains", "ORDER", "slowest first, as in neuron=2,stimulus=4,repetition"
+        "Order of the trains",
+        "ORDER",
+        "the order of the trains, slowest first, as in neuron=2,stimulus=4,repetition",
     )
-    event_unit: Text = _option("Unit of the onsets", "s|ms|us|samples", "of the onsets")
+    event_unit: Text = _option("Unit of the onsets", "s|ms|us|samples", "the unit of the onsets")
     missing_trials: Text = _option(
-        "Trial numbers without a row", "silent|skip", "what a trial number without any row means"
+        "Trial numbers without a row",
+        "silent|skip",
+        "whether a trial without any row was silent or not recorded",
     )
     unobserved: Text = _option(
-        "Where unobserved, leave out", "neurons|trials", "what to leave out where not recorded"
+        "Where unobserved, leave out",
+        "neurons|trials",
+        "which to leave out where a neuron was not recorded in a trial",
     )
-    encoding: Text = _option("Text encoding", "NAME", "such as cp1252 (default: detected)")
-    insist: bool | None = _option("Read it anyway", "", "even if it does not look like spike times")
+    encoding: Text = _option(
+        "Text encoding", "NAME", "of text files, such as cp1252 (default: detected)"
+    )
+    insist: bool | None = _option(
+        "Read it anyway", "", "read the numbers even if they do not look like spike times"
+    )
     leave_out: Labels = _option(
-        "Leave out trials", "A,B", "'flagged' by the health check, trials as 3,10..14, or neuron=7"
+        "Leave out trials",
+        "A,B",
+        "drop trials (3,10..14), a neuron (neuron=7), or what the health check flags (flagged)",
     )
     sessions: bool | None = _option(
-        "Recorded apart", "", "each input, or each file of a folder, was recorded apart"
+        "Recorded apart", "", "join inputs, or the files of a folder, that were recorded apart"
     )
     repetitions: int | None = _option(
-        "Repetitions", "N", "trials of each stimulus; sessions with fewer are left out"
+        "Repetitions",
+        "N",
+        "with --sessions: take N trials of each stimulus, and drop sessions with fewer",
     )
-    match: Text = _option("Also pair by", "COLUMN", "that sessions' paired trials must share too")
+    match: Text = _option(
+        "Also pair by", "COLUMN", "with --sessions: pair only trials that agree in this column too"
+    )
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():

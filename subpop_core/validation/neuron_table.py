@@ -17,7 +17,7 @@ _CODING_COLUMNS = {
     "Effect size": "effect_size",
     "q-value": "q_value",
     "Codes by": "code",
-    "Prefers": "preferred_stimulus",
+    "Preferred stimulus": "preferred_stimulus",
     "Latency (s)": "latency",
 }
 _BIN_SECONDS, _MOST_BINS = 0.05, 200

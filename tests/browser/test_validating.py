@@ -62,7 +62,7 @@ def test_the_evidence_for_labeled_lines_is_read_sorted_and_taken_away(tablet, tm
     assert expected.verdict in html.unescape(saved_report(page, tmp_path).read_text("utf-8"))
     page.keyboard.press("Escape")
 
-    open_tab(page, "Lines and distances")
+    open_tab(page, "Pairs and distances")
     click_at(page, "run-neuron-lines", 2, 11, panel=4)
     expect(page).to_have_url(re.compile(f"neurons={result.neurons[1]}&.*trials=12,3"))
     expect(page.locator("#explore-profile")).to_be_in_viewport()

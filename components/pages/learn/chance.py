@@ -152,7 +152,8 @@ def draw_validation(seed: int, kind: str, asked: list[Any] | None, *_: int) -> A
     confusion = live_figure(
         "chance-confusion",
         "Decoding held-out trials",
-        "Right answers lie on the diagonal.",
+        "Each row is a true stimulus, and shows what its trials were taken for. Right answers lie "
+        "on the diagonal.",
         figures.confusion(recording, validation),
     )
     verdict = finding(

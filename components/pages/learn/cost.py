@@ -64,8 +64,8 @@ def parts() -> list[Any]:
         open_button("cost"),
     ]
     caption = (
-        "Each line of the grid is ten times the one below. Annealing's curves are means over "
-        f"{CostSettings.seeds} seeds; the other two are exact. (The paper's Figure 8.)"
+        "Each gridline marks ten times as many sets as the one below. Annealing's curves are "
+        f"means over {CostSettings.seeds} runs; the other two are exact. (The paper's Figure 8.)"
     )
     # Apart from the slow view, so that the slider redraws the figure in place.
     figure = [finding("cost-finding"), live_figure("cost-curves", "Cost of each search", caption)]

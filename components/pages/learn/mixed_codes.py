@@ -59,8 +59,8 @@ def _rate_or_timing() -> Any:
     text = [
         "A stimulus can set how many spikes a neuron fires, or when it fires them. Here three "
         "neurons do just one of the two.",
-        "To find out which, decode held-out trials from the spike counts alone. Then cut the "
-        "trial into ever finer bins. If timing matters, the accuracy climbs.",
+        "To find out which, guess the stimulus of held-out trials from the spike counts alone. "
+        "Then cut the trial into ever finer bins. If timing matters, the accuracy climbs.",
     ]
     jitters = {ms: f"{ms} ms" for ms in (0, 50, 100, 150, 200)}
     controls = [
@@ -75,7 +75,9 @@ def _rate_or_timing() -> Any:
             updatemode="mouseup",
         ),
         try_this(
-            "timing", "Raise the jitter. Which bins stop helping first, the fine or the coarse?"
+            "timing",
+            "Raise the jitter, which shifts each spike at random. Which bins stop helping "
+            "first, the fine or the coarse?",
         ),
         open_button("timing"),
     ]
@@ -94,8 +96,9 @@ def _rate_or_timing() -> Any:
 def _mixed() -> Any:
     text = [
         "The paper pools all the chosen neurons, or none. A population can do both. Here neurons "
-        "1 to 4 share one pattern and 5 to 7 another, while 8 and 9 have their own. Each of these "
-        "four lines responds to half of eight stimuli. Seven more neurons fire at random.",
+        "1 to 4 share one pattern and 5 to 7 another, while 8 and 9 have their own. Call each "
+        "pool or lone neuron a line. Each of these four lines responds to half of eight stimuli. "
+        "Seven more neurons fire at random.",
         "The mixed-code search sums neurons only where the sum says more than its parts. Then it "
         "takes the best lines first, until more add little.",
     ]

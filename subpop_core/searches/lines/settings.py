@@ -19,9 +19,13 @@ _LEVELS = ", ".join(f"{level:g} for {test}" for test, level in DEFAULT_ALPHA.ite
 
 @dataclass(frozen=True)
 class LabeledLineSettings:
-    test: Annotated[str, Option("Test", "Whether a neuron separates a pair", _TESTS)] = "rank-sum"
+    test: Annotated[
+        str, Option("Test", "Decides whether a neuron separates two stimuli", _TESTS)
+    ] = "rank-sum"
     alpha: Annotated[float | None, Option("Significance level", f"Unless given, {_LEVELS}")] = None
-    keep: Annotated[int, Option("Neurons per pair", "The best ones are kept")] = 1
+    keep: Annotated[
+        int, Option("Neurons per pair", "How many of the best to select for each pair of stimuli")
+    ] = 1
     distance: DistanceName = "spike"
     seed: Seed = 0
     shuffle: Shuffle = "auto"

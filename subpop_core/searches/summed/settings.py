@@ -27,13 +27,27 @@ _AUTO, _ANNEALING = ("algorithm", "auto"), ("algorithm", "annealing")
 
 @dataclass(frozen=True)
 class SummedPopulationSettings:
-    algorithm: Annotated[str, Option("Search method", "How sets are tried", ALGORITHMS)] = "auto"
+    algorithm: Annotated[
+        str, Option("Search method", "How sets of neurons are tried", ALGORITHMS)
+    ] = "auto"
     distance: DistanceName = "spike"
     seed: Seed = 0
-    budget: Annotated[float, Option("Budget", "2 does twice the work", only_with=_AUTO)] = 1.0
-    cooling: Annotated[float, Option("Cooling", "Factor per plateau", only_with=_ANNEALING)] = 0.9
-    plateau: Annotated[int, Option("Plateau", "Steps per neuron", only_with=_ANNEALING)] = 5
-    walk: Annotated[int, Option("First walk", "Steps at random", only_with=_ANNEALING)] = 50
+    budget: Annotated[
+        float, Option("Budget", "How long to look; 2 does twice the work", only_with=_AUTO)
+    ] = 1.0
+    cooling: Annotated[
+        float,
+        Option(
+            "Cooling", "Multiplies the temperature; nearer 1 is more thorough", only_with=_ANNEALING
+        ),
+    ] = 0.9
+    plateau: Annotated[
+        int, Option("Plateau", "Steps per neuron at each temperature", only_with=_ANNEALING)
+    ] = 5
+    walk: Annotated[
+        int,
+        Option("First walk", "Random steps that set the first temperature", only_with=_ANNEALING),
+    ] = 50
 
     def __post_init__(self) -> None:
         check_choice("algorithm", self.algorithm, ALGORITHMS)

@@ -14,8 +14,8 @@ from ...searches.catalog import KINDS
 SELECTIONS = {CODING.command: (CODING.title, "Every neuron that tells the stimuli apart.")} | {
     kind.command: (kind.title, "The answer of that search, with its defaults.") for kind in KINDS
 }
-_BY = Option("Group by", "A column of the neurons' metadata, or rate or coupling")
-_SELECTED = Option("Selected neurons", "Those that are held against the rest", SELECTIONS)
+_BY = Option("Group by", "A property of the neurons, such as their area, or rate or coupling")
+_SELECTED = Option("Selected neurons", "Which neurons are compared with the rest", SELECTIONS)
 
 
 @dataclass(frozen=True)

@@ -65,10 +65,10 @@ def what_differs(recording: Recording, result: GroupComparison) -> str:
     kind = "coding neuron" if result.settings.selected == "coding" else "selected neuron"
     if not result.selected or len(result.selected) == recording.n_neurons:
         which = "Every" if result.selected else "No"
-        return f"{which} neuron is a {kind}, so those cannot be held against the rest."
+        return f"{which} neuron is a {kind}, so those cannot be compared with the rest."
     who, s = f"The {counted(len(result.selected), kind)}", "s" * (len(result.selected) == 1)
     if not result.traits:
-        return f"{who} cannot be held against the rest in any column."
+        return f"{who} cannot be compared with the rest in any column."
     if not (clear := [trait for trait in result.traits if trait.p_value <= LEVEL]):
         columns = listed((trait.column for trait in result.traits), 6).replace(" and ", " or ")
         return f"{who} show{s} no clear difference from the rest in {columns}."

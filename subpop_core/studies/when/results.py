@@ -12,7 +12,8 @@ from ...decoding.design import Shuffle, check_shuffle
 @dataclass(frozen=True)
 class TimeCourseSettings:
     width: Annotated[
-        float | None, Option("Window width (s)", "Unless given, 0.15 or what suits the window")
+        float | None,
+        Option("Window width (s)", "Unless given, 0.15 s, scaled for trials under 1 s or over 5 s"),
     ] = None
     step: Annotated[float | None, Option("Step (s)", "Unless given, a third of the width")] = None
     shuffles: Annotated[int, Option("Shuffles", "More give finer p-values")] = 499

@@ -56,7 +56,7 @@ def answer(recording: Recording, result: TimeCourse) -> str:
 def basis(recording: Recording, result: TimeCourse) -> str:
     done = (
         f"Held-out trials were decoded from {counted(recording.n_neurons, 'neuron')} in "
-        f"{counted(len(result.times), 'window')} of {result.width:g} s, and held against "
+        f"{counted(len(result.times), 'window')} of {result.width:g} s, and compared with "
         f"{result.settings.shuffles:,} shuffles by a test that allows for all windows"
     )
     if not (clusters := marked(result)):
@@ -99,7 +99,8 @@ def stability(recording: Recording, result: TimeCourse) -> str:
     verdict = "is mostly stable" if kept >= _STABLE else "is partly stable"
     return (
         f"The code {'changes with time' if kept < _CHANGING else verdict}: tested in another "
-        f"marked window, a read-out keeps on average {percent(kept)} of the accuracy above chance."
+        f"marked window, the decoder keeps on average {percent(kept)} of the accuracy above "
+        "chance."
     )
 
 
