@@ -38,7 +38,7 @@ def mixed_sizes(recording: Recording, result: MixedCodeResult) -> go.Figure:
         in_sample = ACCURACY_AXIS | {"title": {"text": "Accuracy in sample"}}
         return theme.figure([answer], height=320, xaxis=x_axis, yaxis=in_sample)
     low, high = np.quantile(curve.random, (0.1, 0.9), axis=0)
-    band = shaded(curve.sizes, low, high, "rgba(0, 114, 178, 0.13)")
+    band = shaded(curve.sizes, low, high, theme.BAND)
     curves = [
         {
             "name": name,

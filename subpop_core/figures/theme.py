@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 INK, MUTED, WASH = "#1b2733", "#55636f", "#f1f4f7"
 SELECTED, OTHER, ALL = "#c2500a", "#0072b2", INK
 CODING, NON_CODING = "#00845f", "#7b8794"
+BAND, NULL_BAND = "rgba(0, 114, 178, 0.13)", "rgba(123, 135, 148, 0.22)"  # behind a curve; shuffles
 DISTANCE_SCALE, PERFORMANCE_SCALE = "Viridis", "YlGnBu"
 
 # Paul Tol's muted scheme, darkest first.

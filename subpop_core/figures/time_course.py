@@ -22,9 +22,9 @@ def accuracy_over_time(recording: Recording, course: TimeCourse) -> go.Figure:
     times, half = course.times, course.step / 2
     spans = [(times[each.first] - half, times[each.last] + half) for each in marked(course)]
     traces = [
-        shaded(times, course.null_range[0], course.null_range[1], "rgba(123, 135, 148, 0.22)")
+        shaded(times, course.null_range[0], course.null_range[1], theme.NULL_BAND)
         | {"name": "95% of shuffles", "showlegend": True},
-        shaded(times, course.interval[0], course.interval[1], "rgba(0, 114, 178, 0.13)"),
+        shaded(times, course.interval[0], course.interval[1], theme.BAND),
         {
             "name": "Accuracy, with its 95% interval",
             "x": times,

@@ -24,7 +24,7 @@ def transfer_accuracy(recording: Recording, result: MixedCodeResult) -> go.Figur
             "y": high - low,
             "base": low,
             "width": 0.3,
-            "marker": {"color": "rgba(123, 135, 148, 0.22)"},
+            "marker": {"color": theme.NULL_BAND},
             "hoverinfo": "skip",
         },
         {

@@ -111,7 +111,7 @@ def _draw_sizes(
     names_ring: bool,
 ) -> None:
     sizes, hover = comparison.sizes, "%{x} neurons: %{y:.0%}"
-    panel.add(**shaded(sizes, code.random_low, code.random_high, "rgba(0, 114, 178, 0.13)"))
+    panel.add(**shaded(sizes, code.random_low, code.random_high, theme.BAND))
     for name, accuracy, colour, dash in (
         ("Random neurons", code.random_mean, theme.OTHER, "dash"),
         ("Best first", code.best_first, theme.SELECTED, "solid"),

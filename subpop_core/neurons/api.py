@@ -43,10 +43,8 @@ def coding_neurons(
     alpha : the false discovery rate: the share of each list that may be there by chance.
     shuffle : "blocks" or "trials" overrides what the order of the trials suggests.
     seed : fixes the shuffles.
-    threads : how many to use. They do not change the answer.
-    scheduler : a Dask cluster to run on.
-    progress : called between chunks.
-    cancel : when it returns true, Cancelled is raised.
+    threads, scheduler : where to run; they do not change the answer.
+    progress, cancel : called between chunks. When `cancel` returns true, Cancelled is raised.
     """
     settings = CodingSettings(alpha, shuffle, seed)
     return run(recording, settings, Control(threads, scheduler, progress, cancel))

@@ -66,7 +66,7 @@ class CodingResult:
     discriminative : the neurons that tell the stimuli apart, in the recording's order.
     responsive : those whose rate changes at the onset or is locked to it.
     table : a row for every neuron; `pandas.DataFrame(result.table)` makes a frame of it.
-    baseline : the time before onset that responses were held against, if there was any.
+    baseline : the time before onset that responses were compared with, if there was any.
     """
 
     discriminative: tuple[str, ...]

@@ -47,17 +47,16 @@ def compare_groups(
 ) -> GroupComparison:
     """Compare how well groups of neurons decode, at equal numbers of neurons and trials.
 
-    Args:
-        by: A column of `recording.metadata`, or "rate" or "coupling"; by default the first that
-            makes groups. Numbers such as depths are cut into halves or thirds.
-        selected: Which neurons are held against the rest: "coding" for all that tell the stimuli
-            apart, or a search by its command, such as "sp".
-        shuffle: "blocks" or "trials" overrides what the order of the trials suggests.
-        seed: Fixes the folds and the sets of neurons.
-        threads: How many to use. They do not change the answer.
-        scheduler: A Dask cluster to run on.
-        progress: Called between chunks.
-        cancel: When it returns true, Cancelled is raised.
+    Parameters
+    ----------
+    by : a column of `recording.metadata`, or "rate" or "coupling"; by default the first that makes
+        groups. Numbers such as depths are cut into halves or thirds.
+    selected : which neurons are compared with the rest: "coding" for all that tell the stimuli
+        apart, or a search by its command, such as "sp".
+    shuffle : "blocks" or "trials" overrides what the order of the trials suggests.
+    seed : fixes the folds and the sets of neurons.
+    threads, scheduler : where to run; they do not change the answer.
+    progress, cancel : called between chunks. When `cancel` returns true, Cancelled is raised.
     """
     settings = GroupSettings(by, selected, shuffle, seed)
     return run(recording, settings, Control(threads, scheduler, progress, cancel))

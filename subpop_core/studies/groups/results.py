@@ -37,11 +37,12 @@ class GroupSettings:
 class Group:
     """The neurons with one value of the column, or with a range of its values.
 
-    Attributes:
-        sizes: 1, 2, 4 and so on up to half of its neurons, and then all of them.
-        accuracy: (sizes,) the mean held-out accuracy of so many, drawn at random.
-        low: (sizes,) the lower end of its 95% interval, for other trials and other such neurons.
-        high: (sizes,) the upper end.
+    Attributes
+    ----------
+    sizes : 1, 2, 4 and so on up to half of its neurons, and then all of them.
+    accuracy : (sizes,) the mean held-out accuracy of so many, drawn at random.
+    low : (sizes,) the lower end of its 95% interval, for other trials and other such neurons.
+    high : (sizes,) the upper end.
     """
 
     name: str
@@ -56,11 +57,12 @@ class Group:
 class Difference:
     """Two groups, with `size` neurons of each on the same trials.
 
-    Attributes:
-        first: The one with the higher accuracy, by `value`.
-        low: The lower end of that difference's 95% interval, corrected for all pairs.
-        high: The upper end.
-        p_value: Corrected for all pairs of groups. At 0.05 or less, `first` decodes better.
+    Attributes
+    ----------
+    first : the one with the higher accuracy, by `value`.
+    low : the lower end of that difference's 95% interval, corrected for all pairs.
+    high : the upper end.
+    p_value : corrected for all pairs of groups. At 0.05 or less, `first` decodes better.
     """
 
     first: str
@@ -76,11 +78,12 @@ class Difference:
 class Trait:
     """The selected neurons against the rest, in one column.
 
-    Attributes:
-        value: For a column of text, the value most over-represented among the selected.
-        selected: Their median; or, for text, the share of them with that value.
-        rest: The same for the other neurons.
-        p_value: Corrected for all columns.
+    Attributes
+    ----------
+    value : for a column of text, the value most over-represented among the selected.
+    selected : their median; or, for text, the share of them with that value.
+    rest : the same for the other neurons.
+    p_value : corrected for all columns.
     """
 
     column: str
@@ -94,12 +97,13 @@ class Trait:
 class GroupComparison:
     """How well each group of neurons decodes, and what sets the selected neurons apart.
 
-    Attributes:
-        by: The column that made the groups.
-        differences: One for each pair of groups, the clearest first.
-        information: (neurons,) what each transmits alone about held-out trials, in bits.
-        selected: The neurons that `traits` holds against the rest.
-        stimuli: Those with trials enough to take part. Chance is one over their number.
+    Attributes
+    ----------
+    by : the column that made the groups.
+    differences : one for each pair of groups, the clearest first.
+    information : (neurons,) what each transmits alone about held-out trials, in bits.
+    selected : the neurons that `traits` compares with the rest.
+    stimuli : those with trials enough to take part. Chance is one over their number.
     """
 
     by: str

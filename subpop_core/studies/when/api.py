@@ -46,17 +46,16 @@ def time_course(
 ) -> TimeCourse:
     """Decode the stimuli from all neurons, in windows that slide along the recording's window.
 
-    Args:
-        width: Of each window, in seconds; by default 0.15, or less or more in a recording's
-            window that is shorter than 1 s or longer than 5 s.
-        step: From one window to the next, in seconds; by default a third of the width.
-        shuffles: How many the permutation test draws.
-        shuffle: "blocks" or "trials" overrides what the order of the trials suggests.
-        seed: Fixes the folds and the shuffles.
-        threads: How many to use. They do not change the answer.
-        scheduler: A Dask cluster to run on.
-        progress: Called between chunks.
-        cancel: When it returns true, Cancelled is raised.
+    Parameters
+    ----------
+    width : of each window, in seconds; by default 0.15, or less or more in a recording's window
+        that is shorter than 1 s or longer than 5 s.
+    step : from one window to the next, in seconds; by default a third of the width.
+    shuffles : how many the permutation test draws.
+    shuffle : "blocks" or "trials" overrides what the order of the trials suggests.
+    seed : fixes the folds and the shuffles.
+    threads, scheduler : where to run; they do not change the answer.
+    progress, cancel : called between chunks. When `cancel` returns true, Cancelled is raised.
     """
     settings = TimeCourseSettings(width, step, shuffles, shuffle, seed)
     return run(recording, settings, Control(threads, scheduler, progress, cancel))

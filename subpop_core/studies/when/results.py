@@ -33,11 +33,12 @@ class TimeCourseSettings:
 class Cluster:
     """Neighbouring windows that each decode better than their shuffles.
 
-    Attributes:
-        first: The position of its first window.
-        last: That of its last.
-        p_value: Of the cluster as a whole, corrected for all windows. It does not say that the
-            stimuli differ in each of its windows, and so does not date its edges.
+    Attributes
+    ----------
+    first : the position of its first window.
+    last : that of its last.
+    p_value : of the cluster as a whole, corrected for all windows. It does not say that the stimuli
+        differ in each of its windows, and so does not date its edges.
     """
 
     first: int
@@ -53,19 +54,20 @@ class Cluster:
 class TimeCourse:
     """How well the stimuli are decoded in each window. Accuracies are balanced and held out.
 
-    Attributes:
-        times: (windows,) their centres, in seconds.
-        accuracy: (windows,)
-        significant: (windows,) whether each lies in a cluster with a p-value of 0.05 or less.
-        clusters: All of them, significant or not, in order of time.
-        generalisation: (trained window, tested window) accuracies. The diagonal is `accuracy`.
-        interval: (2, windows) the ends of each accuracy's 95% interval.
-        null_range: (2, windows) the range of 95% of the shuffles' accuracies.
-        neuron_effects: (neurons, windows) the share of each neuron's variance that the stimulus
-            explains, at the time scale where that is largest.
-        neuron_significant: (neurons, windows) where that exceeds the largest effect of 95% of the
-            shuffles, within the significant windows.
-        stimuli: Those with trials enough to take part. Chance is one over their number.
+    Attributes
+    ----------
+    times : (windows,) their centres, in seconds.
+    accuracy : (windows,)
+    significant : (windows,) whether each lies in a cluster with a p-value of 0.05 or less.
+    clusters : all of them, significant or not, in order of time.
+    generalisation : (trained window, tested window) accuracies. The diagonal is `accuracy`.
+    interval : (2, windows) the ends of each accuracy's 95% interval.
+    null_range : (2, windows) the range of 95% of the shuffles' accuracies.
+    neuron_effects : (neurons, windows) the share of each neuron's variance that the stimulus
+        explains, at the time scale where that is largest.
+    neuron_significant : (neurons, windows) where that exceeds the largest effect of 95% of the
+        shuffles, within the significant windows.
+    stimuli : those with trials enough to take part. Chance is one over their number.
     """
 
     times: FloatArray
