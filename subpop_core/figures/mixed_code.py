@@ -158,7 +158,7 @@ def line_responses(recording: Recording, result: MixedCodeResult, first: int = 0
                 showlegend=not place,
                 hovertemplate="%{y:.1f} Hz at %{x:.3g} s",
             )
-    return grid.figure(coloraxis=_colours("Rate over the line's peak", 1))
+    return grid.figure(coloraxis=_colours("Rate (share of its peak)", 1))
 
 
 def line_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
