@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from ..base.arrays import IntArray
 from ..recording import Recording
+from ..recording.counts import binned
 from ..recording.health.api import health
-from ..recording.health.counts import binned
 from ..recording.health.findings import HealthFinding
 from ..recording.leaving_out import TrialNames
 from . import theme

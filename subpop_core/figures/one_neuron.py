@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from ..base.arrays import FloatArray
 from ..recording import Recording
+from ..recording.counts import spike_trials
 from ..recording.order import recorded_order
 from ..recording.sessions import apart
 from . import spikes, theme
@@ -162,8 +163,7 @@ def binned_rates(own: Recording, duration: float) -> tuple[FloatArray, FloatArra
     """
     in_window = np.clip((own.n_spikes / len(own.stimuli)) ** 0.5, 8, 40)
     edges = np.linspace(*own.window, min(round(in_window * own.duration / duration), 240) + 1)
-    trials = np.repeat(np.arange(own.n_trials), np.diff(own.offsets))
-    counts = np.histogram2d(trials, own.times, [np.arange(own.n_trials + 1), edges])[0]
+    counts = np.histogram2d(spike_trials(own), own.times, [np.arange(own.n_trials + 1), edges])[0]
     return (edges[:-1] + edges[1:]) / 2, counts / np.diff(edges)
 
 

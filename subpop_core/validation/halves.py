@@ -9,7 +9,7 @@ import numpy as np
 from ..base.arrays import FloatArray
 from ..decoding.shuffles import SHUFFLES, TIE, share_at_least, shuffled_labels
 from ..recording import Recording
-from ..recording.health.counts import binned, steadied
+from ..recording.counts import binned, steadied
 from ..recording.order import recorded_order, stimulus_runs
 
 # Drift shows first in the count; a response that fades or moves shows in the finer bins.

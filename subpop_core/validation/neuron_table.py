@@ -7,6 +7,7 @@ import numpy as np
 from ..base.arrays import FloatArray
 from ..neurons.results import CodingResult
 from ..recording import Recording
+from ..recording.counts import spike_trials
 from ..recording.sessions import apart, session_neurons
 from ..searches.checking import NeuronTests
 from .results import NeuronTable, Validation
@@ -40,8 +41,7 @@ def coupling(recording: Recording) -> FloatArray:
         return within
     bins = min(max(1, round(recording.duration / _BIN_SECONDS)), _MOST_BINS)
     position = (recording.times - recording.window[0]) / recording.duration
-    trials = np.tile(np.arange(recording.n_trials), recording.n_neurons)
-    cells = np.repeat(trials, np.diff(recording.offsets)) * bins
+    cells = spike_trials(recording) * bins
     cells += np.minimum((position * bins).astype(np.int64), bins - 1)
     population = np.bincount(cells, minlength=recording.n_trials * bins)
     correlations = np.full(recording.n_neurons, np.nan)

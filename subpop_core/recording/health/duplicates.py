@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
+from ..counts import spike_trials
 from ..leaving_out import neuron_item
 from ..model import Recording
-from .counts import spike_trials
 from .findings import HealthFinding
 
 _WITHIN = 0.001 + 1e-7  # seconds; the excess keeps rounding from deciding on a 1 ms grid

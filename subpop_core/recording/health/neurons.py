@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import IntArray
+from ..counts import binned
 from ..leaving_out import TrialNames, neuron_item
 from ..model import Recording
-from .counts import binned
 from .findings import HealthFinding, needed_score, spoken_count
 from .stretches import SHORTEST, Stretches
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
-from .counts import steadied
+from ..counts import steadied
 from .findings import POISSON_VARIANCE
 
 SHORTEST = 3

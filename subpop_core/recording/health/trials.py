@@ -4,9 +4,9 @@ import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
 from ...base.wording import capitalised
+from ..counts import spike_trials, steadied
 from ..leaving_out import TrialNames
 from ..model import Recording
-from .counts import spike_trials, steadied
 from .findings import POISSON_VARIANCE, HealthFinding, needed_score, spoken_count
 
 # A Poisson population misses this many spikes once in 10^11 intervals.

@@ -1,9 +1,9 @@
-"""Spike counts and times in the forms that the checks compare."""
+"""A recording's spikes as counts in bins, and by trial."""
 
 import numpy as np
 
-from ...base.arrays import FloatArray, IntArray
-from ..model import Recording
+from ..base.arrays import FloatArray, IntArray
+from .model import Recording
 
 
 def steadied(counts: IntArray | FloatArray) -> FloatArray:
