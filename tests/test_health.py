@@ -169,7 +169,8 @@ def test_the_page_leaves_out_in_steps_and_its_options_read_the_same(tmp_path, fi
     assert "57 trials" in visitor.text()
 
     visitor.search(visitor.address.rpartition("/")[2], "bottom-up")
-    assert '--leave-out "a:3,a:1..b:1"' in visitor.settle()
+    visitor.settle()
+    assert '--leave-out "a:3,a:1..b:1"' in visitor.text("run-shell")
     assert subpop.read(path, leave_out="a:3,a:1..b:1").n_trials == 57
 
 
