@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.arrays import FloatArray, IntArray
 from ..recording import Recording
-from ..recording.window import Window
+from ..recording.window import Window, filled_part
 from .bands import BINS, Singles, binned, coefficients, energies, spikes_of
 from .randomising import NeuronTest
 
@@ -33,7 +33,8 @@ class Response(NeuronTest):
 
     @classmethod
     def of(cls, recording: Recording) -> "Response":
-        wide, (start, stop) = recording.surround or recording, recording.window
+        wide = recording.surround or recording
+        start, stop = filled_part(wide.times, recording.window)
         tick = _tick(wide.times, _LONGEST_TICK * recording.duration)
         # A window that was rounded outward has empty ends, which no neuron should answer for.
         first, last = (wide.times.min(), wide.times.max()) if wide.n_spikes else (start, stop)

@@ -41,9 +41,11 @@ def basis(recording: Recording, result: CodingResult) -> str:
     sentences += _against_truth(recording, result)
     if result.baseline:
         shown = round(result.baseline[0], 3), 0.0
-        sentences.append(f"{responding} at all, against the time from {spoken_window(shown)}.")
+        sentences.append(
+            f"{responding} to the onset, against the time from {spoken_window(shown)}."
+        )
     else:
-        sentences.append(f"{responding} at all, judged by firing that is locked to the onset.")
+        sentences.append(f"{responding} with firing that is locked to the onset.")
         if set(found) - set(result.responsive):
             sentences.append("A steady change of rate would show only against time before it.")
     sentences.append(
@@ -78,6 +80,8 @@ def notes(
     least = max(design.least_p_value(labels), 1 / MOST_DRAWS)
     if len(recording.stimuli) < 2:
         said.append("There is only one stimulus, so there is nothing to tell apart.")
+    elif alpha < 1 / MOST_DRAWS:
+        said.append(f"No p-value can be below {least:.2g} here, so nothing can reach {alpha:g}.")
     elif least > alpha and not design.blocked:
         said.append(f"With so few trials, even a perfect code could not reach {alpha:g}.")
     elif not found and alpha >= least > alpha / max(len(table) - len(silent), 1):

@@ -21,6 +21,7 @@ from . import limits
 from .options import ReadOptions
 from .reading import NONE, Choice, Reading
 from .sources import Aligned
+from .spelling import one_spelling
 from .trials.cutting import Paired, cut, labels_of
 
 Done = TypeVar("Done")
@@ -73,13 +74,15 @@ def cut_sessions(sessions: Sessions, reading: Reading) -> Recording:
     reading.choices |= {"neurons": Choice(None, all_neurons), "stimuli": Choice(None, all_stimuli)}
     reading.offer("repetitions")
     neurons = {all_neurons[n] for n in label_positions(options.neurons, all_neurons, *_NEURON)}
-    stimuli = {all_stimuli[s] for s in label_positions(options.stimuli, all_stimuli, *_STIMULUS)}
+    same = one_spelling(all_stimuli, "stimulus", reading)
+    asked = (all_stimuli[s] for s in label_positions(options.stimuli, all_stimuli, *_STIMULUS))
+    stimuli = {same.get(label, label) for label in asked}
     range_of_data = options.window or _range_of_data(sessions, reading)
 
     def one(name: str) -> Recording:
         (paired, opened), joined = sessions.opened[name], sessions.neurons[name]
         # With none of the wanted stimuli, it keeps its own, and the mismatch is reported.
-        wanted = tuple(label for label in labels_of(paired)[1] if label in stimuli)
+        wanted = tuple(label for label in labels_of(paired)[1] if same.get(label, label) in stimuli)
         own = replace(
             _for_one(options),
             window=range_of_data if _states_no_window(paired) else options.window,
@@ -88,7 +91,12 @@ def cut_sessions(sessions: Sessions, reading: Reading) -> Recording:
         )
         recording = cut(paired, forked := opened.fork(own))
         reading.filters |= {k: v for k, v in forked.filters.items() if k not in reading.filters}
-        return relabelled(recording, neurons=tuple(joined[label] for label in recording.neurons))
+        spelled = tuple(same.get(label, label) for label in recording.stimuli)
+        return relabelled(
+            recording,
+            neurons=tuple(joined[label] for label in recording.neurons),
+            stimuli=spelled if len(set(spelled)) == len(spelled) else recording.stimuli,
+        )
 
     chosen = [name for name, own in sessions.neurons.items() if neurons.intersection(own.values())]
     recordings = _each({name: partial(one, name) for name in chosen}, reading)

@@ -45,6 +45,7 @@ class Continuous:
     are_channels : the trains have names of their own, and any of them could be a trigger.
     observed : per neuron, the (intervals, 2) times during which it was recorded.
     invalid : (intervals, 2) times that the file marks as unusable.
+    filtered : the times of spikes that a filter took out with their whole trial or stretch.
     saved_window, saved_times : in a file that `write` made, the window and each spike's aligned
         time, whose last bits adding the onset has cost.
     """
@@ -58,6 +59,7 @@ class Continuous:
     are_channels: bool = False
     observed: Sequence[FloatArray] | None = None
     invalid: FloatArray | None = None
+    filtered: FloatArray = field(default_factory=lambda: np.empty(0))
     saved_window: Window | None = None
     saved_times: Sequence[FloatArray] | None = None
 

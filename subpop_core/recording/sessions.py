@@ -11,6 +11,12 @@ from .model import Recording
 from .order import comes_in_blocks
 
 MEANINGLESS = "Pooled spikes and correlations across sessions mean nothing"
+# What a saved file says of itself, and the note when it is read again.
+SAVED_MARK = "Saved from a pseudo-population."
+SAVED_NOTE = (
+    f"{SAVED_MARK} Its trials were paired at random, and it is read as one session. {MEANINGLESS}, "
+    "nor do its checks of health and drift. For those, join the sessions' own files."
+)
 # One random order in 500 passes for blocks, so this share of many sessions may by chance.
 FEW_SESSIONS = 0.02
 
@@ -34,6 +40,10 @@ def recorded_in_blocks(recording: Recording) -> bool:
     return sum(map(comes_in_blocks, parts)) > FEW_SESSIONS * len(parts)
 
 
+def was_joined(recording: Recording) -> bool:
+    return len(recording.sessions) > 1 or SAVED_NOTE in recording.notes
+
+
 def session_neurons(recording: Recording) -> list[IntArray]:
     """The positions of the neurons that were recorded together."""
     position = {label: index for index, label in enumerate(recording.neurons)}
@@ -42,7 +52,7 @@ def session_neurons(recording: Recording) -> list[IntArray]:
 
 
 def relabelled(recording: Recording, **labels: tuple[str, ...]) -> Recording:
-    """With other `neurons` or `trial_labels`, in its surround too."""
+    """With other `neurons`, `stimuli` or `trial_labels`, in its surround too."""
     surround = recording.surround and relabelled(recording.surround, **labels)
     return replace(recording, surround=surround, **labels)  # type: ignore[arg-type]
 

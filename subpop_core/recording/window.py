@@ -3,9 +3,14 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
+from ..base.arrays import FloatArray
 from ..base.errors import InputError
 
 Window = tuple[float, float]
+
+_RIM, _LONG = 0.05, 0.1  # as shares of the spikes' range, and of the window
 
 
 def checked_window(window: Sequence[float]) -> Window:
@@ -36,6 +41,30 @@ def rounded_outward(first: float, last: float) -> Window:
     if stop < last or stop == start:
         stop = round(stop + step, digits)
     return start + 0.0, stop + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def filled_part(times: FloatArray, window: Window) -> Window:
+    """The window, less what lies beyond trials that were cut shorter before it was chosen.
+
+    The sign is spikes that are there from time zero on, and begin or end at full strength.
+    """
+    start, stop = window
+    if not len(times):
+        return window
+    first, last = float(times.min()), float(times.max())
+    rim = _RIM * (last - first)
+
+    def is_cut(edge: float, empty: float) -> bool:
+        spikes = int(np.count_nonzero(np.abs(times - edge) <= rim))
+        return empty > _LONG * (stop - start) and spikes >= max(10, _RIM * len(times) / 2)
+
+    if first > rim / 5 or first >= stop or last <= start:
+        return window
+    around = rounded_outward(first, last)
+    return (
+        min(around[0], 0.0) if is_cut(first, first - start) else start,
+        around[1] if is_cut(last, stop - last) else stop,
+    )
 
 
 def spoken_window(window: Window) -> str:

@@ -19,6 +19,7 @@ from ..readers import names
 from ..readers.columns import label_of
 from ..readers.formats.nwb.reader import LABEL, SAVED_TIMES, WINDOW
 from ..recording import Recording
+from ..recording.sessions import SAVED_MARK, was_joined
 from ..version import __version__
 
 
@@ -33,7 +34,7 @@ def write_nwb(recording: Recording, path: Path) -> None:
     document = pynwb.NWBFile(
         session_description=(
             f"Trials saved by Subpop {__version__}. They are laid end to end, so the clock and the "
-            "start time are not those of the experiment."
+            "start time are not those of the experiment." + f" {SAVED_MARK}" * was_joined(recording)
         ),
         identifier=str(uuid.uuid4()),
         session_start_time=datetime.now(UTC),

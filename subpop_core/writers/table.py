@@ -7,6 +7,7 @@ import numpy as np
 from ..base.spreadsheet import guarded
 from ..readers.spelling import AS_TYPED, twins
 from ..recording import Recording
+from ..recording.sessions import SAVED_MARK, was_joined
 from ..recording.window import rounded_outward
 
 HEADER = "neuron,stimulus,trial,time"
@@ -41,6 +42,7 @@ def write_table(recording: Recording, path: Path) -> None:
     trains = iter(np.split(recording.times, recording.offsets[1:-1]))
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(f"{HEADER}\n{_window_comment(recording)}{_spelling_comment(recording)}")
+        file.write(f"# {SAVED_MARK}\n" * was_joined(recording))
         for neuron in map(_cell, recording.neurons):
             for trial in trials:
                 start = f"{neuron},{trial}"

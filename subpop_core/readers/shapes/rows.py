@@ -8,13 +8,14 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted
+from ...recording.sessions import SAVED_MARK, SAVED_NOTE
 from .. import limits, names
 from ..columns import Column, Groups, as_metadata
 from ..plausibility import doubt
-from ..reading import Reading
+from ..reading import Reading, matching
 from ..sources import Continuous, Source
 from ..spelling import AS_TYPED, spelled_once
-from ..trials.conditions import satisfying
+from ..trials.conditions import conditions, satisfying
 from ..trials.events import follow_each_other
 from .bins import within_bins
 from .roles import Guess, RoleFinder, Rows
@@ -32,6 +33,8 @@ def source_of_rows(
     # Other filters come later: a trial must not vanish because its only spikes were filtered out.
     sessions = {name: column for name, column in rows.columns.items() if names.is_session(name)}
     rows = rows.keeping(satisfying(sessions, len(rows), "row", reading))
+    if any(SAVED_MARK in comment for comment in comments):
+        reading.note(SAVED_NOTE)
     if AS_TYPED not in map(str.strip, comments):
         rows = replace(
             rows, columns={n: _respelled(n, one, reading) for n, one in rows.columns.items()}
@@ -57,12 +60,21 @@ def source_of_rows(
             unnamed = aligned.unnamed + (() if neuron else ("neuron",))
             aligned = replace(aligned, metadata=metadata, unnamed=unnamed)
             return aligned.keeping(wanted, np.ones(len(aligned.trial_stimuli), dtype=bool))
-    spikes = rows.has_time & satisfying(rows.columns, len(rows), "spike", reading)
+    stretches = _of_stretches(rows, [*stimulus, *trial], reading)
+    # The trials that the events rule out must go even if they have no spike to filter.
+    shared = {name for name in stretches if reading.events and name in reading.events.columns}
+    own = {name: one for name, one in stretches.items() if name not in shared}
+    inside = satisfying(own, len(rows), "spike", reading)
+    others = {name: one for name, one in rows.columns.items() if name not in stretches}
+    spikes = rows.has_time & inside & satisfying(others, len(rows), "spike", reading)
     _check_one_clock(rows.keeping(spikes), source, reading)
     trains = Groups(neurons.codes[spikes], neurons.first_rows).split(
         rows.times[spikes] / per_second
     )
-    return Continuous(source, labels, trains, metadata, per_second=per_second).keeping(wanted)
+    filtered = rows.times[rows.has_time & ~inside] / per_second
+    return Continuous(
+        source, labels, trains, metadata, per_second=per_second, filtered=filtered
+    ).keeping(wanted)
 
 
 def counted_rows(rows: Rows, counts: np.ndarray) -> Rows:
@@ -88,6 +100,23 @@ def _respelled(name: str, column: Column, reading: Reading) -> Column:
     roles = [role for role, text in given.items() if name in (text or "").split("+")]
     roles += [role for role in given if role in names.roles_in([name])]
     return spelled_once(column, roles[0] if roles else "label", reading)
+
+
+def _of_stretches(rows: Rows, trial: Sequence[str], reading: Reading) -> dict[str, Column]:
+    """The filtered columns that describe a trial or a stretch of the clock, not a single spike."""
+    named = {matching(one.column, rows.columns) for one in conditions(reading)}
+    if not (columns := {name: one for name, one in rows.columns.items() if name in named}):
+        return {}
+    order = np.argsort(rows.times)
+    trials = Groups.by([rows.columns[name] for name in trial], len(rows))
+
+    def lasts(column: Column) -> bool:
+        shares = np.bincount(column.codes) / len(rows)
+        if_mixed = len(rows) * (1 - shares @ shares)
+        changes = np.count_nonzero(np.diff(column.codes[order]))
+        return bool(changes < if_mixed / 10 or (trial and column.per_group(trials)))
+
+    return {name: column for name, column in columns.items() if lasts(column)}
 
 
 def _check_one_clock(rows: Rows, source: str, reading: Reading) -> None:

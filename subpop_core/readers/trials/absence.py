@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.advice import Advice
-from ...base.arrays import BoolArray
+from ...base.arrays import BoolArray, IntArray
 from ...base.errors import InputError
 from ...base.wording import counted
 from ..columns import Column, Groups
@@ -22,11 +22,13 @@ def unrecorded(
     absent: BoolArray | None = None,
     *,
     only_ends: bool = False,
+    neurons: IntArray | int = 1,
 ) -> BoolArray:
     """(neurons, trials) the absent trains that cannot be silence, given how the neuron fires.
 
     Those are the runs at either end of a stimulus's trials that are longer than chance makes them.
-    `only_ends` looks only for the padding that fills short stimuli up to the longest.
+    `only_ends` looks only for the padding that fills short stimuli up to the longest. A row
+    may be the sum of so many `neurons`.
     """
     absent = counts == 0 if absent is None else absent
     found = np.zeros(counts.shape, dtype=bool)
@@ -51,12 +53,22 @@ def unrecorded(
     reading.offer("missing_trials", "skip" if found.any() else "silent")
     if given := reading.options.missing_trials:
         return (found if only_ends else absent) & (given == "skip")
-    if found.any():
+    if trains := int((found.sum(axis=1) * neurons).sum()):
         reading.note(
-            f"{counted(int(found.sum()), 'train')} without any spike: too many for silence, so "
+            f"{counted(trains, 'train')} without any spike: too many for silence, so "
             "taken as not recorded. If they were, " + Advice("missing_trials", "silent")
         )
     return found
+
+
+def unrecorded_together(
+    counts: np.ndarray, stimuli: Sequence[str], reading: Reading, absent: BoolArray
+) -> BoolArray:
+    """A file lacks a trial only if all its neurons were silent, so they are judged as one."""
+    patterns, owners, neurons = np.unique(absent, axis=0, return_inverse=True, return_counts=True)
+    summed = np.zeros(patterns.shape, dtype=np.int64)
+    np.add.at(summed, owners.ravel(), counts)
+    return unrecorded(summed, stimuli, reading, patterns, neurons=neurons)[owners.ravel()]
 
 
 def not_one_session(subject: str) -> InputError:

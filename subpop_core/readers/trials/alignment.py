@@ -38,6 +38,9 @@ def aligned(spikes: Continuous, trials: Trials, reading: Reading) -> tuple[Loose
         trials = _without(
             trials, np.asarray(invalid), "the file marks that time as invalid", reading
         )
+    if len(filtered := np.sort(spikes.filtered)):
+        first, last = (np.searchsorted(filtered, trials.onsets + edge) for edge in window)
+        trials = _without(trials, last > first, "the filter takes out their spikes", reading)
     observed = (min(0.0, extent[0] if extent else 0.0) - trials.onsets.min(), math.inf)
     if extent:
         observed = (observed[0], extent[1] - trials.onsets.max())

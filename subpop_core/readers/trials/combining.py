@@ -16,7 +16,7 @@ from ..files import unreadable_as
 from ..reading import Reading
 from ..sources import Aligned, Continuous, Events, Source
 from ..spelling import one_spelling
-from .absence import not_one_session, unrecorded
+from .absence import not_one_session, unrecorded_together
 from .file_names import FROM_NAMES, are_trials, named_by_files, stems
 from .trial_columns import placed_columns
 
@@ -94,6 +94,7 @@ def _side_by_side(parts: dict[str, Continuous], reading: Reading) -> Continuous:
         own[0].per_second,
         are_channels=len(labels) == len(parts),
         observed=observed if any(np.isfinite(one).any() for one in observed) else None,
+        filtered=np.concatenate([part.filtered for part in own]),
     )
 
 
@@ -153,9 +154,8 @@ def _merged(parts: list[Aligned], reading: Reading) -> Aligned:
         counts = np.bincount(np.concatenate(trains), minlength=holders.size).reshape(holders.shape)
         order = sorted(range(len(trials)), key=[natural_key(key[1]) for key in trials].__getitem__)
         stimuli = np.array([stimulus for stimulus, _ in trials])[order].tolist()
-        missed = unrecorded(counts[:, order], stimuli, reading, absent[:, order])[
-            :, np.argsort(order)
-        ]
+        missed = unrecorded_together(counts[:, order], stimuli, reading, absent[:, order])
+        missed = missed[:, np.argsort(order)]
     if silent := np.count_nonzero(absent & ~missed):
         reading.note(
             f"{silent:,} of the trains are in none of the files, and count as silent. If they were "

@@ -14,7 +14,7 @@ from ...recording import Metadata, Recording, label_positions
 from ...recording.assembly import LooseSpikes, stimulus_order, unit_hint
 from ...recording.health.api import leave_out
 from ...recording.model import assemble
-from ...recording.window import Window, rounded_outward, spoken_window
+from ...recording.window import Window, filled_part, rounded_outward, spoken_window
 from ..columns import Column
 from ..plausibility import check_plausible
 from ..reading import Choice, Reading
@@ -34,6 +34,7 @@ def cut(paired: Paired, reading: Reading) -> Recording:
         neurons, trials = _wanted(paired.neurons, paired.metadata, paired.trial_stimuli, reading)
         spikes, window = _observed(paired.keeping(neurons, trials), reading)
         _check_unit(spikes, window, reading)
+        _note_empty_ends(spikes, window, reading)
         loose: LooseSpikes = spikes
     else:
         continuous, all_trials = paired
@@ -129,6 +130,17 @@ def _observed(spikes: Aligned, reading: Reading) -> tuple[Aligned, Window | None
     finite = np.isfinite(cover.observed)
     observed = cover.observed if finite.all() else cover.window if finite.any() else None
     return replace(spikes.keeping(cover.neurons, cover.trials), observed=observed), cover.window
+
+
+def _note_empty_ends(spikes: Aligned, window: Window | None, reading: Reading) -> None:
+    if window is None or spikes.spans is not None:
+        return
+    if (filled := filled_part(spikes.times[np.isfinite(spikes.times)], window)) != window:
+        reading.note(
+            f"There are spikes only from {spoken_window(filled)}, as if the trials were cut to "
+            "that. The rest of the window counts as silent. If it was not recorded, "
+            + Advice("window", filled)
+        )
 
 
 def _check_unit(spikes: Aligned, window: Window | None, reading: Reading) -> None:

@@ -36,8 +36,8 @@ def answer(recording: Recording, result: GroupComparison) -> str:
     size = f"{counted(clearest.size, 'neuron')} of each"
     if clearest.p_value > LEVEL:
         return (
-            f"No group by {result.by} decodes clearly better than another. The nearest is {first} "
-            f"with {high} against {low} for {second}, from {size}."
+            f"No group by {result.by} decodes clearly better than another. Nearest to a "
+            f"difference is {first} with {high} against {low} for {second}, from {size}."
         )
     more = sum(difference.p_value <= LEVEL for difference in result.differences) - 1
     return (
@@ -75,6 +75,8 @@ def what_differs(recording: Recording, result: GroupComparison) -> str:
     text = f"{who} differ{s} from the rest in {listed(map(_spoken_trait, clear), 4)}."
     if any(trait.column == "rate" and trait.selected > trait.rest for trait in clear):
         text += " A code is easier to find in a neuron that fires more."
+    if any(trait.column == "coupling" for trait in clear):
+        text += " Coupling includes the responses to the stimuli, so coding alone can change it."
     return text
 
 

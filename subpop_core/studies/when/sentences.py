@@ -44,7 +44,7 @@ def answer(recording: Recording, result: TimeCourse) -> str:
     spans = listed((spoken_span(result, cluster) for cluster in clusters), 4)
     when = (
         "throughout"
-        if result.significant.all()
+        if result.significant.all() and result.step <= result.width
         else f"in {result.width:g} s windows centred {spans}"
     )
     return (
@@ -125,4 +125,5 @@ def carriers(recording: Recording, result: TimeCourse) -> str:
 
 def _time(result: TimeCourse, window: int) -> str:
     """With no more digits than the step can bear."""
-    return f"{round(result.times[window], 1 - int(np.floor(np.log10(result.step)))) + 0.0:.10g}"
+    digits = 1 - int(np.floor(np.log10(min(result.step, result.width))))
+    return f"{round(result.times[window], digits) + 0.0:.10g}"

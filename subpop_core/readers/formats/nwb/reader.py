@@ -9,6 +9,7 @@ import numpy as np
 from ....base.advice import Advice
 from ....base.arrays import FloatArray
 from ....base.errors import InputError
+from ....recording.sessions import SAVED_MARK, SAVED_NOTE
 from ....recording.window import Window, checked_window
 from ... import limits
 from ...columns import Column, as_metadata, joined, label_of
@@ -84,6 +85,8 @@ def _continuous(units: h5py.Group, source: str, reading: Reading) -> Continuous:
     if saved := SAVED_TIMES in units and "trials" in events:
         verbatim = {n: replace(one, verbatim=True) for n, one in events["trials"].columns.items()}
         events["trials"] = replace(events["trials"], columns=verbatim)
+        if SAVED_MARK in label_of(units.file["session_description"][()]):
+            reading.note(SAVED_NOTE)
     else:
         doubt_index(trains, labels, source, reading)
     observed = ragged(units, "obs_intervals", source) if "obs_intervals" in units else None

@@ -102,7 +102,8 @@ class Table:
         if roles_in(self.heading.names) & {"time", "onset", "stimulus"} or self.is_empty():
             return False
         cells = [cell for row in self.sample[:50] for cell in row[:50] if not is_missing(cell)]
-        return sum(map(is_number, cells)) <= len(cells) / 5 or self.name.endswith("log.txt")
+        named = re.search(r"(log|(^|/)(read_?me|notes|licen[cs]e))\.txt$", self.name.lower())
+        return sum(map(is_number, cells)) <= len(cells) / 5 or bool(named)
 
     def comments(self) -> Iterator[str]:
         return (" ".join(row) for row in self.top if is_comment(row))

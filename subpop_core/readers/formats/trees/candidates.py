@@ -16,6 +16,9 @@ from ...shapes.bins import disorder, is_binned
 from ...shapes.matrices import are_binned, is_ragged, way_out
 from .walk import ANY, Field, is_numbers, is_vector
 
+# A vector such as TS beside its waveforms: taken only if nothing else could be spikes.
+_LONE_TRAIN = 0.5
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -69,6 +72,7 @@ def chosen(fields: list[Field], source: str, reading: Reading) -> Candidate:
         plausible = pool
     best = _without_copies([one for one in plausible if one.rank == plausible[0].rank])
     sure = best[0].rank > 1 or len(pool) == 1 or within or reading.options.insist
+    sure = sure or best[0].rank == _LONE_TRAIN
     default = best[0].field.title if len(best) == 1 and sure else None
     among = [one.field.title for one in plausible]
     question = f"Which variable of {source} holds the spikes: {listed(map(str, best), 6)}?"
@@ -130,6 +134,8 @@ def _of_vectors(own: Field, spiky: int, labels: list[Field], reading: Reading) -
     disordered = are_out_of_order(leaves)
     if not own.levels:
         sign = OUT_OF_ORDER if disordered and spiky < 2 else ""
+        if spiky == 2 and _fires_irregularly(leaves[0]):
+            return Candidate(own, "rows", _LONE_TRAIN)
         return Candidate(own, "rows", 2 * (spiky > 2), sign)
     lifelike = len(set(sizes)) > 1 and not disordered
     sign = OUT_OF_ORDER if disordered else ""
@@ -157,6 +163,12 @@ def _of_matrices(own: Field, spiky: int, reading: Reading) -> Candidate:
     rows = list(largest.reshape(-1, largest.shape[-1])[:500])
     doubtful = not rising and are_out_of_order(rows) and not is_ragged(rows)
     return Candidate(own, "matrices", _rank(own, spiky, False), OUT_OF_ORDER * doubtful)
+
+
+def _fires_irregularly(times: np.ndarray) -> bool:
+    """Unlike a time axis, or the onsets of trials."""
+    pauses = np.diff(times.ravel().astype(float))
+    return len(pauses) >= 20 and pauses.min() >= 0 and bool(pauses.std() > pauses.mean() / 2)
 
 
 def _is_in_cells(own: Field) -> bool:

@@ -14,8 +14,12 @@ from ...sources import Events
 from .walk import ANY, Field, Level, is_cell, is_numbers, is_single, is_vector, is_words, single
 
 
-def described(found: Trains, own: Field, fields: list[Field]) -> Trains:
-    """With the values that enclosing structs hold for each train, and the roles these suggest."""
+def described(found: Trains, own: Field, fields: list[Field], stimulus: str | None) -> Trains:
+    """With the values that enclosing structs hold for each train, and the roles these suggest.
+
+    The field that was given as the `stimulus` counts as one, whatever it is called.
+    """
+    given_names = [part.rpartition(".")[2].casefold() for part in (stimulus or "").split("+")]
     levels, columns, undecodable = own.levels, {}, []
     hints = [
         _named_role(level, level != levels[-1] or len(found.axes) > len(levels)) for level in levels
@@ -32,7 +36,8 @@ def described(found: Trains, own: Field, fields: list[Field]) -> Trains:
         elif name not in columns and (values := _values(other, axes, found)):
             columns[name] = values[0]
             about.setdefault(tuple(values[1] or innermost), {})[name] = values[0]
-    for where, facts in about.items():
+    for where, named in about.items():
+        facts = {"stimulus" if n.casefold() in given_names else n: c for n, c in named.items()}
         for axis, role in zip(where, _told_roles(where, facts, found), strict=False):
             hints[axis] = role if hints[axis] in (None, "stimulus") else hints[axis]
     if hints == ["stimulus"] and not levels[0].labels:

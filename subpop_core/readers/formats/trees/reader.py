@@ -52,7 +52,8 @@ def read_tree(variables: Tree, name: str, reading: Reading) -> Source:
             if isinstance(spikes, Continuous):
                 return replace(spikes, tables=timed)
             return numbered_into(spikes, list(tables.values()), reading)
-        found = described(_trains(candidate, tables, bool(timed), source, reading), own, fields)
+        found = _trains(candidate, tables, bool(timed), source, reading)
+        found = described(found, own, fields, reading.options.stimulus)
     if (
         candidate.kind == "matrices"
         and len(own.levels) == 1

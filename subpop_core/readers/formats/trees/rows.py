@@ -33,7 +33,7 @@ def read_rows(candidate: Candidate, fields: list[Field], source: str, reading: R
     }
     sizes = np.array([leaf.size for leaf in leaves])
     if own.levels:
-        outer = _outer_columns(own, fields, "neuron" in names.roles_in(columns))
+        outer = _outer_columns(own, fields, "neuron" in names.roles_in(columns), reading)
         owners = np.repeat(np.arange(len(leaves)), sizes)
         columns = {name: column.take(owners) for name, column in outer.items()} | columns
         # A matrix a channel tells its few units apart; a matrix a neuron, its many trials.
@@ -104,10 +104,13 @@ def _unnamed_labels(own: Field, fields: list[Field]) -> dict[str, Column]:
     return {name: Column.of(beside[name]) for name in few}
 
 
-def _outer_columns(own: Field, fields: list[Field], has_neurons: bool) -> dict[str, Column]:
+def _outer_columns(
+    own: Field, fields: list[Field], has_neurons: bool, reading: Reading
+) -> dict[str, Column]:
     """For each leaf, its place as a label, and what its structs say."""
     axes = range(len(own.levels))
-    outer = described(Trains("", [], own.index(own.levels), (Axis(),) * len(axes)), own, fields)
+    places = Trains("", [], own.index(own.levels), (Axis(),) * len(axes))
+    outer = described(places, own, fields, reading.options.stimulus)
     titles = {"repetition": "trial", "stimulus": "stimulus"}
     title = titles.get(outer.axes[-1].role or "", "probe" if has_neurons else "neuron")
     each = outer.grouped(axes)

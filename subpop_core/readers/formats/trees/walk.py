@@ -145,6 +145,7 @@ def _families(scope: dict[str, Any], path: Path) -> list[list[str]]:
         and (node.size > 1 or re.search(r"\d", name))
         and (np.diff(node.ravel().astype(float)) >= 0).all()
         and not names.roles_in([name])
+        and not _dates_a_trace(name, scope)
     ]
     if sum(scope[name].size > 1 for name in trains) < 2:
         trains = _numbered([name for name in arrays if scope[name].size != 1])
@@ -153,6 +154,12 @@ def _families(scope: dict[str, Any], path: Path) -> list[list[str]]:
         trains = arrays if names.spikiness(path[-1]) > 1 else []  # spikes.warm and spikes.cool
     families = [channels if len(channels) > 1 else _numbered(structs), trains]
     return [family for family in families if len(family) > 1]
+
+
+def _dates_a_trace(name: str, scope: dict[str, Any]) -> bool:
+    """Plexon keeps the start of the trace FP01 in FP01_ts."""
+    trace = scope.get(re.sub(r"_(ts|ind|ts_step)$", "", name))
+    return is_numbers(trace) and is_vector(trace) and trace.size > 100 * scope[name].size
 
 
 def _is_train(node: Any) -> bool:
