@@ -287,7 +287,7 @@ class LocalVisitor(Visitor):
             )
             response = requests.Response()
             response.status_code, response._content = got.status_code, got.data
-            response.headers.update(got.headers)
+            response.headers.update(got.headers.items())
             response.url, response.request, response.encoding = request.url, request, "utf-8"
             return response
 
