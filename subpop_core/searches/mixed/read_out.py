@@ -27,10 +27,11 @@ _ARRAYS = ("on_counts", "on_steadied", "offsets")
 class ReadOut:
     """Tells the stimulus from the spikes of some neurons. Get one from `MixedCodeResult.read_out`.
 
-    Attributes:
-        lines: the neurons that it reads; those of one tuple are summed.
-        stimuli: the labels that it can answer with.
-        window: the part of a trial that it reads, in seconds.
+    Attributes
+    ----------
+    lines : the neurons that it reads; those of one tuple are summed.
+    stimuli : the labels that it can answer with.
+    window : the part of a trial that it reads, in seconds.
     """
 
     lines: tuple[tuple[str, ...], ...]

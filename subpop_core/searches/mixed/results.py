@@ -49,18 +49,19 @@ class LineProfiles:
 class MixedCodeResult:
     """The fewest neurons that decode as well as all do, and how they code.
 
-    Attributes:
-        neurons: the answer, in the recording's order.
-        lines: the answer as tuples of neurons, best first. A pool has several.
-        ranking: every neuron, best first. The answer is its beginning.
-        pools: every pool that was found, whether the answer needs it or not.
-        also_coding: neurons that tell stimuli apart alone but were left out, best first.
-        stand_ins: for those of them that add little to the answer, the line that stands in.
-        performance: the accuracy at this size, on trials that the ranking did not see. The size
-            was chosen on the same trials, so `validate` has the figure to report.
-        transfer: with `test_where`, a code learned from the other trials and tested on those. It
-            has `learned_where`, `tested_where`, `neurons`, `accuracy`, `chance` and `p_value`.
-        reverse_transfer: the same, learned from those trials and tested on the rest.
+    Attributes
+    ----------
+    neurons : the answer, in the recording's order.
+    lines : the answer as tuples of neurons, best first. A pool has several.
+    ranking : every neuron, best first. The answer is its beginning.
+    pools : every pool that was found, whether the answer needs it or not.
+    also_coding : neurons that tell stimuli apart alone but were left out, best first.
+    stand_ins : for those of them that add little to the answer, the line that stands in.
+    performance : the accuracy at this size, on trials that the ranking did not see. The size was
+        chosen on the same trials, so `validate` has the figure to report.
+    transfer : with `test_where`, a code learned from the other trials and tested on those. It has
+        `learned_where`, `tested_where`, `neurons`, `accuracy`, `chance` and `p_value`.
+    reverse_transfer : the same, learned from those trials and tested on the rest.
     """
 
     neurons: tuple[str, ...]

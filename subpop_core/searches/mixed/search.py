@@ -53,17 +53,18 @@ def mixed_code(
 
     Neurons are read alone or summed in pools, each at its own time scales.
 
-    Args:
-        size: at most so many neurons. None chooses.
-        pools: whether to look for neurons that say more when their spikes are summed.
-        test_where: a condition on `recording.trial_columns`, such as "context=dark". The search is
-            repeated without those trials and tested on them, and the other way round: see the
-            result's `transfer`. The answer itself still comes from all trials.
-        shuffle: what to shuffle and hold out, "blocks" or "trials". "auto" takes whole blocks
-            where each stimulus comes in several.
-        seed: fixes the folds and shuffles.
-        threads, scheduler: where to run; they do not change the answer.
-        progress, cancel: called between chunks. When `cancel` returns true, Cancelled is raised.
+    Parameters
+    ----------
+    size : at most so many neurons. None chooses.
+    pools : whether to look for neurons that say more when their spikes are summed.
+    test_where : a condition on `recording.trial_columns`, such as "context=dark". The search is
+        repeated without those trials and tested on them, and the other way round: see the result's
+        `transfer`. The answer itself still comes from all trials.
+    shuffle : what to shuffle and hold out, "blocks" or "trials". "auto" takes whole blocks where
+        each stimulus comes in several.
+    seed : fixes the folds and shuffles.
+    threads, scheduler : where to run; they do not change the answer.
+    progress, cancel : called between chunks. When `cancel` returns true, Cancelled is raised.
     """
     settings = MixedCodeSettings(
         size=size, pools=pools, shuffle=shuffle, seed=seed, test_where=test_where

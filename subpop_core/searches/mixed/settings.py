@@ -11,7 +11,7 @@ from ...decoding.design import Shuffle, check_shuffle
 _SIZE = Option("Size", "At most so many neurons. Unless given, the fewest that decode as all do")
 _POOLS = Option("Pools", "Look for neurons that say more when their spikes are summed")
 _TEST_WHERE = Option(
-    "Test where", "Also learn without the trials of one COLUMN=VALUE, and test on just those"
+    "Test where", "Learn on the other trials and test on those with COLUMN=VALUE; and the reverse"
 )
 
 

@@ -25,19 +25,20 @@ from .sides import Side, Sides
 class Transfer:
     """A code that was learned on some trials and tested on others.
 
-    Attributes:
-        learned_where: The trials that chose its neurons and weights, as "context is dark".
-        tested_where: Those that it decoded.
-        learned_trials: How many the former are.
-        tested_trials: How many the latter are.
-        neurons: Those that it chose.
-        accuracy: Balanced, on the tested trials: its `value`, and a 95% interval `low` to `high`.
-        within: About what a code learned among the tested trials themselves decodes there; None
-            if they are too few to hold any out.
-        p_value: Of doing better than chance: the larger of two, from shuffling the stimuli of the
-            tested trials and of the learned ones.
-        p_value_below: The same, of doing worse than chance.
-        null: The accuracies with the tested trials' stimuli shuffled.
+    Attributes
+    ----------
+    learned_where : the trials that chose its neurons and weights, as "context is dark".
+    tested_where : those that it decoded.
+    learned_trials : how many the former are.
+    tested_trials : how many the latter are.
+    neurons : those that it chose.
+    accuracy : balanced, on the tested trials: its `value`, and a 95% interval `low` to `high`.
+    within : about what a code learned among the tested trials themselves decodes there; None if
+        they are too few to hold any out.
+    p_value : of doing better than chance: the larger of two, from shuffling the stimuli of the
+        tested trials and of the learned ones.
+    p_value_below : the same, of doing worse than chance.
+    null : the accuracies with the tested trials' stimuli shuffled.
     """
 
     learned_where: str
