@@ -93,21 +93,24 @@ def _measure(size: tuple[int, int, float], settings: Any, validated: bool) -> tu
 def _count_tasks(runs: list[tuple[str, Any, bool]]) -> None:
     from distributed import Client
 
-    def tasks_done(dask_scheduler: Any) -> int:
-        tasks = dask_scheduler.task_prefixes.get("subpop-task")
-        return tasks.state_counts["memory"] if tasks else 0
+    keys = []
+
+    class CountingClient(Client):
+        def submit(self, *arguments: Any, **options: Any) -> Any:
+            keys.append(options.get("key", ""))
+            return super().submit(*arguments, **options)
 
     recording, rows = _recording(*_SIZES["Usual"]), []
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with Client(n_workers=1, threads_per_worker=2, set_as_default=False, **local) as client:
+    with CountingClient(n_workers=1, threads_per_worker=2, set_as_default=False, **local) as client:
         for title, settings, validated in runs:
             planned = _planned(recording, settings, validated)
-            analysis, before = analysis_of(planned), client.run_on_scheduler(tasks_done)
+            analysis, before = analysis_of(planned), len(keys)
             answers = {
                 analysis.answer(recording, analysis.run(recording, planned, control))
                 for control in (Control(threads=1), Control(scheduler=client))
             }
-            tasks = client.run_on_scheduler(tasks_done) - before
+            tasks = sum(key.startswith("subpop-task") for key in keys[before:])
             rows.append((title, tasks, "yes" if len(answers) == 1 else "NO"))
     print_table(("Run", "Tasks", "Same answer"), rows)
 

@@ -69,7 +69,7 @@ def shuffles_work(features: int, trials: int, cells: int, rows: int) -> float:
     """Of `shuffled_scores`, in reference seconds."""
     least = min(features, trials)
     whitening = 4e-4 + 1e-9 * (features * trials * (6 + 0.04 * least) + 0.15 * least**3)
-    return whitening + rows * 1e-9 * cells * (features * (0.7 + 0.02 * trials) + 5 * trials)
+    return whitening + rows * 1e-9 * cells * (features * (2.5 + 0.02 * trials) + 5 * trials)
 
 
 def _scales(bins: int) -> list[slice]:
