@@ -11,7 +11,7 @@ _SYNONYMS = {
     "neuron": (
         "neuron neurone",
         "unit cell cluster spikecluster clu singleunit sortedunit sender gid nid cid uid",
-        "sort sortcode unitcode",
+        "sort sortcode unitcode assign",
     ),
     "site": (
         "channel chan ch electrode elec tetrode tt probe shank site mouse rat animal subject",

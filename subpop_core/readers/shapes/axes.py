@@ -9,7 +9,7 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted, listed
-from ..names import is_timing
+from ..names import best_for, is_timing
 from ..reading import Reading
 from ..sources import Events
 from ..trials.events import has_onsets
@@ -62,11 +62,29 @@ def _likely(found: Trains, reading: Reading) -> list[str]:
     fitting = [axis for axis in found.along(None) if shape[axis] in counts]
     if len(roles) == 2 and "repetition" not in roles and len(fitting) == 1:
         roles[fitting[0]] = "repetition"
+    if (axis := _trials_of_areas(found, reading)) is not None:
+        return ["repetition" if other == axis else "neuron" for other in range(len(roles))]
     missing = [role for role in ("repetition", "neuron", "stimulus") if role not in roles]
     if roles.count(None) > len(missing):
         return []
     spare = iter(sorted(missing[: roles.count(None)], key=ROLES.index))
     return [role or next(spare) for role in roles]
+
+
+def _trials_of_areas(found: Trains, reading: Reading) -> int | None:
+    """With a stimulus listed for each trial, variables such as V1 and MT hold other neurons."""
+    if len(found.axes) != 3 or not (labels := found.axes[0].labels):
+        return None
+    if found.axes[0].role == "neuron" or "SPK" in labels[0]:  # each may be stimuli × repetitions
+        return None
+    counts = {
+        len(table)
+        for table in ([reading.events] if reading.events else found.lists)
+        for name in (*best_for("stimulus", table.columns), reading.options.stimulus or "")
+        if name in table.columns and 1 < len(table.columns[name].distinct()) <= len(table) / 2
+    }
+    fitting = [axis for axis in (1, 2) if found.shape[axis] in counts]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _are_neurons(found: Trains, reading: Reading) -> bool:

@@ -43,7 +43,8 @@ def cut_by_table(
     limits.check_counts(len(neurons), len(trials), columns.source)
     first, last = extremes(rows.times, trials)
     on_one_clock = follow_each_other(first, last)
-    if reading.events is not None and has_onsets(reading.events) and on_one_clock:
+    one_sweep = len(trials) == 1 and reading.events is not None and len(reading.events) > 1
+    if reading.events is not None and has_onsets(reading.events) and (on_one_clock or one_sweep):
         return None
     grouped = {name: column.per_group(trials) for name, column in rows.columns.items()}
     facts = {name: column for name, column in grouped.items() if column}

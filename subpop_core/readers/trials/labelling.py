@@ -43,6 +43,11 @@ def with_stimuli(spikes: Aligned, events: Events, reading: Reading) -> Aligned:
             times, wanted = times - shifts[order[trials]], wanted & ~untimed
             spans = spans and (spans[0] - shifts, spans[1] - shifts)
             reading.note(f"Times are measured from {' + '.join(picked)}.")
+        elif inner := _onset_within_trials(spikes, events, numeric, reading):
+            reading.note(
+                f"Times are as in {spikes.source}, though {inner} lies within the trials. To "
+                "measure from it, " + Advice("align", inner)
+            )
         else:
             reading.note(f"{spikes.source} is cut into trials, so the onsets were not needed.")
     return replace(
@@ -125,6 +130,17 @@ def _is_on_one_clock(spikes: Aligned, trials: IntArray) -> bool:
     np.fmin.at(first, trials, spikes.times)
     np.fmax.at(last, trials, spikes.times)
     return len(trials) >= 2 * len(first) >= 8 and follow_each_other(first, last)
+
+
+def _onset_within_trials(
+    spikes: Aligned, events: Events, numeric: list[str], reading: Reading
+) -> str | None:
+    name = names.only_for("onset", numeric)
+    if not name or reading.options.align:
+        return None
+    onsets = events.columns[name].numbers()
+    onsets = onsets / PER_SECOND.get(names.unit_in(name) or reading.options.time_unit or "", 1.0)
+    return name if 0 < np.nanmax(onsets, initial=0) < np.nanmax(spikes.times, initial=0) else None
 
 
 def _placed(edges: np.ndarray, order: np.ndarray, trials: int, otherwise: float) -> np.ndarray:

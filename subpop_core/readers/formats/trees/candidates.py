@@ -85,6 +85,14 @@ def chosen(fields: list[Field], source: str, reading: Reading) -> Candidate:
     return found[title]
 
 
+def upright(matrix: np.ndarray) -> np.ndarray:
+    """[times; units] has a column a spike: its labels go up and down, as no train does."""
+    if matrix.ndim != 2 or (time := time_column(matrix.T)) is None:
+        return matrix
+    labels = np.delete(matrix, time, axis=0).astype(float)
+    return matrix.T if labels.shape[1] >= 20 and disorder(labels, -1) > 0.25 else matrix
+
+
 def time_column(matrix: np.ndarray) -> int | None:
     """In a tall matrix with one row a spike, the one column that is not made of labels."""
     tall = matrix.ndim == 2 and matrix.shape[1] <= 4 and len(matrix) >= 2 * matrix.shape[1]
@@ -154,7 +162,7 @@ def _of_matrices(own: Field, spiky: int, reading: Reading) -> Candidate:
     if are_binned(own.leaves, reading):
         expected = 0.1 * bool(reading.options.bin_width)
         return Candidate(own, "matrices", _rank(own, spiky, largest.size >= 100) + expected)
-    if time_column(largest) is not None and not reading.options.layout:
+    if time_column(upright(largest)) is not None and not reading.options.layout:
         return Candidate(own, "rows", _rank(own, spiky, len(own.leaves) > 1))
     rising = [axis for axis in (0, -1) if disorder(largest, axis) < 0.25]
     if not rising and len(own.leaves) > 1 and _starts_with_times(own.leaves):

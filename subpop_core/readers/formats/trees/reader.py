@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ....base.errors import InputError
 from ... import names
 from ...files import File
@@ -16,6 +18,7 @@ from ...shapes.trains import Axis, Trains
 from ...sources import Continuous, Events, Source
 from ...trials.combining import each_combined
 from ...trials.events import has_onsets
+from ...trials.file_names import are_trials
 from .candidates import Candidate, chosen
 from .conventions import CONVENTIONS, spiky_groups, with_indexes_applied, with_wavemarks_split
 from .facts import described, event_tables
@@ -27,13 +30,16 @@ _RATE = re.compile(r"fs|sr|s?rate|sampl(e|ing)_?(rate|freq(uency)?)", re.IGNOREC
 
 
 def read_trees(files: Sequence[File], load: Callable[[File], Tree], reading: Reading) -> Source:
+    is_trial = len(files) > 1 and are_trials([file.name for file in files])
+
     def read(file: File) -> Source:
-        return read_tree(load(file), file.name, reading)
+        return read_tree(load(file), file.name, reading, is_trial=is_trial)
 
     return each_combined({file.name: file for file in files}, read, reading)
 
 
-def read_tree(variables: Tree, name: str, reading: Reading) -> Source:
+def read_tree(variables: Tree, name: str, reading: Reading, *, is_trial: bool = False) -> Source:
+    """The trains of a file that `is_trial`, such as trial7.mat, are that trial's neurons."""
     for convention in CONVENTIONS:
         if spikes := convention(variables, name, reading):
             return spikes
@@ -63,8 +69,11 @@ def read_tree(variables: Tree, name: str, reading: Reading) -> Source:
         reading.offer("layout")  # a block a neuron and a block a stimulus are equally common
         shape = " × ".join(map(str, found.shape))
         raise InputError(f"{source} has the shape {shape} × time. " + GIVE_LAYOUT)
+    _note_time_axis(found, fields, reading)
     lists = [one for title, one in tables.items() if one.columns or title not in timed]
     found = replace(found, lists=lists, tables=timed, stimuli=spiky_groups(variables))
+    if is_trial and len(found.axes) == 1:
+        found = replace(found, axes=(replace(found.axes[0], role="neuron"),))
     return laid_out(found, reading)
 
 
@@ -125,6 +134,23 @@ def _stated_rate(own: Field, fields: list[Field], reading: Reading) -> dict[str,
         return {}
     reading.note(f"{own.title} was read as samples at {min(rates):g} Hz, from {stated[0].title}.")
     return {"sampling_rate": float(min(rates))}
+
+
+def _note_time_axis(found: Trains, fields: list[Field], reading: Reading) -> None:
+    """A raster counts from its first bin, though the file may say that this is before the onset."""
+    if found.spans is None or not (width := reading.options.bin_width):
+        return
+    bins = np.round(found.spans.max(where=np.isfinite(found.spans), initial=0) / width)
+    for one in fields:
+        axis = one.leaves[0]
+        if not (is_vector(axis) and axis.size > 2 and axis.size - bins in (0, 1)):
+            continue
+        steps, first = np.diff(axis.ravel().astype(float)), float(axis.flat[0])
+        if first < 0 < steps[0] and np.allclose(steps, steps[0], rtol=1e-3):
+            reading.note(
+                f"Times count from the raster's first bin, but {one.title} starts at {first:g}. "
+                f"Its zero lies at {-first / steps[0] * width:.4g} s here; set the window by it."
+            )
 
 
 def _trains(

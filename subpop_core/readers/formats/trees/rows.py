@@ -15,7 +15,7 @@ from ...shapes.rows import source_of_rows
 from ...shapes.trains import Axis, Trains
 from ...sources import Aligned, Events, Source
 from ...trials.labelling import with_stimuli
-from .candidates import Candidate, time_column
+from .candidates import Candidate, time_column, upright
 from .facts import described
 from .walk import Field, is_vector
 
@@ -82,7 +82,7 @@ def _matrix_columns(
     matrices: list[np.ndarray], source: str, reading: Reading
 ) -> tuple[list[np.ndarray], dict[str, list[np.ndarray]]]:
     """The times, and the labels by their column's number."""
-    matrices = [np.atleast_2d(matrix.squeeze()) for matrix in matrices]
+    matrices = [upright(np.atleast_2d(matrix.squeeze())) for matrix in matrices]
     largest = max(matrices, key=np.size)
     time, others = time_column(largest) or 0, range(largest.shape[1])
     reading.note(f"Each row of {source} was read as a spike, with its time in column {time + 1}.")
