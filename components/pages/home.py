@@ -30,8 +30,8 @@ def layout(query: dict[str, str]) -> Any:
     pitch = widgets.stack(
         html.H1("Which neurons tell the stimuli apart?"),
         html.P(
-            "Subpop finds the subpopulation whose spikes separate your stimuli best, "
-            "then checks whether you can believe it.",
+            "Subpop says which of your neurons carry information, which few suffice, and "
+            "whether you can believe it.",
             className="lead",
         ),
         widgets.row(widgets.button("Search this example", "home-search", "primary large")),
