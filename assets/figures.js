@@ -15,7 +15,8 @@
     if (!plot._fullLayout || !frame?.clientWidth) return;
     const lefts = axesOf(plot).filter((axis) => axis._id[0] === "x").map((x) => x._inputDomain?.[0] ?? x.domain[0]);
     const columns = new Set(lefts.map((left) => left.toFixed(2))).size;
-    const least = frame.clientWidth < NARROW && columns > 1 ? Math.max(580, 110 + PANEL_WIDTH * columns) : 0;
+    const tight = frame.clientWidth < NARROW && columns > 1 && !plot.closest(".small-panels");
+    const least = tight ? Math.max(580, 110 + PANEL_WIDTH * columns) : 0;
     const width = Math.max(frame.clientWidth, least);
     const scrolls = width > frame.clientWidth;
     frame.classList.toggle("scrolls", scrolls);

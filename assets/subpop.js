@@ -138,6 +138,15 @@
     }
   }
 
+  // A link to a part of another page arrives before that part is drawn.
+  let anchored = null;
+  function followAnchor() {
+    const target = location.hash === "#health" && document.getElementById("health");
+    if (target && target !== anchored && target.querySelector(".main-svg")) {
+      (anchored = target).scrollIntoView();
+    }
+  }
+
   let waiting = false;
   new MutationObserver(() => {
     mendChoices();
@@ -147,6 +156,7 @@
     requestAnimationFrame(() => {
       waiting = false;
       describePage();
+      followAnchor();
       document.querySelectorAll(".js-plotly-plot").forEach(window.subpopFigures.watch);
     });
   }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["aria-selected"] });

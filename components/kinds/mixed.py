@@ -1,6 +1,7 @@
 """The view of a mixed-code result."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -78,6 +79,13 @@ class MixedView(View):
 
     def form_choices(self, recording: Recording) -> dict[str, Mapping[str, str]]:
         return {"test_where": transfer_choices(recording)}
+
+    def form_start(self, recording: Recording) -> dict[str, Any]:
+        """Chosen for a simulated code that neither of the paper's searches is made for."""
+        truth = recording.truth
+        roles = set(truth.roles if truth else ())
+        mixed = "rate" in roles or {"collective", "labeled-line"} <= roles
+        return {"hypothesis": self.analysis.command} if mixed else {}
 
     def numbers(self, recording: Recording, result: MixedCodeResult) -> dict[str, str]:
         return {

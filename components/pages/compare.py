@@ -223,7 +223,7 @@ def _table(sides: list[_Side]) -> Any:
     rows = []
     for name in names:
         cells: list[Any] = [one.get(name, "–"), other.get(name, "–")]
-        if cells[0] != cells[1]:
+        if cells[0] != cells[1] and name in one and name in other:
             cells = [html.Mark(cell) for cell in cells]
         rows.append([name, *cells])
     runs = [dcc.Link(side.run.name, href=links.run(side.run.id)) for side in sides]

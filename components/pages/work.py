@@ -70,7 +70,7 @@ def _runs_card(count: int) -> Any:
         dcc.Store(id="work-order", data=_NEWEST_FIRST),
         note="Accuracy is on held-out trials. Choose a heading to sort by it.",
         tools=[
-            text_field("work", "filter", "Filter", placeholder="Name, verdict or window"),
+            text_field("work", "filter", "Filter", placeholder="Name or verdict"),
             choice_field("work", "group", "Group", {"": "No", "recording": "By recording"}, ""),
             pager("work", "runs", "Runs shown", count, _ROWS_A_PAGE),
         ],

@@ -19,14 +19,15 @@ from subpop_core.searches.contract import SearchResult
 from subpop_core.validation.codes import ENOUGH
 from subpop_core.validation.results import Validation
 
-from .doubts import doubts, may_be_drift
+from .doubts import doubts, flaws, other_cause
 
 _STRONGEST_NAMED = 5
+_SLIGHT = 0.2  # of the way from chance to always right
 _TIMING = {
     "timing": "Timing matters.",
     "rate": "Rate; timing is not shown to add to it.",
     "unclear": "Unclear.",
-    "neither": "Neither decodes.",
+    "neither": "Too weak to tell.",
 }
 
 
@@ -52,6 +53,7 @@ class Finding:
     headline: str
     points: tuple[Point, ...]
     doubts: tuple[str, ...]
+    flaws: str
     best: tuple[str, ...]
 
 
@@ -64,7 +66,6 @@ def finding(
     """From whichever checks have ended."""
     alone = informative(recording, validation, coding)
     believed = validation is not None and validation.conclusion in ("beyond-chance", "weak")
-    warnings = doubts(recording, search, validation, coding)
     points = [_selected(search, validation)]
     if coding or validation:
         points.insert(0, _single(alone, coding))
@@ -74,10 +75,12 @@ def finding(
     chosen.sort(key=lambda neuron: alone.index(neuron) if neuron in alone else len(alone))
     headline = _headline(recording, search, validation, alone)
     sound = validation is not None and validation.conclusion == "beyond-chance"
-    if validation and (believed or alone) and may_be_drift(validation):
-        headline, sound = f"{headline} But this may not be a response to the stimulus.", False
+    if validation and (believed or alone) and (cause := other_cause(validation)):
+        headline, sound = f"{headline} {cause}", False
     tone = "good" if sound else "warning" if validation and (believed or alone) else "plain"
-    return Finding(tone, headline, tuple(points), warnings, tuple(dict.fromkeys(chosen + alone)))
+    best = tuple(dict.fromkeys(chosen + alone))
+    health = flaws(recording, [*search.neurons, *alone[:_STRONGEST_NAMED]])
+    return Finding(tone, headline, tuple(points), doubts(search, validation, coding), health, best)
 
 
 def informative(
@@ -95,7 +98,7 @@ def informative(
 
 def standing(validation: Validation) -> tuple[str, str]:
     """The verdict in a word or two, and its tone."""
-    if validation.conclusion in ("beyond-chance", "weak") and may_be_drift(validation):
+    if validation.conclusion in ("beyond-chance", "weak") and other_cause(validation):
         return "May be drift", "warning"
     return {
         "beyond-chance": ("Beyond chance", "good"),
@@ -118,6 +121,8 @@ def _headline(
         return f"{opening}The search has not been tested against chance yet."
     folds, better = validation.cross_validation, validation.codes and validation.codes.better
     if validation.conclusion == "beyond-chance" and folds:
+        if len(search.neurons) > len(alone):  # some help only with others
+            opening = f"{capitalised(carry)} when tested alone. " if alone else ""
         decoding = _decoding(search, validation, everyone)
         return f"{opening}{decoding}; chance is {percent(folds.chance)}."
     if validation.conclusion == "weak":
@@ -147,7 +152,9 @@ def _decoding(search: SearchResult, validation: Validation, everyone: int) -> st
             f"All {everyone:,} decode {percent(whole.value)} {trials}, and this search's {few} "
             f"{percent(own.value)}"
         )
-    if whole and size < everyone and own.value >= ENOUGH * whole.value:
+    if own.value - validation.chance < _SLIGHT * (1 - validation.chance):
+        decode += " only"
+    elif whole and size < everyone and own.value >= ENOUGH * whole.value:
         decode = "suffice to decode" if size > 1 else "suffices to decode"
     who = capitalised(few) if size < everyone else "Together they" if size > 1 else "It"
     return f"{who} {decode} {percent(own.value)} {trials}"
@@ -164,16 +171,12 @@ def _single(alone: list[str], coding: CodingResult | None) -> Point:
         test = f"false discovery rate {100 * coding.settings.alpha:g}%"
     if not alone:
         return "Single neurons", [f"None is shown to tell the stimuli apart by itself ({test})."]
-    how = f": {manners(coding)}" if coding else ""
-    verb = "tell the stimuli apart by themselves" if alone[1:] else "tells the stimuli apart"
-    lead = (
-        "The strongest are " if alone[_STRONGEST_NAMED:] else "They are " if alone[1:] else "It is "
-    )
-    return "Single neurons", [
-        f"{len(alone):,} {verb} ({test}){how}. {lead}",
-        Named(alone[:_STRONGEST_NAMED]),
-        ".",
-    ]
+    how = f", {manners(coding)}" if coding else ""
+    if not alone[1:]:
+        return "Single neurons", ["Only ", Named(alone), f" tells the stimuli apart{how} ({test})."]
+    lead = "The strongest are" if alone[_STRONGEST_NAMED:] else "They are"
+    count = f"{len(alone):,} tell the stimuli apart{how} ({test}). {lead} "
+    return "Single neurons", [count, Named(alone[:_STRONGEST_NAMED]), "."]
 
 
 def _selected(search: SearchResult, validation: Validation | None) -> Point:

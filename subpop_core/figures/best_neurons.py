@@ -19,7 +19,7 @@ def best_responses(recording: Recording, neurons: Sequence[str]) -> go.Figure:
     """Mean rates over time, by stimulus. A point's `customdata` is its neuron's position."""
     columns = min(len(neurons), _COLUMNS)
     rows = -(-len(neurons) // columns)
-    grid = Grid(rows, columns, 105 if rows > 1 else 200, row_gap=54, column_gap=0.1, top=72)
+    grid = Grid(rows, columns, 105 if rows > 1 else 200, row_gap=54, column_gap=0.15, top=76)
     for place, neuron in enumerate(neurons):
         untitled = {} if place + columns >= len(neurons) else {"title": None}
         x_axis = spikes.time_axis(recording.window, nticks=4, **untitled)
@@ -31,7 +31,7 @@ def best_responses(recording: Recording, neurons: Sequence[str]) -> go.Figure:
         draw_rates(panel, own, own.stimuli[int(counts.argmax())], in_legend=not place)
         for trace in grid.traces[drawn:]:
             trace["customdata"] = [recording.neurons.index(neuron)] * len(trace["x"])
-    return grid.figure(showlegend=True, legend={"title": {"text": "Stimulus"}})
+    return grid.figure(showlegend=True, legend={"font": {"size": 12}, "xref": "container"})
 
 
 def ranked_lines(recording: Recording, result: LabeledLineResult) -> go.Figure:

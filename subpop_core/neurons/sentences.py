@@ -30,8 +30,10 @@ def answer(recording: Recording, result: CodingResult) -> str:
 
 
 def manners(result: CodingResult) -> str:
-    """ "3 by rate and 1 by timing"."""
+    """ "3 by rate and 1 by timing", or just "by rate" if they all do."""
     codes = Counter(row.code for row in result.table if row.code)
+    if len(codes) == 1:
+        return "".join(_MANNERS[code] if code == "unclear" else f"by {code}" for code in codes)
     return listed(f"{codes[code]:,} {manner}" for code, manner in _MANNERS.items() if codes[code])
 
 

@@ -57,6 +57,7 @@ def test_noise_names_no_winner_and_gets_no_green(visitor):
     assert visitor.text("finding").startswith("Nothing was found")
     assert not re.search(r"[Nn]eurons? +\d", visitor.text("run-verdict"))
     assert not visitor.has("run-best")
+    assert "Its winner is at chance" in visitor.text("run-tab-body")
     assert "At chance" in visitor.open("/runs").text("work-run-table")
     assert "badge good" not in str(visitor.get("work-run-table", "children"))
 
@@ -94,7 +95,7 @@ def test_a_difference_before_the_stimulus_reaches_the_headline():
     early = subpop.Recording.from_trains(trains, ["a", "b"] * 12, window=(-1, 1)).with_window(0, 1)
     check = subpop.validate(early, result := subpop.mixed_code(early))
     found = finding(early, result, check, None)
-    assert found.headline.endswith("may not be a response to the stimulus.")
+    assert found.headline.endswith("can be told apart before time zero too.")
     assert (found.tone, standing(check)[0]) == ("warning", "May be drift")
     assert "can already be told apart" in found.doubts[0]
 

@@ -30,14 +30,18 @@ def answer_parts(run: Run, recording: Recording, result: Any, style: str = "") -
     ]
 
 
-def search_card(run: Run, recording: Recording, result: Any) -> Any:
+def search_card(run: Run, recording: Recording, result: Any, at_chance: bool) -> Any:
+    parts = answer_parts(run, recording, result)
+    if at_chance:
+        parts = [
+            html.P("Its winner is at chance, so the figures below show what noise can look like."),
+            widgets.folded("Show the winner all the same", *parts),
+        ]
     note = (
         "A search returns a winner even from noise, and its figures flatter it: they come from "
         f"the trials that it was chosen on. {view_of(result).scale}"
     )
-    return widgets.card(
-        "What the search returned", *answer_parts(run, recording, result), note=note
-    )
+    return widgets.card("What the search returned", *parts, note=note)
 
 
 def table_card(table: Table | None) -> Any:

@@ -1,6 +1,5 @@
 """The top of a search's page. It fills as the checks end."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update, set_props
@@ -34,7 +33,7 @@ def first_screen(checks: Checks) -> Any:
     best = list(found.best[:BEST_SHOWN])
     parts = [
         words,
-        html.Div(_responses(checks.run.id, best), id="run-best-place"),
+        html.Div(_responses(checks.run.id, best), id="run-best-place", className="small-panels"),
         dcc.Store(id="run-best-shown", data=best),
         dcc.Store(id="validation-started"),
         poller(_POLL),
@@ -114,7 +113,7 @@ def _words(checks: Checks, found: Finding) -> list[Any]:
         widgets.notice(stopped, kind="warning") if run.state != "done" else None,
         _better(validation) if validation else widgets.notice(checks.pending("top")),
         html.Dl(points, className="points"),
-        _doubts(found.doubts),
+        _doubts(found, checks.run.recording_id),
         widgets.row(onward, *checks.offer_neuron_tests("top")) if validation else None,
     ]
 
@@ -144,10 +143,13 @@ def _better(validation: Any) -> Any:
     return widgets.notice(html.Div([html.Span(better.verdict), button], className="offer"))
 
 
-def _doubts(doubts: Sequence[str]) -> Any:
-    if len(doubts) <= _MOST_DOUBTS + 1:
-        return widgets.notes(doubts, "warning")
-    items = [html.Li(for_page(doubt)) for doubt in doubts]
+def _doubts(found: Finding, recording_id: str) -> Any:
+    items = [html.Li(for_page(doubt)) for doubt in found.doubts]
+    if found.flaws:
+        link = dcc.Link("See its health", href=f"{links.recording(recording_id)}#health")
+        items.insert(_MOST_DOUBTS - 1, html.Li([f"{found.flaws} ", link]))
+    if len(items) <= _MOST_DOUBTS + 1:
+        return widgets.notice(html.Ul(items), kind="warning") if items else None
     first, rest = items[:_MOST_DOUBTS], items[_MOST_DOUBTS:]
     more = widgets.folded(f"{len(rest)} more warnings", html.Ul(rest))
     return widgets.notice(html.Ul(first), more, kind="warning")

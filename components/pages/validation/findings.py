@@ -35,6 +35,7 @@ def check_cards(checks: Checks) -> list[Any]:
         "Can I believe it?",
         html.P(validation.verdict, id="validation-verdict"),
         widgets.stats(*headline_numbers(winner(result).performance, validation)),
+        widgets.notes(validation.warnings, "warning"),
         widgets.row(*_further(checks, recording, validation)),
         note=_NOTE,
     )
