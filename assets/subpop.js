@@ -138,13 +138,15 @@
     }
   }
 
-  // A link to a part of another page arrives before that part is drawn.
+  // An anchor arrives before its part of the page is drawn. "#validation" is in links that people
+  // have kept.
   let anchored = null;
   function followAnchor() {
-    const target = location.hash === "#health" && document.getElementById("health");
-    if (target && target !== anchored && target.querySelector(".main-svg")) {
-      (anchored = target).scrollIntoView();
-    }
+    const id = { "#health": "health", "#validation": "evidence" }[location.hash];
+    const target = id && document.getElementById(id);
+    if (!target || target === anchored || !target.querySelector(".main-svg")) return;
+    anchored = target;
+    id === "evidence" ? window.subpop.openTab("checks") : target.scrollIntoView();
   }
 
   let waiting = false;

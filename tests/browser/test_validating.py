@@ -15,6 +15,7 @@ from subpop_dashboard.workspace.store.workspace import Workspace
 from tests.browser.auditing import audit
 from tests.browser.steps import (
     click_at,
+    draw_only,
     drawn,
     open_run,
     open_tab,
@@ -86,3 +87,14 @@ def test_a_long_validation_waits_for_a_click_survives_a_reload_and_can_be_cancel
     visitor.settle()
     assert re.search("The validation was cancelled.* Validate ", visitor.text("run-verdict"))
     assert not visitor.text("verdict-progress")
+
+
+def test_an_old_link_opens_the_validation_and_a_curve_opens_its_neuron(page, visitor):
+    draw_only(page, "run-best")
+    run_id = visitor.small_search()
+    visitor.validated()
+    page.goto(f"/runs/{run_id}#validation")
+    expect(page.locator("#validation-verdict")).to_be_in_viewport()
+    curve = plotted(page, "run-best")[0]
+    click_at(page, "run-best", curve["x"][5], curve["y"][5])
+    page.wait_for_url(re.compile(r"/neurons/.*neuron=[123]&"))

@@ -14,7 +14,7 @@ from ...kinds.catalog import view_of
 from ...kinds.view import Exhibit
 from ...server.context import my_work
 from .. import links, widgets
-from ..callbacks import callback, clientside, remember
+from ..callbacks import callback, remember
 from ..fields import options
 from ..validation import findings
 from ..validation.checks import Checks
@@ -100,12 +100,3 @@ def _at_chance(run_id: str) -> bool:
 
 def _slug(title: str) -> str:
     return re.sub(r"\W+", "-", title.lower()).strip("-")
-
-
-# The first release linked to the validation by this anchor.
-clientside(
-    """() => {
-      if (location.hash === "#validation") window.subpop.openTab("checks");
-    }""",
-    Input("run-tab", "id"),
-)
