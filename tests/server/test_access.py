@@ -2,6 +2,7 @@
 
 import re
 import time
+from urllib.parse import urljoin
 
 import pytest
 import requests
@@ -69,7 +70,7 @@ def test_the_token_leaves_the_address_bar(server, stranger):
 def test_the_login_page_sends_nobody_to_another_site(server, stranger, away):
     form = {"token": TOKEN, "next": away}
     answer = stranger.post(f"{server.url}/login", data=form, allow_redirects=False)
-    assert answer.headers["Location"] == "/"
+    assert urljoin(answer.url, answer.headers["Location"]) == f"{server.url}/"
 
 
 def test_wrong_guesses_are_slowed_for_the_guesser_only(server, stranger):

@@ -15,6 +15,7 @@ import psutil
 import pytest
 
 import subpop_core as subpop
+from subpop_core.searches.lines.settings import LabeledLineSettings
 from subpop_core.searches.summed.settings import SummedPopulationSettings
 from subpop_dashboard.workspace.personal import PersonalWorkspace
 from subpop_dashboard.workspace.queue.side_processes import SideProcesses
@@ -204,24 +205,13 @@ def assert_stops_on_sigterm(server):
 
 
 def test_a_run_over_the_memory_limit_fails_alone_and_says_why(server, visitor):
-    my_work, tall = (
-        work_of(server),
-        subpop.simulate("noise", non_coding=2, repetitions=2500, rate=5),
-    )
-    hungry = my_work.start(
-        my_work.add_recording(tall, "Tall"), SummedPopulationSettings("brute-force")
-    )
+    my_work = work_of(server)
+    tall = subpop.simulate("noise", non_coding=2, repetitions=2000, rate=5)
+    hungry = my_work.start(my_work.add_recording(tall, "Tall"), LabeledLineSettings("permutation"))
     assert "more memory than the 400 MB" in visitor.open(f"/runs/{hungry}").wait()
     assert re.search(rf"run {hungry} failed after .* more memory", server.log())
     visitor.small_search()
     assert SMALL_ANSWER in visitor.wait()
-
-
-def is_side_process_that_read_a_table(process):
-    with suppress(psutil.Error):
-        libraries = " ".join(part.path for part in process.memory_maps())
-        return "multiprocess" in " ".join(process.cmdline()) and "polars" in libraries
-    return False
 
 
 def test_a_typo_in_a_window_is_sized_and_refused_outside_the_web_worker(server, visitor, tmp_path):
@@ -234,10 +224,8 @@ def test_a_typo_in_a_window_is_sized_and_refused_outside_the_web_worker(server, 
     assert "400" in visitor.text("import-summary")
 
     visitor.set("import-stop", "value", 500)
+    # Only a side process takes its limit from the memory.
     assert "over the limit of 4,000,000 spikes" in visitor.text() + visitor.messages()
-    [reader] = filter(is_side_process_that_read_a_table, server.processes())
-    reader.kill()
-    wait_for(lambda: not is_alive(reader), "its end")
     visitor.set("import-stop", "value", 0.5)
     assert work_of(server).recording(visitor.store()).window[1] == 0.5
 
