@@ -6,8 +6,10 @@ import pytest
 
 import subpop_core as subpop
 from subpop_core import InputError
+from subpop_core.execution.control import Progress
 from subpop_core.searches.summed.kind import SUMMED_POPULATION
 from subpop_core.searches.summed.settings import ComparisonSettings, SummedPopulationSettings
+from subpop_dashboard.pages.progress import run_progress
 from subpop_dashboard.workspace.personal import PersonalWorkspace
 from subpop_dashboard.workspace.queue.memory import memory_problem
 from subpop_dashboard.workspace.queue.run_queue import RunQueue
@@ -112,6 +114,14 @@ def test_a_cancelled_run_never_starts_and_can_be_run_again(ada, stored, work):
     assert ada.run_again(run_id) == run_id
     work()
     assert ada.run(run_id).state == "done"
+
+
+def test_an_early_finding_reaches_the_page(workspace, ada, stored):
+    run_id, queue = ada.start(stored, TOP_DOWN), RunQueue(workspace)
+    run, lock = queue.claim()
+    queue.report(run, Progress(0.5, "Running the controls", finding="It is beyond chance."))
+    assert "It is beyond chance." in str(run_progress(ada.run(run_id)))
+    lock.release()
 
 
 def test_a_running_run_without_its_lock_was_interrupted(workspace, ada, stored):
