@@ -23,6 +23,7 @@ from .fields import select_field
 from .run.shown import coding_of, load, validation_of
 
 _SIDES = ("First", "Second")
+_TESTED = "What p tests"
 
 
 @dataclass(frozen=True)
@@ -179,7 +180,8 @@ def _cautions(first: _Side, second: _Side) -> list[str]:
 def _unlike(first: _Side, second: _Side) -> list[str]:
     """The settings that give the two performances different meanings."""
     one, other = (setting_rows(side.recording, side.result) for side in (first, second))
-    return [name.lower() for name in ("Hypothesis", "Distance") if one.get(name) != other.get(name)]
+    shared = (name for name in ("Hypothesis", "Distance") if name in one and name in other)
+    return [name.lower() for name in shared if one[name] != other[name]]
 
 
 def _findings(side: _Side) -> dict[str, str]:
@@ -198,7 +200,7 @@ def _findings(side: _Side) -> dict[str, str]:
         rows["All neurons' counts"] = percent(timing.counts.value)
         rows["With their timing"] = percent(timing.with_timing.value)
     rows["p-value"] = spoken_p(validation.p_value).removeprefix("p = ")
-    rows["What p tests"] = validation.significance.explanation
+    rows[_TESTED] = validation.significance.explanation
     return rows | {"Warnings": str(len(validation.warnings))}
 
 
@@ -223,7 +225,7 @@ def _table(sides: list[_Side]) -> Any:
     rows = []
     for name in names:
         cells: list[Any] = [one.get(name, "–"), other.get(name, "–")]
-        if cells[0] != cells[1] and name in one and name in other:
+        if cells[0] != cells[1] and name in one and name in other and name != _TESTED:
             cells = [html.Mark(cell) for cell in cells]
         rows.append([name, *cells])
     runs = [dcc.Link(side.run.name, href=links.run(side.run.id)) for side in sides]

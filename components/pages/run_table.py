@@ -185,11 +185,11 @@ COLUMNS = {
         lambda row: dcc.Link(row.run.name, href=links.run(row.run.id)),
         lambda row: row.run.name.casefold(),
     ),
+    "Verdict": Column(_verdict, lambda row: (row.outcome.tone != "good", row.outcome.verdict)),
     "Recording": Column(
         lambda row: dcc.Link(row.recording_name, href=links.recording(row.run.recording_id)),
         lambda row: row.recording_name.casefold(),
     ),
-    "Verdict": Column(_verdict, lambda row: (row.outcome.tone != "good", row.outcome.verdict)),
     "Accuracy": Column(_accuracy, lambda row: row.outcome.accuracy, downward=True),
     "p": Column(_p_value, lambda row: row.outcome.p_value),
     "Selected": Column(

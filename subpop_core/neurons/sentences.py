@@ -34,7 +34,10 @@ def manners(result: CodingResult) -> str:
     codes = Counter(row.code for row in result.table if row.code)
     if len(codes) == 1:
         return "".join(_MANNERS[code] if code == "unclear" else f"by {code}" for code in codes)
-    return listed(f"{codes[code]:,} {manner}" for code, manner in _MANNERS.items() if codes[code])
+    both = {} if codes["rate"] and codes["timing"] else {"rate and timing": "by rate and timing"}
+    return listed(
+        f"{codes[code]:,} {way}" for code, way in (_MANNERS | both).items() if codes[code]
+    )
 
 
 def basis(recording: Recording, result: CodingResult) -> str:

@@ -161,7 +161,10 @@ def _responses(run_id: str, neurons: list[str]) -> Any:
     title = "Mean responses of the best neurons" if neurons[1:] else "Its mean responses"
     return [
         html.H2(title),
-        html.P("Click a curve to see all of that neuron.", className="muted"),
+        html.P(
+            "By stimulus, the preferred one thick. Click a curve to see its neuron.",
+            className="muted",
+        ),
         widgets.graph(best_responses(load(run_id)[0], neurons), "run-best", title),
     ]
 

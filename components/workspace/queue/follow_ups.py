@@ -33,8 +33,10 @@ def queue_checks(workspace: Workspace, run: RunRecord, recording: Recording, res
     for choices in ([(neuron_tests_for(plain), run.checks_within)], ways):
         try:
             _queue_first_affordable(workspace, run, recording, choices)
-        except (InputError, OSError, MemoryError) as error:  # the page offers what is missing
-            log.info("run %s goes without a check: %s", run.id, error)
+        except InputError as refusal:  # the page offers what is missing
+            log.info("run %s goes without a check: %s", run.id, refusal)
+        except Exception:  # which must not cost the search its result
+            log.exception("a check of run %s could not be queued", run.id)
 
 
 def _queue_first_affordable(
