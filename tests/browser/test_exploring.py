@@ -79,5 +79,5 @@ def test_a_runs_figures_lead_into_the_explorer(page):
         page.get_by_role("button", name="All").click()
         selects(page, SEVEN, SEVEN.neurons)
     page.click("#explore-start")
-    page.get_by_role("option", name="Top-down search: neurons 1, 2 and 3").first.click()
+    page.get_by_role("option", name="top-down: neurons 1, 2 and 3").first.click()
     selects(page, SEVEN, "123")

@@ -10,7 +10,9 @@ import subpop_core as subpop
 from subpop_core.decoding.wording import percent, spoken_p
 from subpop_dashboard.report.finding import finding, standing
 from subpop_dashboard.workspace.personal import PersonalWorkspace
+from subpop_dashboard.workspace.store.limits import Limits
 from subpop_dashboard.workspace.store.records import LOCAL
+from tests.visitor import LocalVisitor
 
 
 def with_rates(rates, repetitions=12):
@@ -154,3 +156,13 @@ def test_run_is_not_offered_for_an_endless_search(visitor, algorithm, refused):
     visitor.simulate("noise", non_coding=60, stimuli=2, repetitions=2, rate=5)
     visitor.set("search-algorithm", "value", algorithm)
     assert visitor.get("search-run", "disabled") is refused
+
+
+def test_waiting_checks_keep_no_search_out_of_the_queue(tmp_path):
+    visitor = LocalVisitor(tmp_path, limits=Limits(queue_size=4))
+    for _ in range(2):
+        visitor.small_search()
+        visitor.do_queued_runs(most=1)
+    checks = [check for own in work_of(visitor).checks().values() for check in own]
+    assert [check.state for check in checks] == ["queued"] * 4
+    assert work_of(visitor).run(visitor.small_search()).state == "queued"

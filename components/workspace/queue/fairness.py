@@ -13,6 +13,16 @@ SHORT_SECONDS = 10
 LONG_SECONDS = 300
 
 
+def peers(active: Sequence[RunRecord], run: RunRecord) -> list[RunRecord]:
+    """Those that count against its admission.
+
+    Checks join the queue unasked, so each kind has room of its own, and none keeps a search out.
+    """
+    if run.parent is None:
+        return [other for other in active if other.parent is None]
+    return [o for o in active if o.parent and type(o.settings) is type(run.settings)]
+
+
 def check_admission(active: Sequence[RunRecord], requester: str, limits: Limits) -> None:
     share = min(limits.queue_share, max(1, limits.queue_size // 2))
     if sum(run.requester == requester for run in active) >= share:

@@ -57,7 +57,8 @@ class RunQueue:
 
     def add(self, run: RunRecord) -> None:
         """Queue a new run, or one that ended without a result. Hold the workspace's lock."""
-        fairness.check_admission(self.active(), run.requester, self._workspace.limits)
+        peers = fairness.peers(self.active(), run)
+        fairness.check_admission(peers, run.requester, self._workspace.limits)
         # Listed first: an id without a record is harmless, a record without its id would wait.
         self._cache.set(_QUEUE_KEY, sorted({*self._ids(), run.id}))
         if self._runs.find(run.id):
