@@ -66,8 +66,9 @@
     const along = (axis) => (axis._id[0] === "x" ? event.clientX - left : event.clientY - top) - axis._offset;
     const within = (axis, slack) => along(axis) >= -slack && along(axis) <= axis._length + slack;
     for (const axis of axesOf(plot)) {
-      if (!String(axis.uirevision).startsWith('{"neurons"')) continue;
-      const neuron = JSON.parse(axis.uirevision).neurons[Math.round(axis.p2l(along(axis)))];
+      const [mark, ...neurons] = String(axis.uirevision).split(",");
+      if (mark !== "neurons") continue;
+      const neuron = neurons.map(decodeURIComponent)[Math.round(axis.p2l(along(axis)))];
       if (neuron !== undefined && within(axis, 0) && within(axis._anchorAxis, 24)) {
         return window.dash_clientside.set_props("clicked-neuron", { data: { neuron, at: Date.now() } });
       }

@@ -67,7 +67,7 @@ def labelled(labels):
 
 def there_and_back(recording, selection):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(links, "get_app", lambda: SimpleNamespace(get_relative_path=str))
+        patch.setattr(links, "server_settings", lambda: SimpleNamespace(prefix=""))
         url = address("id", recording, selection)
     query = dict(parse_qsl(urlsplit(url).query, keep_blank_values=True))
     return url, from_query(query, recording, Selection(recording.neurons))

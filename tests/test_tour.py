@@ -97,7 +97,7 @@ def test_the_last_chapter_holds_the_lines_found_against_those_built_in():
 def test_a_class_costs_one_computation(tmp_path):
     students = [LocalVisitor(tmp_path, token="class").open("/learn/chance") for _ in range(5)]
     for student in students:
-        student.set("chance-asked", "data", [1, "noise"])
+        student.set("chance-asked", "data", [1, "a"])
     for student in students:
         student.settle()
     assert len({student.text("chance-verdict") for student in students}) == 1

@@ -5,7 +5,7 @@ from .shuffles import LEVEL
 
 
 def percent(share: float) -> str:
-    return f"{share:.1%}" if 0 < share < 0.095 or 0.995 <= share < 1 else f"{share:.0%}"
+    return f"{min(share, 0.999):.1%}" if 0 < share < 0.095 or 0.995 <= share < 1 else f"{share:.0%}"
 
 
 def spoken_p(p_value: float) -> str:

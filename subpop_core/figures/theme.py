@@ -1,9 +1,9 @@
 """One look for every figure. The colours are safe for colour-blind readers."""
 
 import html
-import json
 from collections.abc import Iterable, Sequence
 from typing import Any
+from urllib.parse import quote
 
 import plotly.graph_objects as go
 
@@ -84,7 +84,7 @@ def of_neurons(neurons: Sequence[str]) -> dict[str, Any]:
     """Settings for an axis whose positions 0, 1, … are these neurons, so that a page can open the
     one that is clicked. An axis has no other place for a value of our own.
     """
-    return {"uirevision": json.dumps({"neurons": list(neurons)})}
+    return {"uirevision": ",".join(["neurons", *(quote(neuron, safe="") for neuron in neurons)])}
 
 
 def colour_bar(title: str, **changes: Any) -> dict[str, Any]:

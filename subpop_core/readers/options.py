@@ -89,10 +89,12 @@ class ReadOptions:
     repetitions: int | None = _option(
         "Repetitions",
         "N",
-        "with --sessions: take N trials of each stimulus, and drop sessions with fewer",
+        "of joined sessions: take N trials of each stimulus, and drop sessions with fewer",
     )
     match: Text = _option(
-        "Also pair by", "COLUMN", "with --sessions: pair only trials that agree in this column too"
+        "Also pair by",
+        "COLUMN",
+        "of joined sessions: pair only trials that agree in this column too",
     )
 
     def __post_init__(self) -> None:
