@@ -96,7 +96,7 @@ def main() -> None:
     right, total = sum(map(right_answers, seeds, lessons)), PEOPLE * len(ALGORITHMS)
     distinct = len({run for lesson in lessons for run in lesson.runs})
     timings = [timing for lesson in lessons for timing in lesson.timings]
-    status = [taken for trigger, taken in timings if trigger == "run-poll"]
+    status = [taken for trigger, taken in timings if trigger.endswith("-poll")]
     slow, all_slow = np.quantile(status, 0.95), np.quantile([t for _, t in timings], 0.95)
     rows = [
         ("Right answers, to the right person", right, total, right == distinct == total),

@@ -18,6 +18,7 @@ from subpop_core.searches.lines.settings import LabeledLineSettings
 from subpop_core.searches.summed.check import SummedCheck
 from subpop_core.searches.summed.reselection import winners
 from subpop_core.searches.summed.settings import SummedPopulationSettings
+from subpop_core.validation import rivals
 
 ALGORITHMS = ["brute-force", "bottom-up", "top-down", "annealing"]
 
@@ -162,6 +163,12 @@ def test_a_search_too_long_to_repeat_is_tested_on_held_out_trials():
     assert SummedCheck(Question(two_by_five, None), search).null_search == search
 
 
+@pytest.fixture
+def papers_codes_only(monkeypatch):
+    """The mixed code has a study of its own and would slow these."""
+    monkeypatch.setattr(rivals, "KINDS", rivals.KINDS[:2])
+
+
 @pytest.mark.parametrize(
     ("make", "algorithm"),
     [
@@ -170,7 +177,7 @@ def test_a_search_too_long_to_repeat_is_tested_on_held_out_trials():
     ],
     ids=["noise", "sparse and unequal"],
 )
-def test_quick_calibration_study(make, algorithm):
+def test_quick_calibration_study(papers_codes_only, make, algorithm):
     runs = 60
     outcomes = calibration.study(make, algorithm, runs)
     most = binom.ppf(0.99, runs, 0.05)
@@ -183,7 +190,7 @@ def test_quick_calibration_study(make, algorithm):
         assert abs(np.mean(excess)) < 3 * np.std(excess) / np.sqrt(runs), field
 
 
-def test_quick_calibration_study_on_a_shuffled_real_recording(public_data):
+def test_quick_calibration_study_on_a_shuffled_real_recording(papers_codes_only, public_data):
     recording = subpop.read(public_data / "tables/motor_cortex_16.csv", window=(0, 2.5))
     recording = recording.select(recording.neurons[2:8])
     outcomes = calibration.study(lambda s: calibration.shuffled(recording, s), "bottom-up", 40)

@@ -18,7 +18,6 @@ from subpop_core.base.wording import duration
 from subpop_core.execution.control import Progress
 from subpop_core.execution.machine import available_cores
 
-from .queue import fairness
 from .queue.run_queue import RunQueue
 from .snapshots import RecordingInfo, Run, run_view
 from .store import codec, storing
@@ -250,7 +249,7 @@ class PersonalWorkspace:
         record = self._queue.current(record)
         if record.state == "queued":
             compiling = _COMPILING if is_locked(self._workspace.compile_lock) else None
-            place = fairness.place(self._queue.active(), record)
+            place = self._queue.place(record)
             return run_view(record, self._owner, compiling, place)
         progress = self._queue.progress(record) if record.state == "running" else None
         return run_view(record, self._owner, progress)

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from subpop_dashboard.pages.router import PAGES
 from tests.browser.auditing import audit, serious_faults
-from tests.browser.steps import open_work
+from tests.browser.steps import draw_only, open_work
 
 
 def test_the_check_can_fail(page):
@@ -19,7 +19,7 @@ def test_the_check_can_fail(page):
 def test_a_new_page_needs_a_test_here():
     assert PAGES.keys() == {
         *("", "simulate", "import", "recordings/", "runs", "runs/"),
-        *("explore/", "compare", "learn", "learn/", "account", "join", "dandi"),
+        *("explore/", "compare", "learn", "learn/", "account", "join", "dandi", "neurons/"),
     }
 
 
@@ -38,3 +38,9 @@ def test_the_comparison_and_the_list_of_work(tablet, visitor):
     open_work(tablet)
     expect(tablet.locator("#work-recording-table table")).to_be_visible()
     audit(tablet)
+
+
+def test_a_neuron(tablet, visitor):
+    draw_only(tablet, "one-neuron-psth")
+    tablet.goto(f"/neurons/{visitor.simulate('rate-code')}?neuron=2")
+    audit(tablet, "one-neuron-psth")

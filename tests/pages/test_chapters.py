@@ -122,3 +122,11 @@ def test_validation_tells_a_lucky_winner_from_a_code(visitor):
     says(visitor, "chance-verdict", "The code is real.")
     says(visitor, "chance-answer", "highest of 1,023 scores")
     opens(visitor, "chance", subpop.simulate("noise", 1, collectives=[3], non_coding=7, noise=0.4))
+
+
+def test_slow_answers_are_computed_when_they_are_asked_for(visitor):
+    visitor.open("/learn/mixed-codes")
+    for name, words in (("timing", "The fine ones."), ("mixed-codes", "With pools allowed")):
+        assert words not in visitor.text(f"{name}-answer")
+        visitor.click(f"{name}-reveal")
+        says(visitor, f"{name}-answer", words)

@@ -88,7 +88,8 @@ def test_a_broken_off_upload_leaves_no_file(upload):
 @pytest.mark.parametrize("name", ["", "../x", "/x", "a/../../x", "..\\x", "a\0b", "x" * 300])
 def test_a_name_cannot_leave_the_upload(upload, name):
     assert upload.put(name, b"x").status_code == 400
-    assert {path.name for path in upload.folder.parent.rglob("*")} == {"files", "record.json"}
+    names = {path.name.partition("-")[0] for path in upload.folder.parent.rglob("*")}
+    assert names == {"files", "record.json", "of"}  # the last marks its owner
 
 
 def test_nobody_writes_into_anothers_upload(server, upload):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from subpop_core.execution.stages import seconds_left
-from subpop_dashboard.workspace.queue.fairness import place, startable
+from subpop_dashboard.workspace.queue.fairness import places, startable
 from subpop_dashboard.workspace.store.records import RunRecord
 
 SHORT, MEDIUM, LONG = 1, 60, 3600
@@ -42,7 +42,7 @@ def test_longer_runs_never_hold_up_a_short_one(requests, slots, person):
     *others, short = queued(*requests, (person, SHORT))
     runs = [*started(others, slots), short]
     assert startable(runs, slots, 0) == [short]
-    assert place(runs, short) == 1
+    assert places(runs)[short.id] == 1
 
 
 def test_searches_come_before_checks():

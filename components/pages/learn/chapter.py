@@ -64,9 +64,10 @@ def live_figure(id: str, name: str, caption: str, figure: Any = None) -> html.Di
 
 
 def try_this(slug: str, question: str) -> html.Div:
-    """A callback puts the hidden answer in "slug-answer"."""
+    """A callback puts the hidden answer in "slug-answer". A slow one waits for "slug-reveal"."""
     answer = widgets.folded("Show the answer", html.P(id=f"{slug}-answer"))
-    return html.Div([html.P([html.Strong("Try this. "), question]), answer], className="try-this")
+    asked = html.P([html.Strong("Try this. "), question])
+    return html.Div([asked, html.Div(answer, id=f"{slug}-reveal")], className="try-this")
 
 
 def slider(slug: str, name: str, label: str, marks: Mapping[Any, str], **props: Any) -> html.Div:

@@ -163,8 +163,10 @@ def draw_timing(seed: int, kind: str, jitter_ms: float) -> Any:
     )
 
 
-@callback(Output("timing-answer", "children"), SEED)
-def answer_timing(seed: int) -> str:
+@callback(Output("timing-answer", "children"), SEED, Input("timing-reveal", "n_clicks"))
+def answer_timing(seed: int, asked: int | None) -> str:
+    if not asked:
+        return "…"
     sharp, blurred = (_timing(rate_example(seed, "timing", ms)).accuracies for ms in (0, 200))
     sharp_gain, blurred_gain = (
         round(100 * (curve[-1].value - curve[2].value)) for curve in (sharp, blurred)
@@ -204,8 +206,15 @@ def draw_mixed(seed: int, pools: bool, noise_percent: float) -> Any:
     ]
 
 
-@callback(Output("mixed-codes-answer", "children"), SEED, Input("mixed-codes-noise", "value"))
-def answer_mixed(seed: int, noise_percent: float) -> str:
+@callback(
+    Output("mixed-codes-answer", "children"),
+    SEED,
+    Input("mixed-codes-noise", "value"),
+    Input("mixed-codes-reveal", "n_clicks"),
+)
+def answer_mixed(seed: int, noise_percent: float, asked: int | None) -> str:
+    if not asked:
+        return "…"
     pooled, apart = (_searched(mixed_example(seed, noise_percent), pools) for pools in _POOLS)
     return (
         f"With pools allowed the search decodes about {percent(pooled.performance)}, and without "

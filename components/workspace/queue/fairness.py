@@ -76,10 +76,14 @@ def startable(active: Sequence[RunRecord], slots: int, now: float) -> list[RunRe
     return chosen
 
 
-def place(active: Sequence[RunRecord], run: RunRecord) -> int:
-    """From 1. Longer runs are not counted, since they cannot hold this one up."""
-    order = [r.id for r in waiting_order(active) if _length(r.estimate) <= _length(run.estimate)]
-    return order.index(run.id) + 1 if run.id in order else 1
+def places(active: Sequence[RunRecord]) -> dict[str, int]:
+    """Of each queued run, from 1. Longer runs are not counted, since they cannot hold it up."""
+    found, ahead = {}, [0, 0, 0]
+    for run in waiting_order(active):
+        length = _length(run.estimate)
+        ahead[length] += 1
+        found[run.id] = sum(ahead[: length + 1])
+    return found
 
 
 def _length(seconds: float) -> int:

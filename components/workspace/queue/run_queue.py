@@ -27,6 +27,8 @@ INTERRUPTED = (
     "This run was interrupted: it crashed, or the server stopped or ran out of memory or disk "
     "space. Your recording is safe, and you can run it again."
 )
+_LONG_QUEUE = 20
+_known_places: dict[Path, tuple[float, dict[str, int]]] = {}
 _QUEUE_KEY = "queue"
 _MESSAGE_SECONDS = 24 * 3600
 
@@ -54,6 +56,16 @@ class RunQueue:
 
     def startable(self) -> list[RunRecord]:
         return fairness.startable(self.active(), self._workspace.limits.slots, time.time())
+
+    def place(self, run: RunRecord) -> int:
+        """A long queue is read once a second, however many pages ask about it."""
+        until, places = _known_places.get(self._workspace.folder, (0.0, {}))
+        if len(places) < _LONG_QUEUE or time.monotonic() > until:
+            # Set first, so that the other threads go on with the old places meanwhile.
+            _known_places[self._workspace.folder] = time.monotonic() + 1, places
+            places = fairness.places(self.active())
+            _known_places[self._workspace.folder] = time.monotonic() + 1, places
+        return places.get(run.id, len(places) + 1)
 
     def add(self, run: RunRecord) -> None:
         """Queue a new run, or one that ended without a result. Hold the workspace's lock."""

@@ -85,7 +85,8 @@ def _continuous(units: h5py.Group, source: str, reading: Reading) -> Continuous:
     if saved := SAVED_TIMES in units and "trials" in events:
         verbatim = {n: replace(one, verbatim=True) for n, one in events["trials"].columns.items()}
         events["trials"] = replace(events["trials"], columns=verbatim)
-        if SAVED_MARK in label_of(units.file["session_description"][()]):
+        description = units.file.get("session_description")
+        if description is not None and SAVED_MARK in label_of(description[()]):
             reading.note(SAVED_NOTE)
     else:
         doubt_index(trains, labels, source, reading)
