@@ -84,7 +84,7 @@ def applying(requirements, extras=()):
 
 def test_no_required_library_forbids_our_licence():
     # The MPL binds only the library's own files, which we do not change.
-    allowed = re.compile(r"\b(BSD|MIT|Apache|PSF|Python Software|ISC|Zope|MPL)\b")
+    allowed = re.compile(r"\b(BSD|MIT|Apache|PSF|Python Software|ISC|Zope|MPL|Unlicense)\b")
     found = licences(applying(map(Requirement, PROJECT["project"]["dependencies"])), {})
     assert ("markupsafe",) in found  # which only other libraries ask for
     assert {k: v for k, v in found.items() if not allowed.search(v or "") or "GPL" in v} == {}
