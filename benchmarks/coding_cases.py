@@ -9,7 +9,7 @@ import numpy as np
 import subpop_core as subpop
 from subpop_core import Recording
 from subpop_core.base.arrays import FloatArray
-from subpop_core.neurons.bands import spikes_of
+from subpop_core.recording.counts import trains_of
 
 from .calibration import shuffled
 from .measuring import public_table
@@ -74,8 +74,9 @@ def untimed(recording: Recording, seed: int) -> Recording:
 
 def end_to_end(recording: Recording) -> list[FloatArray]:
     """Each neuron's trials joined into one train. The window must start at zero."""
-    spikes = (spikes_of(recording, neuron) for neuron in range(recording.n_neurons))
-    return [times + trials * recording.duration for times, trials in spikes]
+    starts = np.arange(recording.n_trials) * recording.duration
+    trains = (trains_of(recording, neuron) for neuron in range(recording.n_neurons))
+    return [times + np.repeat(starts, np.diff(offsets)) for times, offsets in trains]
 
 
 def random_onsets(recording: Recording, seed: int) -> FloatArray:

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import BoolArray, Float32Array, FloatArray, IntArray
-from ..compiled.kernels import kernel
+from ..base.arrays import BoolArray, Float32Array, IntArray
 from ..recording import Recording
+from ..recording.counts import binned_trains
 from ..recording.window import Window
 from .time_scales import smoother
 
 # Scale 0 is the spike count, and each further one is twice as fine: 64 bins in all.
 SCALES = 7
+BINS = 2 ** (SCALES - 1)
 
 _CHUNK = 400_000  # numbers, so that a chunk's temporaries stay in the processor's cache
 
@@ -32,10 +33,9 @@ class Features:
     ) -> "Features":
         """In the recording's window, or in any other inside its `observed_window`."""
         source = recording if window is None else recording.surround or recording
-        start, stop = window or recording.window
-        most = np.min_scalar_type(int(np.diff(source.offsets).max()))
-        counts = np.zeros((len(source.offsets) - 1, 2 ** (scales - 1)), np.promote_types(most, "H"))
-        _count(source.times, source.offsets, float(start), float(stop), counts)
+        trains, bins = (source.times, source.offsets), 2 ** (scales - 1)
+        dtype = np.min_scalar_type(int(np.diff(source.offsets).max()))
+        counts = binned_trains(trains, window or recording.window, bins, dtype)
         return cls(_narrow(counts).reshape(recording.n_neurons, recording.n_trials, -1))
 
     @property
@@ -89,12 +89,3 @@ def steadied(counts: Float32Array) -> Float32Array:
 
 def _narrow(counts: NDArray[np.unsignedinteger]) -> NDArray[np.unsignedinteger]:
     return counts.astype(np.min_scalar_type(int(counts.max(initial=0))))
-
-
-@kernel
-def _count(times: FloatArray, offsets: IntArray, start: float, stop: float, out: IntArray) -> None:
-    bins = out.shape[1]
-    for train in range(len(out)):
-        for time in times[offsets[train] : offsets[train + 1]]:
-            if start <= time <= stop:
-                out[train, min(int((time - start) / (stop - start) * bins), bins - 1)] += 1

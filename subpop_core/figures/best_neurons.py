@@ -10,6 +10,7 @@ from ..searches.lines.results import LabeledLineResult
 from . import spikes, theme
 from .coding import draw_rates
 from .panels import Grid
+from .rates import Rates
 
 BEST_SHOWN, _COLUMNS = 4, 2
 _MOST_RANKED = 20
@@ -26,9 +27,9 @@ def best_responses(recording: Recording, neurons: Sequence[str]) -> go.Figure:
         y_axis = {"rangemode": "tozero", "title": {"text": "" if place % columns else "Rate (Hz)"}}
         panel = grid.panel(place // columns, place % columns, x_axis, y_axis)
         panel.title(f"<b>Neuron {theme.plain(neuron, 14)}</b>")
-        own, drawn = recording.select([neuron]), len(grid.traces)
-        counts = np.bincount(own.trial_stimuli, own.spike_counts[0]) / own.repetitions
-        draw_rates(panel, own, own.stimuli[int(counts.argmax())], in_legend=not place)
+        rates, drawn = Rates.of_neuron(recording, neuron), len(grid.traces)
+        favourite = recording.stimuli[int(rates.mean.sum(axis=1).argmax())]
+        draw_rates(panel, recording, rates, favourite, in_legend=not place)
         for trace in grid.traces[drawn:]:
             trace["customdata"] = [recording.neurons.index(neuron)] * len(trace["x"])
     return grid.figure(showlegend=True, legend={"font": {"size": 12}, "xref": "container"})

@@ -9,7 +9,7 @@ from ..neurons.results import CodingResult, strongest_first
 from ..recording import Recording
 from . import spikes, theme
 from .panels import Grid, Panel
-from .psth import peristimulus_rates
+from .rates import Rates
 
 RESPONSES_SHOWN, _COLUMNS = 8, 4
 _MOST_CURVES, _MOST_NAMED = 8, 6
@@ -78,8 +78,8 @@ def coding_responses(
         y_axis = {"rangemode": "tozero", "title": {"text": "" if place % columns else "Rate (Hz)"}}
         panel = grid.panel(place // columns, place % columns, x_axis, y_axis)
         panel.title(f"<b>{theme.plain(row.neuron, 14)}</b>{f', {row.code}' if row.code else ''}")
-        own = recording.select([row.neuron]).with_window(start, stop)
-        draw_rates(panel, own, row.preferred_stimulus, in_legend=not place)
+        rates = Rates.of_neuron(recording, row.neuron, (start, stop))
+        draw_rates(panel, recording, rates, row.preferred_stimulus, in_legend=not place)
         if row.latency is not None:
             line = {"color": theme.MUTED, "width": 1.5, "dash": "dot"}
             at = {"x0": row.latency, "x1": row.latency, "y0": 0, "y1": 1}
@@ -87,27 +87,22 @@ def coding_responses(
     return grid.figure(showlegend=True, legend={"title": {"text": "Stimulus"}})
 
 
-def draw_rates(panel: Panel, own: Recording, favourite: str | None, in_legend: bool) -> None:
+def draw_rates(
+    panel: Panel, recording: Recording, rates: Rates, favourite: str | None, in_legend: bool
+) -> None:
     """Among many stimuli, the preferred one against the mean of all."""
-    bins = int(np.clip(2 * (own.n_spikes / len(own.stimuli)) ** 0.5, 12, 48))
-    edges = np.linspace(*own.window, bins + 1)
-    rates = peristimulus_rates(own, edges)
     curves = [
-        (
-            theme.plain(stimulus, 18),
-            theme.stimulus_colour(s),
-            rates[s],
-            stimulus == favourite,
-        )
-        for s, stimulus in enumerate(own.stimuli)
+        (theme.plain(stimulus, 18), theme.stimulus_colour(s), rates.mean[s], stimulus == favourite)
+        for s, stimulus in enumerate(recording.stimuli)
     ]
     if len(curves) > _MOST_CURVES:
         curves = [("Preferred", theme.SELECTED, *c[2:]) for c in curves if c[3]]
-        curves.append(("Mean of all", theme.ALL, np.average(rates, 0, own.repetitions), False))
+        overall = np.average(rates.mean, 0, recording.repetitions)
+        curves.append(("Mean of all", theme.ALL, overall, False))
     for name, colour, rate, preferred in curves:
         panel.add(
             name=name,
-            x=(edges[:-1] + edges[1:]) / 2,
+            x=rates.times,
             y=rate,
             mode="lines",
             line={"color": colour, "width": 2.4 if preferred else 1.2},

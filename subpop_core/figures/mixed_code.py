@@ -7,12 +7,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..base.wording import spoken_width
-from ..decoding.features import Features
+from ..decoding.features import BINS
 from ..recording import Recording
 from ..searches.mixed.results import MixedCodeResult
 from ..searches.mixed.sentences import resolution
 from . import spikes, theme
 from .panels import Grid, shared_labels
+from .rates import Rates
 from .validation import ACCURACY_AXIS, chance_line, shaded
 
 LINES_SHOWN = 12
@@ -113,14 +114,10 @@ def line_responses(recording: Recording, result: MixedCodeResult, first: int = 0
     most = _MOST_CURVES if min(widths) > recording.duration / 32 else _MOST_CURVES // 2
     columns, many = min(len(lines), 3), len(recording.stimuli) > most
     grid = Grid(-(-len(lines) // columns), columns, 150, row_gap=58, column_gap=0.06, top=60)
-    averaging = np.eye(len(recording.stimuli))[recording.trial_stimuli] / recording.repetitions
     for place, line in enumerate(lines):
-        needed = recording.duration / widths[place]
-        features = Features.of(recording.select(line)).coarsest(
-            max(round(needed).bit_length() + 1, 5)
-        )
-        edges = np.linspace(*recording.window, features.counts.shape[2] + 1)
-        rates = averaging.T @ features.counts.sum(axis=0) / np.diff(edges)
+        bins = int(np.clip(2 * round(recording.duration / widths[place]), 16, BINS))
+        own = Rates.of(recording.select(line), bins)
+        rates = own.mean
         row, column = divmod(place, columns)
         lowest = place >= len(lines) - columns
         x_axis = spikes.time_axis(recording.window, **({} if lowest else {"title": None}))
@@ -139,7 +136,7 @@ def line_responses(recording: Recording, result: MixedCodeResult, first: int = 0
         if many:
             panel.add(
                 type="heatmap",
-                x=edges,
+                x=own.edges,
                 z=rates / max(rates.max(), 1e-12),
                 customdata=rates,
                 coloraxis="coloraxis",
@@ -150,7 +147,7 @@ def line_responses(recording: Recording, result: MixedCodeResult, first: int = 0
             style = {"color": theme.stimulus_colour(index), "dash": _DASHES[index % len(_DASHES)]}
             panel.add(
                 name=theme.plain(stimulus, 18),
-                x=(edges[:-1] + edges[1:]) / 2,
+                x=own.times,
                 y=rate,
                 mode="lines",
                 line=style | {"width": 1.6},

@@ -10,11 +10,11 @@ import plotly.graph_objects as go
 
 from ..base.arrays import FloatArray
 from ..recording import Recording
-from ..recording.counts import spike_trials
 from ..recording.order import recorded_order
 from ..recording.sessions import apart
 from . import spikes, theme
 from .panels import Grid, Panel, shared_labels
+from .rates import Rates, stimulus_means
 from .trials import by_stimulus, trial_name
 
 STIMULI_SHOWN = 24
@@ -48,9 +48,9 @@ def neuron_raster(recording: Recording, neuron: str) -> go.Figure:
 def neuron_psth(recording: Recording, neuron: str, first: int = 0) -> go.Figure:
     """Mean rate and its standard error: in one panel, or in one for each of many stimuli."""
     own = _with_surround(recording, neuron)
-    times, rates = binned_rates(own, recording.duration)
+    rates = Rates.of_neuron(recording, neuron, own.window)
     shown = range(first, min(first + STIMULI_SHOWN, len(own.stimuli)))
-    curves = [mean_and_error(rates[own.trial_stimuli == s]) for s in shown]
+    times, curves = rates.times, [(rates.mean[s], rates.error[s]) for s in shown]
     top = max(float((mean + error).max()) for mean, error in curves) or 1.0
     overlaid = len(own.stimuli) <= MOST_OVERLAID
     columns = 1 if overlaid else _PANELS_A_ROW
@@ -95,10 +95,7 @@ def neuron_psth(recording: Recording, neuron: str, first: int = 0) -> go.Figure:
 def tuning_curve(recording: Recording, neuron: str) -> go.Figure:
     """Mean rate in the window: along numbers, around a circle for directions, else by rank."""
     rates = recording.select([neuron]).spike_counts[0] / recording.duration
-    each = [
-        mean_and_error(rates[recording.trial_stimuli == s]) for s in range(len(recording.stimuli))
-    ]
-    mean, error = np.array(each).T
+    mean, error = stimulus_means(recording, rates)
     values = stimulus_values(recording.stimuli)
     order = np.argsort(-mean if values is None else values, kind="stable")
     labels = [recording.stimuli[s] for s in order]
@@ -154,23 +151,6 @@ def counts_over_recording(recording: Recording, neuron: str) -> go.Figure:
         xaxis={"title": {"text": "Trial, in recorded order"}},
         yaxis={"title": {"text": "Spikes in the window"}, "rangemode": "tozero"},
     )
-
-
-def binned_rates(own: Recording, duration: float) -> tuple[FloatArray, FloatArray]:
-    """The bins' centres, and (trials, bins) rates of a one-neuron recording.
-
-    Bins are finer the more spikes a stimulus has, from 8 to 40 in so long a `duration`.
-    """
-    in_window = np.clip((own.n_spikes / len(own.stimuli)) ** 0.5, 8, 40)
-    edges = np.linspace(*own.window, min(round(in_window * own.duration / duration), 240) + 1)
-    counts = np.histogram2d(spike_trials(own), own.times, [np.arange(own.n_trials + 1), edges])[0]
-    return (edges[:-1] + edges[1:]) / 2, counts / np.diff(edges)
-
-
-def mean_and_error(trials: FloatArray) -> tuple[Any, Any]:
-    """Over the first axis. One trial has no error."""
-    spread = trials.std(axis=0, ddof=min(len(trials) - 1, 1))
-    return trials.mean(axis=0), spread / np.sqrt(len(trials))
 
 
 def stimulus_values(stimuli: Sequence[str]) -> FloatArray | None:

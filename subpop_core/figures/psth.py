@@ -10,6 +10,7 @@ from ..base.arrays import FloatArray
 from ..recording import Recording
 from . import spikes, theme
 from .panels import Grid, Panel
+from .rates import MOST_BINS, Rates
 from .trials import by_stimulus
 
 _MOST_TRIALS = 200
@@ -44,17 +45,6 @@ def window_preview(recording: Recording, neurons: Iterable[str] | None = None) -
     return grid.figure(dragmode="select", selectdirection="h", showlegend=True)
 
 
-def peristimulus_rates(recording: Recording, edges: FloatArray) -> FloatArray:
-    """(stimuli, bins) mean rates per neuron and trial, in hertz."""
-    of_train = np.tile(recording.trial_stimuli, recording.n_neurons)
-    stimuli = np.repeat(of_train, np.diff(recording.offsets))
-    bins = len(edges) - 1
-    place = np.clip(np.searchsorted(edges, recording.times, side="right") - 1, 0, bins - 1)
-    counts = np.bincount(stimuli * bins + place, minlength=len(recording.stimuli) * bins)
-    trains = recording.repetitions * recording.n_neurons
-    return counts.reshape(-1, bins) / np.outer(trains, np.diff(edges))
-
-
 def _draw_raster(
     panel: Panel, wide: Recording, trains: Sequence[FloatArray], edges: Sequence[int]
 ) -> None:
@@ -69,8 +59,8 @@ def _draw_raster(
 
 
 def _draw_rates(panel: Panel, wide: Recording, bin_width: float) -> None:
-    edges = np.linspace(*wide.window, int(np.clip(round(wide.duration / bin_width), 1, 240)) + 1)
-    rates = peristimulus_rates(wide, edges)
+    pooled = Rates.of(wide, int(np.clip(round(wide.duration / bin_width), 1, MOST_BINS)))
+    rates = pooled.mean / wide.n_neurons
     names = [theme.plain(stimulus, 18) for stimulus in wide.stimuli]
     colours = [theme.stimulus_colour(index) for index in range(len(names))]
     if len(names) > _MOST_CURVES:
@@ -78,7 +68,7 @@ def _draw_rates(panel: Panel, wide: Recording, bin_width: float) -> None:
         names, colours = [f"All {len(names)} stimuli"], [theme.INK]
     for index, (rate, name, colour) in enumerate(zip(rates, names, colours, strict=True)):
         panel.add(
-            x=(edges[:-1] + edges[1:]) / 2,
+            x=pooled.times,
             y=rate,
             name=name,
             showlegend=True,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import FloatArray
+from ..recording.counts import binned_trains
 from ..recording.window import Window
 from .panels import Panel
 
@@ -69,9 +70,8 @@ def with_quick_ticks(figure: Any) -> dict[str, Any]:
 
 def spike_rates(trains: Sequence[FloatArray], window: Window) -> FloatArray:
     """(trains, bins) rates in hertz."""
-    edges = np.linspace(*window, _DENSITY_BINS + 1)
-    counts = np.array([np.histogram(train, edges)[0] for train in trains])
-    return counts / (edges[1] - edges[0])
+    joined = np.concatenate(trains), np.cumsum([0, *map(len, trains)])
+    return binned_trains(joined, window, _DENSITY_BINS) * _DENSITY_BINS / (window[1] - window[0])
 
 
 def draw_density(

@@ -9,30 +9,12 @@ from numpy.typing import NDArray
 
 from ..base.arrays import FloatArray, IntArray
 from ..compiled.kernels import kernel
-from ..recording import Recording
-from ..recording.window import Window
 
 BANDS = 7
 BINS = 2 ** (BANDS - 1)
 _STARTS = np.array([0, *2 ** np.arange(BANDS)])
 
 Singles = NDArray[np.float32]
-
-
-def spikes_of(recording: Recording, neuron: int) -> tuple[FloatArray, IntArray]:
-    """All its spike times, and the trial of each."""
-    offsets = recording.offsets[neuron * recording.n_trials :][: recording.n_trials + 1]
-    trials = np.repeat(np.arange(recording.n_trials), np.diff(offsets))
-    return recording.times[offsets[0] : offsets[-1]], trials
-
-
-def binned(times: FloatArray, rows: IntArray, shape: tuple[int, int], window: Window) -> FloatArray:
-    """(rows, bins) counts of the spikes inside the window."""
-    (start, stop), bins = window, shape[1]
-    inside = (times >= start) & (times <= stop)
-    place = np.minimum(((times[inside] - start) / (stop - start) * bins).astype(np.int64), bins - 1)
-    counts = np.bincount(rows[inside] * bins + place, minlength=shape[0] * bins)
-    return counts.reshape(shape).astype(float)
 
 
 def coefficients(counts: FloatArray) -> FloatArray:

@@ -7,7 +7,8 @@ import numpy as np
 from ..base.arrays import FloatArray, IntArray
 from ..decoding.design import Design
 from ..recording import Recording
-from .bands import BINS, Singles, binned, coefficients, energies, spikes_of
+from ..recording.counts import binned_trains, trains_of
+from .bands import BINS, Singles, coefficients, energies
 from .randomising import NeuronTest
 
 # Rate is the commonest code, so testing for timing too should cost it little.
@@ -19,8 +20,7 @@ def count_and_timing(recording: Recording, neuron: int) -> FloatArray:
 
     A stimulus that only scales the rate, however that runs in time, leaves the latter at zero.
     """
-    shape = recording.n_trials, BINS
-    rows = coefficients(binned(*spikes_of(recording, neuron), shape, recording.window))
+    rows = coefficients(binned_trains(trains_of(recording, neuron), recording.window, BINS, float))
     counts = rows[:, 0].copy()
     rows -= np.outer(counts, rows.sum(axis=0) / max(counts.sum(), 1))
     rows /= np.sqrt(np.maximum(counts, 1))[:, None]
@@ -44,7 +44,7 @@ class Discrimination(NeuronTest):
         """
         rows = count_and_timing(self.recording, neuron)
         scales = energies(rows)
-        firing = np.bincount(spikes_of(self.recording, neuron)[1], minlength=len(rows)) > 0
+        firing = np.diff(trains_of(self.recording, neuron)[1]) > 0
         scales[firing] += scales.sum(axis=0) / max(firing.sum(), 1)
         scales[:, 0] = 1
         return rows, scales

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import xlogy
 
 from ..base.arrays import FloatArray, IntArray
-from .bands import binned, stimulus_sums
+from ..recording.counts import binned_trains
+from .bands import stimulus_sums
 from .response import Response
 
 _BINS, _COARSE_BINS = 512, 16
@@ -18,16 +19,16 @@ _EVIDENCE = 11.0
 
 def latency(response: Response, neuron: int, stimulus: int) -> float | None:
     """From all trials or from this stimulus's, whichever show a change more clearly."""
-    (times, trials), labels = response.spikes(neuron), response.recording.trial_stimuli
-    edges = np.linspace(
-        0 if response.baseline else response.window[0], response.window[1], _BINS + 1
-    )
+    trains, labels = response.trains(neuron), response.recording.trial_stimuli
+    span = 0 if response.baseline else response.window[0], response.window[1]
+    edges, counts = np.linspace(*span, _BINS + 1), binned_trains(trains, span, _BINS, np.int32)
     if response.baseline:  # one long bin, near enough to the onset to show the rate there
         edges = np.r_[max(response.baseline[0], -edges[-1] / 4), edges]
-    scatter = _scatter(binned(times, trials, (len(labels), _COARSE_BINS), response.window), labels)
+        before = binned_trains(trains, (edges[0], np.nextafter(0, -1)), 1, np.int32)
+        counts = np.hstack([before, counts])
+    scatter = _scatter(binned_trains(trains, response.window, _COARSE_BINS, float), labels)
     courses = [
-        np.r_[0, np.histogram(own, edges)[0].cumsum()] / scatter
-        for own in (times, times[labels[trials] == stimulus])
+        np.r_[0, own.sum(axis=0).cumsum()] / scatter for own in (counts, counts[labels == stimulus])
     ]
     spikes = max(courses, key=lambda course: _oddest_stretch(course, edges)[0])
 

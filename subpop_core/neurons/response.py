@@ -11,8 +11,9 @@ import numpy as np
 
 from ..base.arrays import FloatArray, IntArray
 from ..recording import Recording
+from ..recording.counts import Trains, binned_trains, trains_of
 from ..recording.window import Window, filled_part
-from .bands import BINS, Singles, binned, coefficients, energies, spikes_of
+from .bands import BINS, Singles, coefficients, energies
 from .randomising import NeuronTest
 
 # As shares of the window.
@@ -45,21 +46,21 @@ class Response(NeuronTest):
             return cls(wide, (max(start, 0), stop), (-length - tick / 2, -tick / 2), tick)
         return cls(wide, (float(np.clip(first, start + tick / 2, start + spare)), stop), None, tick)
 
-    def spikes(self, neuron: int) -> tuple[FloatArray, IntArray]:
+    def trains(self, neuron: int) -> Trains:
         """Spread over their tick: some bins would hold more ticks than others, in every trial."""
-        times, trials = spikes_of(self.recording, neuron)
+        times, offsets = trains_of(self.recording, neuron)
         blur = np.random.default_rng(len(times)).random(len(times)) - 0.5
-        return times + self.tick * blur, trials
+        return times + self.tick * blur, offsets
 
     def rows(self, neuron: int) -> tuple[FloatArray, FloatArray]:
         """Band 0 sets the baseline against as long a stretch from the window's start."""
-        spikes, trials = self.spikes(neuron), self.recording.n_trials
-        rows = coefficients(binned(*spikes, (trials, BINS), self.window))
+        trains = self.trains(neuron)
+        rows = coefficients(binned_trains(trains, self.window, BINS, float))
         rows /= np.sqrt(np.maximum(rows[:, :1], 1))
         rows[:, 0] = 0
         if self.baseline:
             early = self.window[0], self.window[0] + self.baseline[1] - self.baseline[0]
-            after, before = (binned(*spikes, (trials, 1), each) for each in (early, self.baseline))
+            after, before = (binned_trains(trains, each, 1) for each in (early, self.baseline))
             rows[:, :1] = (after - before) / np.sqrt(np.maximum(after + before, 1))
         return rows, energies(rows)
 

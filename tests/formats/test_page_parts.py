@@ -3,7 +3,8 @@
 import numpy as np
 
 import subpop_core as subpop
-from subpop_core.figures.psth import peristimulus_rates, window_preview
+from subpop_core.figures.psth import window_preview
+from subpop_core.figures.rates import Rates
 from subpop_core.readers.options import LABELS, ReadOptions
 from subpop_dashboard.cli.main import build_parser
 from subpop_dashboard.cli.read_options import read_options
@@ -48,7 +49,7 @@ def test_python_the_command_line_and_the_page_have_the_same_options():
 def test_the_histogram_is_a_rate_per_neuron_and_trial():
     recording = subpop.Recording.from_trains(TRAINS, STIMULI, window=(0, 1))
     counts = [[4, 3], [3, 1]]  # tone and light, before and from 0.5 s
-    rates = peristimulus_rates(recording, np.array([0, 0.5, 1]))
+    rates = Rates.of(recording, 2).mean / recording.n_neurons
     np.testing.assert_allclose(rates, np.array(counts) / (2 * 2 * 0.5))
 
 
