@@ -48,6 +48,12 @@ def test_the_group_that_codes_wins_and_its_neurons_differ_from_the_rest():
         assert "<b>" not in str(draw(recording, result).to_dict())
 
 
+def test_a_stimulus_with_one_trial_is_left_out():
+    result = subpop.compare_groups(described(2, np.r_[LABELS, 2], area="aabb"), threads=1)
+    assert result.stimuli == ("0", "1")
+    assert "to hold any out: '2'" in " ".join(result.notes)
+
+
 def curves_of(worth, sizes, trials, rng):
     """Of groups whose sets decode each trial as well as their neurons' mean `worth` says."""
     folds = stratified_folds(described(trials=np.arange(trials) % 2, x=[0]), 5, rng)

@@ -90,8 +90,48 @@ def test_the_ranking_is_forward_selection_on_the_log_loss():
 
     while left := set(range(6)) - set(order):
         order.append(min(left, key=lambda line: loss([*order, line])))
-    found = ranking.rank_neurons(ranking.Votes(discriminant), Lines(6, ()), np.zeros(6, bool), None)
-    assert found.tolist() == order
+    silent = np.zeros(6, bool)
+    found = ranking.rank_neurons(
+        discriminant, ranking.Votes(discriminant), Lines(6, ()), silent, None
+    )
+    assert found.neurons.tolist() == order
+
+
+@pytest.mark.parametrize("jitter", [0, 2e-4])
+def test_a_unit_that_was_sorted_twice_counts_once(jitter):
+    labels, rng = [0, 1] * 15, np.random.default_rng(0)
+    source = poisson([[8, 15], [5, 5]], labels, 7)
+    coder, other = (trains_of(source, neuron) for neuron in source.neurons)
+    copies = [[t + rng.normal(0, jitter, len(t)) for t in coder] for _ in range(3)]
+    found = subpop.mixed_code(Recording.from_trains([other, *copies], labels, window=(0, 1)))
+    assert (len(found.neurons), found.ranking[1]) == (1, "1")
+    assert found.stand_ins == dict.fromkeys(found.ranking[2:], found.neurons)
+
+
+def test_the_answer_allows_for_rare_stimuli():
+    labels = np.random.default_rng(0).permutation([0] * 150 + [1] * 4 + [2] * 2).tolist()
+    found = subpop.mixed_code(poisson([[5, 5, 5]], labels), pools=False)
+    assert found.curve.luck == pytest.approx(1.96 * (2 * (1 / 150 + 1 / 4) / 16) ** 0.5, rel=0.01)
+    assert "not clearly above chance" in sentences.answer(replace(found, performance=0.8))
+    assert "too few trials or blocks to hold any out: '2'" in " ".join(found.notes)
+
+
+def test_one_rare_stimulus_does_not_lift_the_limit_on_the_votes(monkeypatch):
+    monkeypatch.setattr(ranking, "_MOST_VOTES", 30)
+    recording = poisson([[3, 9, 20]], [0] * 51 + [1] * 2 + [2] * 47)
+    votes = ranking.Votes(Discriminant.of(Features.of(recording), recording.trial_stimuli))
+    assert len(votes.odds) == 11
+    assert votes.loss(votes.of([])) == pytest.approx(np.log(3))
+
+
+@pytest.mark.parametrize("analyse", [subpop.mixed_code, subpop.time_course, subpop.compare_groups])
+def test_too_many_stimuli_are_refused_before_the_work(analyse):
+    labels = list(range(6000)) * 3
+    recording = Recording(
+        ("1",), tuple(map(str, range(6000))), labels, ("1",) * 18_000, (0, 1), [], [0] * 18_001
+    )
+    with pytest.raises(InputError, match=r"6,000 stimuli need too much memory.* 5,555 at most"):
+        analyse(recording)
 
 
 def test_the_shuffles_sums_of_squares_are_those_of_an_anova():

@@ -4,7 +4,7 @@ Two models vote: a discriminant, which knows of shared noise, and a Poisson like
 knows how noise depends on the rate. They err differently, so together they beat either.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,12 +58,20 @@ class Templates:
         return Decoder(plain + trust * self.poisson.weights[lines], steady, offsets)
 
     @one_blas_thread()
-    def mismatches(self, features: Features, sets: Iterable[IntArray]) -> FloatArray:
-        """(sets, trials, stimuli) what each set's decoder gives, from the features of all lines."""
+    def mismatches(
+        self,
+        features: Features,
+        sets: Iterable[IntArray],
+        keep: Callable[[FloatArray], np.ndarray] = np.asarray,
+    ) -> np.ndarray:
+        """(sets, trials, stimuli) what each set's decoder gives, from the features of all lines.
+
+        With many sets that is too much to hold, so `keep` can take from each what is needed.
+        """
         projected, poisson = self.discriminant.project(features), self.poisson
         alone = features.counts.astype("f") @ poisson.weights.astype("f").swapaxes(1, 2)
         alone -= poisson.offsets[:, None]
-        found: dict[bytes, FloatArray] = {}
+        found: dict[bytes, np.ndarray] = {}
         keys = []
         for lines in map(np.sort, sets):
             keys.append(key := lines.tobytes())
@@ -71,7 +79,7 @@ class Templates:
                 weights, offsets = self.discriminant.solve(lines)
                 votes = np.tensordot(projected[lines], weights, ((0, 2), (0, 2)))
                 votes += poisson.trust(lines) * alone[lines].sum(axis=0)
-                found[key] = offsets - votes
+                found[key] = keep(offsets - votes)
         return np.array([found[key] for key in keys])
 
 

@@ -4,11 +4,12 @@ Any read-out gives each trial a *mismatch* with each stimulus, and the least one
 """
 
 import math
+from collections.abc import Callable
 from statistics import NormalDist
 
 import numpy as np
 
-from ..base.arrays import FloatArray, IntArray
+from ..base.arrays import BoolArray, FloatArray, IntArray
 from .folds import Folds
 from .results import Accuracy
 from .shuffles import LEVEL
@@ -53,6 +54,13 @@ def beats_chance(right: FloatArray, folds: Folds, tries: int) -> bool:
     return bool(mean_accuracy(right, folds) > needed)
 
 
+def luck(folds: Folds, scored: BoolArray) -> float:
+    """How far above chance an accuracy on these held-out trials rarely gets without a code."""
+    weights = folds.weights * scored / folds.weights[scored].sum()
+    squares = max(DEPENDENCE * (weights**2).sum(), (_by_block(weights, folds) ** 2).sum())
+    return Z_95 * math.sqrt(folds.chance * (1 - folds.chance) * squares)
+
+
 def decodes_better(first: FloatArray, second: FloatArray, folds: Folds) -> bool:
     """Whether the first hits beat the second beyond the noise, trial by trial (McNemar)."""
     gains = (first - second) * folds.weights
@@ -76,7 +84,7 @@ def _squares(gains: FloatArray, folds: Folds) -> float:
 
 def confusion(mismatch: FloatArray, folds: Folds) -> FloatArray:
     """(stimuli, stimuli); rows sum to one, and the diagonal's mean is the accuracy."""
-    return _joint(guesses(mismatch), folds.labels, folds.weights) * len(folds.stimuli)
+    return _joints(guesses(mismatch))(folds.labels, folds.weights) * len(folds.stimuli)
 
 
 def information(mismatch: FloatArray, folds: Folds, rng: np.random.Generator) -> float:
@@ -87,12 +95,14 @@ def information(mismatch: FloatArray, folds: Folds, rng: np.random.Generator) ->
     """
     used = folds.fold_of >= 0
     guessed, labels, weights = guesses(mismatch)[used], folds.labels[used], folds.weights[used]
-    raw = _bits(_joint(guessed, labels, weights))
+    joint_of = _joints(guessed)
+    raw = _bits(joint_of(labels, weights))
     if folds.design and folds.design.blocked:
         others = folds.design.among(used).shuffled(labels, _BIAS_SHUFFLES, rng)[1:]
-        joints = [_joint(guessed, other, weights) for other in others]
+        joints = (joint_of(other, weights) for other in others)
     else:
-        joints = [_joint(rng.permutation(guessed), labels, weights) for _ in range(_BIAS_SHUFFLES)]
+        places = (np.argsort(rng.permutation(len(labels))) for _ in range(_BIAS_SHUFFLES))
+        joints = (joint_of(labels[place], weights[place]) for place in places)
     bias = float(np.mean([_bits(joint) for joint in joints]))
     most = math.log2(len(folds.stimuli))
     return min(max(0.0, most * (raw - bias) / (most - bias)), most)
@@ -117,9 +127,16 @@ def _by_block(values: FloatArray, folds: Folds) -> FloatArray:
     return np.bincount(folds.design.blocks, values).astype(float) if folds.design else values
 
 
-def _joint(guessed: FloatArray, labels: IntArray, weights: FloatArray) -> FloatArray:
-    joint = np.zeros((guessed.shape[1],) * 2)
-    np.add.at(joint, labels, guessed * weights[:, None])
+def _joints(guessed: FloatArray) -> Callable[[IntArray, FloatArray], FloatArray]:
+    """Gives the (true, guessed) table of these guesses, for any trials' labels and weights."""
+    stimuli, (trial, guess) = guessed.shape[1], np.nonzero(guessed)
+    shares = guessed[trial, guess]
+
+    def joint(labels: IntArray, weights: FloatArray) -> FloatArray:
+        cells = labels[trial] % stimuli * stimuli + guess  # a label of -1 has no weight
+        table = np.bincount(cells, shares * weights[trial], stimuli**2)
+        return np.asarray(table, float).reshape(stimuli, stimuli)
+
     return joint
 
 

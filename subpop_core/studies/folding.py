@@ -8,6 +8,7 @@ from ..base.errors import InputError
 from ..base.wording import listed
 from ..decoding.design import Design
 from ..decoding.folds import Folds, stratified_folds
+from ..decoding.limits import require_room_to_decode
 from ..distances.performance import require_comparable_stimuli
 from ..recording import Recording
 from ..recording.sessions import recorded_in_blocks
@@ -18,6 +19,7 @@ _FOLDS = 5
 def study_folds(recording: Recording, design: Design, rng: np.random.Generator) -> Folds:
     if len(recording.stimuli) < 2:
         require_comparable_stimuli(recording)
+    require_room_to_decode(recording)
     if folds := stratified_folds(recording, _FOLDS, rng, design):
         return folds
     counts = zip(recording.stimuli, recording.repetitions.tolist(), strict=True)

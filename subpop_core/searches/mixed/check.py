@@ -11,6 +11,7 @@ from ...decoding.discriminant import Discriminant
 from ...decoding.features import SCALES, Features
 from ...decoding.folds import Folds
 from ...decoding.held_out import HeldOut
+from ...decoding.limits import within_memory
 from ...decoding.read_out import Templates, fit_work
 from ...decoding.results import Significance
 from ...decoding.shuffles import SHUFFLES, share_at_least
@@ -130,7 +131,7 @@ def _in_folds(
 ) -> FloatArray:
     """(sets, trials, ...) for each trial, from its own fold's sets of neurons."""
     parts = []
-    with control.workers((features, folds)) as workers:
+    with within_memory(control, features, len(folds.stimuli)).workers((features, folds)) as workers:
         for part in workers.map(function, zip(range(folds.count), selections, sets, strict=True)):
             parts.append(part)
             control.report(Progress(len(parts) / folds.count, "Decoding"))
@@ -140,14 +141,17 @@ def _in_folds(
     return found
 
 
-def _mismatches(shared: _Shared, task: _Task) -> FloatArray:
+def _mismatches(
+    shared: _Shared, task: _Task, keep: Callable[[FloatArray], FloatArray] = np.asarray
+) -> FloatArray:
     (features, folds), (fold, selection, sets) = shared, task
     features = selection.lines.features(features)
     templates, held_out = Templates.of(features, folds.training[fold]), folds.fold_of == fold
-    return templates.mismatches(features.of_trials(held_out), map(selection.lines.reading, sets))
+    lines = map(selection.lines.reading, sets)
+    return templates.mismatches(features.of_trials(held_out), lines, keep)
 
 
 def _hits(shared: _Shared, task: _Task) -> FloatArray:
     truth = shared[1].labels[shared[1].fold_of == task[0]]
     every = np.arange(len(truth))
-    return np.array([scoring.guesses(each)[every, truth] for each in _mismatches(shared, task)])
+    return _mismatches(shared, task, lambda mismatch: scoring.guesses(mismatch)[every, truth])

@@ -26,10 +26,12 @@ def separation(discriminant: Discriminant, lines: IntArray) -> FloatArray:
     return np.sqrt(np.maximum(own[:, :, None] + own[:, None] - 2 * products, 0))
 
 
-def stand_ins(discriminant: Discriminant, chosen: IntArray, left_out: IntArray) -> IntArray:
+def stand_ins(
+    discriminant: Discriminant, chosen: IntArray, left_out: IntArray, copies: dict[int, int]
+) -> IntArray:
     """(left out,) the chosen line that stands in for each, or -1 where it would still add much.
 
-    That is the line whose loss it would best make up for.
+    That is the line whose loss it would best make up for, or that it is one of the `copies` of.
     """
     votes = Votes(discriminant)
 
@@ -43,7 +45,9 @@ def stand_ins(discriminant: Discriminant, chosen: IntArray, left_out: IntArray) 
         lost = abs(votes.loss(without) - votes.loss(answer)) + 1e-3 * votes.loss(without) + 1e-12
         made_up.append((gains(without) - beside) / lost)
     adds_little = beside <= _LITTLE * np.maximum(gains(votes.of([])), 0)
-    return np.where(adds_little, tried[np.argmax(made_up, axis=0)], -1)
+    originals = np.array([copies.get(neuron, -1) for neuron in left_out.tolist()], dtype=int)
+    standing_in = np.where(adds_little, tried[np.argmax(made_up, axis=0)], -1)
+    return np.where(np.isin(originals, chosen), originals, standing_in)
 
 
 def _expected_means(discriminant: Discriminant, lines: IntArray) -> FloatArray:

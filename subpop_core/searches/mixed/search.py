@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.wording import capitalised, counted, named_neurons
+from ...base.wording import capitalised, counted, listed, named_neurons
 from ...decoding.design import Design
 from ...decoding.discriminant import Discriminant
 from ...decoding.features import SCALES
+from ...decoding.limits import require_room_to_decode
 from ...decoding.read_out import fit_work
 from ...decoding.shuffles import LEVEL
 from ...distances.pace import seconds_here
@@ -33,7 +34,6 @@ from .transfer import transfer_notes, transfers
 
 _SHUFFLES = 199
 _RANDOM_ORDERS = 2  # in each fold
-_MOST_TRAINS = 8_000_000
 
 
 def mixed_code(
@@ -74,12 +74,12 @@ def mixed_code(
 
 @one_blas_thread()
 def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> MixedCodeResult:
+    require_searchable(recording)
     if settings.test_where is not None:
         return _with_transfer(
             recording, settings, Sides.of(recording, settings.test_where), control
         )
     started = time.perf_counter()
-    require_searchable(recording)
     trials = Trials.of(recording, Design.of(recording, settings.shuffle))
     found = select(trials, settings, control.part(0, 0.8, "Choosing neurons"), _RANDOM_ORDERS)
     labellings = trials.design.shuffled(
@@ -90,7 +90,7 @@ def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> 
     if len(left_out):
         left_out = left_out[adjusted(evidence.p_values[left_out]) <= LEVEL]
     discriminant = Discriminant.of(found.lines.features(trials.features), trials.labels)
-    standing_in = description.stand_ins(discriminant, found.chosen, left_out)
+    standing_in = description.stand_ins(discriminant, found.chosen, left_out, found.copies)
     control.report(Progress(1.0, "Describing the code"))
 
     def named(neurons: Iterable[int]) -> tuple[str, ...]:
@@ -161,13 +161,7 @@ def require_searchable(recording: Recording) -> None:
 
 def require_room(recording: Recording) -> None:
     require_comparable_stimuli(recording)
-    if recording.n_neurons * recording.n_trials > _MOST_TRAINS:
-        raise InputError(
-            f"{recording.n_neurons:,} neurons in {recording.n_trials:,} trials need too much "
-            f"memory: the mixed-code search takes {_MOST_TRAINS:,} spike trains at most. Keep "
-            "fewer neurons or stimuli.",
-            "neurons",
-        )
+    require_room_to_decode(recording)
 
 
 def _performance(found: Selection, discriminant: Discriminant) -> float:
@@ -182,6 +176,11 @@ def _notes(recording: Recording, settings: MixedCodeSettings, found: Selection) 
         yield (
             "There are too few trials to hold any out, so the answer was judged on the trials that "
             "chose it. Its accuracy is too high, and it may have too few neurons."
+        )
+    elif rare := [repr(s) for s in recording.stimuli if s not in found.curve.stimuli]:
+        yield (
+            f"The accuracies and chance are those of {len(found.curve.stimuli):,} stimuli. Left "
+            f"out of them, with too few trials or blocks to hold any out: {listed(rare)}."
         )
     if settings.pools and recording.n_neurons > MOST_NEURONS:
         yield f"Pools are not looked for among more than {counted(MOST_NEURONS, 'neuron')}."

@@ -13,15 +13,16 @@ from ...decoding.design import Design
 from ...decoding.discriminant import Discriminant, most_modelled
 from ...decoding.features import SCALES, Features
 from ...decoding.folds import Folds, stratified_folds
+from ...decoding.limits import within_memory
 from ...decoding.poisson import Poisson
 from ...decoding.read_out import Templates, fit_work
-from ...decoding.scoring import guesses
+from ...decoding.scoring import guesses, luck
 from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
 from ...recording import Recording
 from .lines import Lines
 from .pools import MOST_NEURONS, Pool, find_pools
-from .ranking import Votes, rank_neurons
+from .ranking import Ranking, Votes, rank_neurons
 from .settings import MixedCodeSettings
 
 _ENOUGH, _NEARLY_ALL = 0.94, 0.97  # of what lies above chance
@@ -53,21 +54,31 @@ class Trials:
 class SizeCurve:
     """Accuracy on trials that the ranking and the weights did not see, by the number of neurons.
 
-    `best_first` is (sizes,), and `random` (orders, sizes).
+    Attributes
+    ----------
+    best_first : (sizes,) from the best so many neurons.
+    random : (orders, sizes) from neurons taken in random orders.
+    luck : how far above `chance` an accuracy on these trials rarely gets without a code.
+    stimuli : those with trials enough to take part.
     """
 
     sizes: IntArray
     best_first: FloatArray
     random: FloatArray
     chance: float
+    luck: float
+    stimuli: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
+    """`copies` are those of the `Ranking`."""
+
     lines: Lines
     ranking: IntArray
     size: int
     curve: SizeCurve | None
+    copies: dict[int, int]
 
     @property
     def chosen(self) -> IntArray:
@@ -108,21 +119,25 @@ def select(
     )
     tried = min(folds.count, folds_needed(len(trials.labels))) if folds else 0
     found: list[Any] = []
-    with control.workers(job) as workers:
+    with within_memory(control, job.features, len(trials.outline.stimuli)).workers(job) as workers:
         for answer in workers.map(_rank_or_try, [None, *range(tried)]):
             found.append(answer)
             control.report(Progress(0.3 + 0.7 * len(found) / (1 + tried), "Ranking the neurons"))
     (ranking, enough), curve = found[0], None
     if folds:
         hits, sureness = np.mean(found[1:], axis=0).round(12)
-        curve = SizeCurve(sizes, hits[0], hits[1:], folds.chance)
-        held_out = int(np.isin(folds.fold_of, range(tried)).sum())
-        first = _first_near_all(curve, sureness[0], held_out)
+        held_out = np.isin(folds.fold_of, range(tried))
+        curve = SizeCurve(
+            sizes, hits[0], hits[1:], folds.chance, luck(folds, held_out), folds.stimuli
+        )
+        distinct = sizes <= neurons - len(ranking.copies)
+        first = _first_near_all(curve, sureness[0, distinct], int(held_out.sum()))
         if first and enough <= sizes[first - 1]:
             enough = sizes[first]
-    firing, whole = max(1, int(trials.features.firing.sum())), lines.whole_sizes(ranking)
+    most = max(1, int(trials.features.firing.sum()) - len(ranking.copies))
+    whole = lines.whole_sizes(ranking.neurons)
     size = settings.size or int(whole[whole >= enough][0])
-    return Selection(lines, ranking, min(size, firing), curve)
+    return Selection(lines, ranking.neurons, min(size, most), curve, ranking.copies)
 
 
 def tried_sizes(neurons: int, size: int | None = None) -> IntArray:
@@ -156,18 +171,19 @@ def trying_work(recording: Recording, sizes: IntArray) -> float:
 
 
 @one_blas_thread()
-def _rank_or_try(job: _Job, fold: int | None) -> tuple[IntArray, int] | FloatArray:
+def _rank_or_try(job: _Job, fold: int | None) -> tuple[Ranking, int] | FloatArray:
     """The ranking of all trials and how many of it are enough; or what that of a fold decodes."""
     labels = job.labels if fold is None or not job.folds else job.folds.training[fold]
     training, labels = job.features.of_trials(labels >= 0), labels[labels >= 0]
     discriminant = Discriminant.of(training, labels)
     votes = Votes(discriminant)
-    ranking = rank_neurons(votes, job.lines, ~training.firing[: job.lines.neurons], job.room)
+    silent = ~training.firing[: job.lines.neurons]
+    ranking = rank_neurons(discriminant, votes, job.lines, silent, job.room)
     if fold is None or not job.folds:
         return ranking, _enough(votes, job.lines, ranking)
     del votes
     templates = Templates(discriminant, Poisson.of(training, labels))
-    return _decoded(templates, [ranking, *job.orders], job, job.folds, fold)
+    return _decoded(templates, [ranking.neurons, *job.orders], job, job.folds, fold)
 
 
 def _decoded(
@@ -177,27 +193,31 @@ def _decoded(
     held_out = folds.fold_of == fold
     sets = [job.lines.reading(order[:size]) for order in orders for size in job.sizes]
     truth, weights = folds.labels[held_out], folds.weights[held_out] * folds.count
-    right = [
-        [belief[np.arange(len(truth)), truth] @ weights for belief in (guesses(m), softmax(-m, 1))]
-        for m in templates.mismatches(job.features.of_trials(held_out), sets)
-    ]
+
+    def scores(mismatch: FloatArray) -> FloatArray:
+        beliefs = guesses(mismatch), softmax(-mismatch, 1)
+        return np.array([belief[np.arange(len(truth)), truth] @ weights for belief in beliefs])
+
+    right = templates.mismatches(job.features.of_trials(held_out), sets, scores)
     return np.transpose(right).reshape(2, len(orders), -1)
 
 
-def _enough(votes: Votes, lines: Lines, ranking: IntArray) -> int:
+def _enough(votes: Votes, lines: Lines, ranking: Ranking) -> int:
     """Where the leave-one-out likelihood levels off. It is far steadier than an accuracy."""
-    order = lines.reading(ranking)
+    distinct = ranking.neurons[~np.isin(ranking.neurons, list(ranking.copies))]
+    order = lines.reading(distinct)
     sums = accumulate(votes.of([line]) for line in order)
     gains = np.exp([-votes.loss(log_odds) for log_odds in sums]) - 1 / votes.odds.shape[2]
-    return int(lines.whole_sizes(ranking)[np.argmax(gains >= _ENOUGH * gains.max())])
+    return int(lines.whole_sizes(distinct)[np.argmax(gains >= _ENOUGH * gains.max())])
 
 
 def _first_near_all(curve: SizeCurve, sureness: FloatArray, trials: int) -> int:
     """The place of the first size within a standard error of nearly all neurons' accuracy.
 
     The ranking fits the trials that it saw, so among many weak neurons `_enough` stops early.
+    Only the sizes that have a `sureness` count.
     """
-    rising = isotonic_regression((curve.best_first + sureness) / 2).x
+    rising = isotonic_regression((curve.best_first[: len(sureness)] + sureness) / 2).x
     error = np.sqrt(max(rising[-1] * (1 - rising[-1]), 0) / trials)
     needed = curve.chance + _NEARLY_ALL * (rising[-1] - curve.chance) - error
     return int(np.argmax(rising >= needed - 1e-9))

@@ -25,8 +25,7 @@ def answer(result: Result) -> str:
     if not curve:
         return f"{who} {verb} the stimuli best, as far as so few trials can tell."
     rest = f"all {everyone:,} decode {percent(curve.best_first[-1])}, and " * (size < everyone)
-    luck = 2 * np.sqrt(2 * curve.chance * (1 - curve.chance) / len(result.training.labels))
-    doubt = " That is not clearly above chance." * bool(result.performance < curve.chance + luck)
+    doubt = " That is not clearly above chance." * (result.performance < curve.chance + curve.luck)
     return (
         f"{who} {verb} about {percent(result.performance)} of trials; {rest}chance is "
         f"{percent(curve.chance)}.{doubt}"

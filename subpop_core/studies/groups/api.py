@@ -9,17 +9,17 @@ import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
 from ...decoding.design import Design
-from ...decoding.features import SCALES, Features
+from ...decoding.features import BINS, SCALES, Features
 from ...decoding.folds import Folds
+from ...decoding.limits import within_memory
 from ...decoding.read_out import Templates, fit_work
-from ...decoding.scoring import hits, information, mean_accuracy
+from ...decoding.scoring import guesses, hits, information, mean_accuracy
 from ...distances.pace import seconds_here
 from ...execution.analysis import Analysis
 from ...execution.control import Control, Progress
 from ...neurons.api import CODING
 from ...recording import Recording
 from ...searches.catalog import KINDS
-from ...searches.mixed.search import require_room
 from ..folding import fold_notes, study_folds
 from . import sentences
 from .columns import Grouping
@@ -78,7 +78,6 @@ class Plan:
     @classmethod
     def of(cls, recording: Recording, settings: GroupSettings, rng: np.random.Generator) -> "Plan":
         folds = study_folds(recording, Design.of(recording, settings.shuffle), rng)
-        require_room(recording)
         grouping = Grouping.of(recording, settings.by)
         sets = {name: draw_sets(members, rng) for name, members in grouping.members.items()}
         drawn = [a.reshape(-1, size) for own in sets.values() for size, a in own.items()]
@@ -89,7 +88,7 @@ class Plan:
     def work(self) -> float:
         """Of one fold, in reference seconds."""
         trials, stimuli = len(self.folds.labels), len(self.folds.stimuli)
-        cosines = 2 ** (SCALES - 1) * np.array([len(neurons) for neurons in self.tasks])
+        cosines = BINS * np.array([len(neurons) for neurons in self.tasks])
         modelled = np.minimum(cosines / 4, _MOST_MODELLED)
         least = np.minimum(modelled, trials)
         sets = 1e-4 + 1e-9 * (cosines * (60 + trials / 2) + least**2 * (modelled + least) / 20)
@@ -98,28 +97,37 @@ class Plan:
     def decode(self, features: Features, seed: int, control: Control) -> tuple[Curves, FloatArray]:
         """Also what each neuron transmits alone, in bits."""
         folds, bits = self.folds, np.zeros(self.neurons)
-        mismatch = np.zeros((len(self.tasks), len(folds.labels), len(folds.stimuli)))
-        with control.workers((features, self, seed)) as workers:
+        stimuli = len(folds.stimuli)
+        ruled_out = np.zeros((len(self.tasks), len(folds.labels), -(-stimuli // 8)), np.uint8)
+        with within_memory(control, features, stimuli).workers((features, self, seed)) as workers:
             for fold, found in enumerate(workers.map(_decode_fold, range(folds.count))):
-                mismatch[:, folds.fold_of == fold] = found
+                ruled_out[:, folds.fold_of == fold] = found
                 control.report(Progress(0.8 * (fold + 1) / folds.count, ""))
-            for neuron, own in enumerate(workers.map(_information, mismatch[: self.neurons])):
+            for neuron, own in enumerate(workers.map(_information, ruled_out[: self.neurons])):
                 bits[neuron] = own
                 control.report(Progress(0.8 + 0.2 * (neuron + 1) / self.neurons, ""))
-        decoded = dict(zip(self.tasks, hits(mismatch, folds), strict=True))
-        return Curves.of(self.sets, decoded, folds), bits
+        right = (hits(_mismatch(own, folds), folds) for own in ruled_out)
+        return Curves.of(self.sets, dict(zip(self.tasks, right, strict=True)), folds), bits
 
 
-def _decode_fold(shared: tuple[Features, Plan, int], fold: int) -> FloatArray:
-    """(sets, its trials, stimuli). What time scales to expect is learned once, from all groups."""
+def _decode_fold(shared: tuple[Features, Plan, int], fold: int) -> np.ndarray:
+    """For each set and each of the fold's trials, a bit for each stimulus that is not the guess.
+
+    What time scales to expect is learned once, from all groups.
+    """
     features, plan, _ = shared
     templates = Templates.of(features, plan.folds.training[fold])
-    held_out = features.of_trials(plan.folds.fold_of == fold)
-    return templates.mismatches(held_out, map(np.array, plan.tasks))
+    held_out, sets = features.of_trials(plan.folds.fold_of == fold), map(np.array, plan.tasks)
+    return templates.mismatches(held_out, sets, lambda own: np.packbits(guesses(own) == 0, axis=1))
 
 
-def _information(shared: tuple[Features, Plan, int], mismatch: FloatArray) -> float:
+def _mismatch(ruled_out: np.ndarray, folds: Folds) -> FloatArray:
+    return np.unpackbits(ruled_out, axis=1, count=len(folds.stimuli)).astype(float)
+
+
+def _information(shared: tuple[Features, Plan, int], ruled_out: np.ndarray) -> float:
     _, plan, seed = shared
+    mismatch = _mismatch(ruled_out, plan.folds)
     # Cross-validation can make noise reliably wrong, which is no information.
     if mean_accuracy(hits(mismatch, plan.folds), plan.folds) <= plan.folds.chance:
         return 0.0

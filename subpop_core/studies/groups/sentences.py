@@ -64,8 +64,8 @@ def what_differs(recording: Recording, result: GroupComparison) -> str:
     """The selected neurons against the rest."""
     kind = "coding neuron" if result.settings.selected == "coding" else "selected neuron"
     if not result.selected or len(result.selected) == recording.n_neurons:
-        which = "Every" if result.selected else "No"
-        return f"{which} neuron is a {kind}, so those cannot be compared with the rest."
+        which = "Every neuron is" if result.selected else "No neuron is shown to be"
+        return f"{which} a {kind}, so those cannot be compared with the rest."
     who, s = f"The {counted(len(result.selected), kind)}", "s" * (len(result.selected) == 1)
     if not result.traits:
         return f"{who} cannot be compared with the rest in any column."

@@ -13,6 +13,7 @@ from ...base.arrays import FloatArray
 from ...decoding.design import Design
 from ...decoding.features import Features
 from ...decoding.folds import Folds
+from ...decoding.limits import within_memory
 from ...decoding.read_out import fit, fit_work
 from ...decoding.scoring import accuracy, guesses
 from ...decoding.shuffles import LEVEL, share_at_least
@@ -122,7 +123,7 @@ def run(recording: Recording, settings: TimeCourseSettings, control: Control) ->
     largest = np.zeros(1 + settings.shuffles)
     fits = [(window, fold) for window in range(count) for fold in range(folds.count)]
     tests = [(window, rows) for window in range(count) for rows in plan.row_parts]
-    with control.workers(shared) as workers:
+    with within_memory(control, windows[0], len(folds.stimuli)).workers(shared) as workers:
         for done, hits in enumerate(workers.map(_decode_everywhere, fits)):
             window, held_out = fits[done][0], folds.fold_of == fits[done][1]
             matrix[window] += (hits * folds.weights[held_out]).sum(axis=1)
@@ -164,7 +165,7 @@ def run(recording: Recording, settings: TimeCourseSettings, control: Control) ->
         settings=settings,
         seconds=time.perf_counter() - started,
     )
-    return replace(course, notes=(*course.notes, *sentences.cautions(recording, course)))
+    return replace(course, notes=(*course.notes, *sentences.cautions(course, plan.design, folds)))
 
 
 def _decode_everywhere(shared: _Shared, task: tuple[int, int]) -> FloatArray:

@@ -17,11 +17,12 @@ from ...decoding.design import Design
 from ...decoding.features import Features
 from ...decoding.folds import Folds
 from ...decoding.scoring import guesses
+from ...decoding.time_scales import scale_slices
 from ...execution.blas import one_blas_thread
 
 Singles = NDArray[np.float32]
 
-_VALUES_AT_ONCE = 400_000
+_VALUES_AT_ONCE, _MOST_VALUES = 400_000, 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,8 @@ def shuffled_scores(
     cells, folds, stimuli = labellings.cells[rows], labellings.folds, labellings.stimuli
     x = _standardised(dct(np.sqrt(features.counts.transpose(1, 2, 0), dtype=np.float32), axis=1))
     white = _standardised(_without_shared_noise(x))
-    size = max(_VALUES_AT_ONCE // (folds * stimuli * max(x[0].size, len(x))), 4)
+    each = folds * stimuli * max(x[0].size, len(x))
+    size = max(_VALUES_AT_ONCE // each, 4 if each < _MOST_VALUES else 1)
     parts = [cells[start : start + size] for start in range(0, len(cells), size)]
     return (
         np.concatenate([_accuracies(white, part, folds, stimuli) for part in parts]),
@@ -72,14 +74,10 @@ def shuffles_work(features: int, trials: int, cells: int, rows: int) -> float:
     return whitening + rows * 1e-9 * cells * (features * (2.5 + 0.02 * trials) + 5 * trials)
 
 
-def _scales(bins: int) -> list[slice]:
-    return [slice(2**scale // 2, 2**scale) for scale in range(bins.bit_length())]
-
-
 def _standardised(x: Singles) -> Singles:
     """(trials, cosines, neurons), with a mean variance of one in each scale of each neuron."""
     x = x - x.mean(axis=0, dtype=float).astype(np.float32)
-    for scale in _scales(x.shape[1]):
+    for scale in scale_slices(x.shape[1]):
         variance = (x[:, scale] ** 2).mean(axis=(0, 1))
         x[:, scale] *= (variance > 1e-8) / np.sqrt(variance + 1e-12)
     return x
@@ -105,7 +103,7 @@ def _means(x: Singles, members: Singles) -> tuple[Singles, Singles]:
 def _variance_ratios(means: Singles, counts: Singles) -> Singles:
     """(..., cosines, neurons) each scale's variance between stimuli, over what chance gives."""
     ratios = np.einsum("...s,...scn->...cn", counts / (counts.shape[-1] - 1), means**2)
-    for scale in _scales(ratios.shape[-2])[2:]:
+    for scale in scale_slices(ratios.shape[-2])[2:]:
         ratios[..., scale, :] = ratios[..., scale, :].mean(axis=-2, keepdims=True)
     return ratios
 

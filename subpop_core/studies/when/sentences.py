@@ -5,6 +5,8 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.arrays import IntArray
 from ...base.wording import capitalised, counted, listed, named_neurons
+from ...decoding.design import Design
+from ...decoding.folds import Folds
 from ...decoding.shuffles import LEVEL
 from ...decoding.wording import percent, spoken_p
 from ...recording import Recording
@@ -38,7 +40,7 @@ def answer(recording: Recording, result: TimeCourse) -> str:
     chance = percent(result.chance)
     if not (clusters := marked(result)):
         return (
-            "At no time could the stimuli be told apart beyond chance. The best window, "
+            "In no window are the stimuli shown to differ beyond chance. The best, "
             f"{spoken_peak(result)} where chance is {chance}, may be luck."
         )
     spans = listed((spoken_span(result, cluster) for cluster in clusters), 4)
@@ -69,8 +71,10 @@ def basis(recording: Recording, result: TimeCourse) -> str:
     )
 
 
-def cautions(recording: Recording, result: TimeCourse) -> list[str]:
+def cautions(result: TimeCourse, design: Design, folds: Folds) -> list[str]:
     notes = []
+    if not (marked(result) or design.blocked) and design.least_p_value(folds.labels) > LEVEL:
+        notes.append("With so few trials, even a perfect code would often be missed.")
     early = result.significant & (result.times + result.width / 2 <= 1e-9)
     # One or two windows can join a real cluster by chance, and so can those that overlap them.
     if early.sum() > 2 * result.width / result.step:

@@ -17,7 +17,7 @@ _STEPS_IN_WIDTH = 3
 _USUAL_STEP, _FEWEST_STEPS, _ENOUGH_STEPS = 0.05, 20, 50
 _MOST_WINDOWS, _MOST_COUNTS = 500, 1e9
 _FEWEST_SCALES = 3
-_SLACK = 1e-9
+_SLACK, _NARROWEST = 1e-9, 1e-6
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,11 @@ class Sliding:
             raise InputError(
                 f"A width of {width:g} s does not fit into the window, "
                 f"{spoken_window(recording.window)}. Widths are in seconds.",
+                "width",
+            )
+        if width < _NARROWEST:
+            raise InputError(
+                f"A width of {width:g} s is too short to hold spikes. Widths are in seconds.",
                 "width",
             )
         # About as fine in time as the read-out is on the whole window.
