@@ -71,7 +71,7 @@ def _shuffled(recording: subpop.Recording, rng: Rng) -> subpop.Recording:
 
 def _marks(recording: subpop.Recording, seed: int) -> BoolArray:
     """Those of `time_course`, which is skipped where its quick test shows that it marks nothing."""
-    settings, rng = TimeCourseSettings(shuffles=99, seed=seed), np.random.default_rng(seed)
+    settings, rng = TimeCourseSettings(permutations=99, seed=seed), np.random.default_rng(seed)
     plan = when.Plan.of(recording, settings, rng)
     labellings = Labellings.of(plan.folds, plan.design, plan.shuffles, rng)
     features = (Features.of(recording, each, plan.sliding.scales) for each in plan.sliding.windows)

@@ -47,7 +47,7 @@ def _row(path: Path) -> list[str]:
         where=["is_good=1", "response=correct"],
         window=(0, 2.5),
     )
-    subpop.time_course(recording, 2.5, shuffles=19, threads=1)  # loads the kernels
+    subpop.time_course(recording, 2.5, permutations=19, threads=1)  # loads the kernels
     started = process_time()
     course = subpop.time_course(recording, _WIDTH, _STEP, threads=1)
     seconds, rng = process_time() - started, np.random.default_rng(course.settings.seed)

@@ -164,6 +164,6 @@ def test_without_dask_the_message_names_the_install_command(recording, monkeypat
 
 def test_studies_give_the_same_answers(client):
     recording = subpop.simulate("rate-code", non_coding=0, stimuli=2, repetitions=6)
-    for study in (partial(subpop.time_course, width=0.5, shuffles=19), subpop.compare_groups):
+    for study in (partial(subpop.time_course, width=0.5, permutations=19), subpop.compare_groups):
         spread, here = study(recording, scheduler=client), study(recording, threads=1)
         assert result_record(recording, spread) == result_record(recording, here)

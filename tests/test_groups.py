@@ -44,7 +44,7 @@ def test_the_group_that_codes_wins_and_its_neurons_differ_from_the_rest():
     assert {trait.column for trait in result.traits if trait.p_value <= 0.05} >= {"area", "depth"}
     assert "no value of 'area': neuron 14." in result.notes[0]
     assert "'S1' has only one neuron" in result.notes[1]
-    for draw in (subpop.figures.group_accuracy, subpop.figures.neuron_information):
+    for draw in (subpop.figures.accuracy_by_group, subpop.figures.neuron_information):
         assert "<b>" not in str(draw(recording, result).to_dict())
 
 

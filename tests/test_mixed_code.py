@@ -201,6 +201,12 @@ def test_awkward_recordings_get_an_answer_without_nan(name):
     assert not folds or np.isfinite(checked.held_out.mismatch).all()
 
 
+@pytest.mark.parametrize("name", ["mixed_time_scales", "mixed_responses", "mixed_pairs"])
+def test_a_figure_refuses_to_start_beyond_the_last_line(result, name):
+    with pytest.raises(InputError, match="First must be a whole number from 0 to 3"):
+        getattr(subpop.figures, name)(MIXED, result, 4)
+
+
 def test_a_recording_without_spikes_is_refused():
     with pytest.raises(InputError, match="No spike falls inside the window"):
         subpop.mixed_code(Recording.from_trains([[[]] * 4], "abab", window=(0, 1)))

@@ -33,7 +33,7 @@ def planted(*responses, labels=LABELS, seed=0):
 
 
 def course_of(recording, width=0.1, step=0.1):
-    return subpop.time_course(recording, width, step, shuffles=99, threads=1)
+    return subpop.time_course(recording, width, step, permutations=99, threads=1)
 
 
 @pytest.fixture(scope="module")
@@ -150,7 +150,8 @@ def test_defaults_suit_the_window(window, width, step):
         ({"width": 150}, "does not fit into the window, 0 to 1 s"),
         ({"step": 1e-6}, "too many windows.*step=0.0019"),
         ({"width": 0}, "Width must be a number above 0"),
-        ({"shuffles": 5}, "from 19"),
+        ({"width": 1e-12, "step": 0.5}, "too short"),
+        ({"permutations": 5}, "from 19"),
     ],
 )
 def test_bad_settings_are_named(settings, message):
@@ -176,7 +177,7 @@ def test_decoding_before_time_zero_is_doubted():
 def test_the_command_prints_the_same_course(two_stretches, tmp_path, capsys):
     recording, course = two_stretches
     subpop.write(recording, tmp_path / "spikes.csv")
-    flags = "--window 0 1 --width 0.1 --step 0.1 --shuffles 99 --json"
+    flags = "--window 0 1 --width 0.1 --step 0.1 --permutations 99 --json"
     assert main(["time", str(tmp_path / "spikes.csv"), *flags.split()]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert printed["significant"] == course.significant.tolist()

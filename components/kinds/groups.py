@@ -33,7 +33,7 @@ class GroupsView(View):
             "Compare the groups at the same number of neurons, since a larger group ends higher "
             "for its size alone. Each point is a mean over random sets of a group's neurons, and "
             "the last is the whole group. Whiskers are 95% intervals.",
-            figures.group_accuracy,
+            figures.accuracy_by_group,
             pickers=(_GROUPS,),
             in_report=lambda *shown: [(first,) for first in _GROUPS.titles(*shown)],
         ),

@@ -9,7 +9,7 @@ from subpop_core import LabeledLineResult, Recording, figures
 from subpop_core.base.wording import listed, named_neurons, score
 from subpop_core.decoding.design import Design
 from subpop_core.figures.best_neurons import ranked_lines
-from subpop_core.figures.labeled_lines import LINES_SHOWN, line_trials
+from subpop_core.figures.labeled_lines import LINES_SHOWN, line_trials, neuron_matrices
 from subpop_core.figures.rasters import STIMULI_SHOWN, selected_first
 from subpop_core.searches.lines.kind import LABELED_LINE, inseparable_pairs
 from subpop_core.searches.lines.settings import LabeledLineSettings
@@ -123,7 +123,7 @@ class LinesView(DistanceView):
             "Each cell compares two trials, and dark means alike: dark blocks on the diagonal are "
             "responses that repeat. With more than two stimuli, two more rows show which pairs "
             "the neuron separates (filled), and how well. Selected neurons carry a tick.",
-            lambda recording, result, first: figures.neuron_lines(
+            lambda recording, result, first: neuron_matrices(
                 recording,
                 result,
                 neurons=_shown(recording, result, first),

@@ -7,6 +7,7 @@ import numpy as np
 
 from subpop_core import MixedCodeResult, Recording, figures
 from subpop_core.base.wording import spoken_width
+from subpop_core.decoding.features import BINS
 from subpop_core.decoding.wording import percent
 from subpop_core.figures.mixed_code import LINES_SHOWN
 from subpop_core.searches.mixed import sentences
@@ -43,7 +44,7 @@ class MixedView(View):
             "Dark on the left means that the spike count tells the stimuli apart; dark further "
             "right, ever finer timing. Not selected does not mean not coding: such neurons are "
             "listed below, each with the chosen one that stands in for it.",
-            figures.line_time_scales,
+            figures.mixed_time_scales,
             lambda _, result, first: sentences.time_scales(result),
             pickers=(_LINES,),
             section="The search",
@@ -53,7 +54,7 @@ class MixedView(View):
             "Their mean responses",
             "One panel for each neuron, or for each pool of neurons whose spikes are summed. It "
             "tells stimuli apart at the times when their rates differ.",
-            figures.line_responses,
+            figures.mixed_responses,
             pickers=(_LINES,),
             section="Responses",
         ),
@@ -64,7 +65,7 @@ class MixedView(View):
             "two stimuli, divided by the scatter of single trials. At 1, about 69% of their "
             "trials are told apart; at 3, 93%. With many stimuli, each pair shows its best neuron "
             "or pool.",
-            figures.line_pairs,
+            figures.mixed_pairs,
             lambda _, result, first: sentences.pairs(result),
             pickers=(_LINES,),
             section="Responses",
@@ -95,7 +96,7 @@ class MixedView(View):
         }
 
     def methods(self, recording: Recording, result: MixedCodeResult) -> str:
-        settings, bins = result.settings, result.training.counts.shape[2]
+        settings = result.settings
         pools = (
             " Neurons were summed into a pool if their noise cancelled in the sum, and the sum "
             "gained more over its members than the best pool of up to 19 label shuffles did."
@@ -107,8 +108,8 @@ class MixedView(View):
                 "and near the accuracy of all in a cross-validation."
             )
         return (
-            f"Spikes were counted in {bins} bins of "
-            f"{spoken_width(recording.duration / bins)}, and each neuron's time scales "
+            f"Spikes were counted in {BINS} bins of "
+            f"{spoken_width(recording.duration / BINS)}, and each neuron's time scales "
             "were weighted by empirical Bayes estimates of their share of signal."
             f"{pools * settings.pools} Neurons were ranked by forward selection on the "
             f"leave-one-out log loss. {size} Stimuli were decoded by the summed log likelihoods of "

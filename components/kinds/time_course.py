@@ -36,7 +36,7 @@ class TimeCourseView(View):
             "The decoder learns at one time and is tested at every other. A filled square means a "
             "stable code; a narrow diagonal, one that changes. White is chance. Single cells are "
             "not tested for significance.",
-            figures.generalisation,
+            figures.generalisation_over_time,
             stability,
         ),
         Exhibit(
@@ -87,7 +87,7 @@ class TimeCourseView(View):
             "held-out trials of every other window (temporal generalisation). Significance was "
             "assessed by a cluster-based permutation test (Maris and Oostenveld, 2007) on the "
             "cross-validated accuracy of a weighted nearest-mean decoder, learned anew for the "
-            f"true labels and for each of {result.settings.shuffles:,} shuffles of {shuffled}. "
+            f"true labels and for each of {result.settings.permutations:,} shuffles of {shuffled}. "
             f"Neighbouring windows more than {THRESHOLD:g} standard deviations above their "
             "shuffles formed a cluster, whose summed z-score was compared with each shuffle's "
             "largest, at 0.05. This test does not date a cluster's onset. Single neurons' effects "

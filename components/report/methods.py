@@ -6,6 +6,7 @@ from subpop_core import Recording, __version__
 from subpop_core.analyses import winner
 from subpop_core.base.wording import counted, listed, spoken_width
 from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
+from subpop_core.recording.model import spoken_credit
 from subpop_core.recording.window import spoken_window
 from subpop_core.validation.results import Validation
 
@@ -25,7 +26,7 @@ def methods_paragraph(recording: Recording, result: Any, validation: Validation 
         f"{len(recording.stimuli):,} stimuli ({fewest}{f' to {most}' if most > fewest else ''} "
         f"repetitions each), in the window {spoken_window(recording.window)}, with Subpop "
         f"{__version__}.",
-        *(credit.sentences() for credit in recording.credits),
+        *map(spoken_credit, recording.credits),
         *_sessions(recording),
         view_of(result).methods(recording, result),
     ]

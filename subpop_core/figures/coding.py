@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from ..base.errors import InputError
 from ..neurons.results import CodingResult, strongest_first
 from ..recording import Recording
 from . import spikes, theme
@@ -66,6 +67,8 @@ def coding_responses(
     if neurons is not None:
         order = {neuron: place for place, neuron in enumerate(neurons)}
         rows = [result.table[n] for n in recording.neuron_indices(neurons)]
+        if not rows:
+            raise InputError("Choose at least one neuron.", "neurons")
         rows.sort(key=lambda row: order.get(row.neuron, 0))
     start, stop = recording.window
     if result.baseline:

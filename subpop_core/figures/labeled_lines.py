@@ -24,17 +24,19 @@ _NEURON_TINTS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99
 
 
 def neuron_lines(
-    recording: Recording,
-    result: LabeledLineResult,
-    *,
-    neurons: Iterable[str] | None = None,
-    pairs: bool = True,
+    recording: Recording, result: LabeledLineResult, *, neurons: Iterable[str] | None = None
 ) -> go.Figure:
     """A column per neuron: its distance, discrimination and performance matrices.
 
-    By default it shows five neurons, the selected ones first. With two stimuli, the last two
-    would hold one number each, and `pairs=False` leaves them out.
+    By default it shows five neurons, the selected ones first.
     """
+    return neuron_matrices(recording, result, neurons, pairs=True)
+
+
+def neuron_matrices(
+    recording: Recording, result: LabeledLineResult, neurons: Iterable[str] | None, pairs: bool
+) -> go.Figure:
+    """Without `pairs`, only the distances: with two stimuli, the others hold one number each."""
     if neurons is None:
         neurons = selected_first(recording, result.neurons)[:LINES_SHOWN]
     shown = [neurons] if isinstance(neurons, str) else list(dict.fromkeys(map(str, neurons)))

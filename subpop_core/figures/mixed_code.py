@@ -12,7 +12,7 @@ from ..recording import Recording
 from ..searches.mixed.results import MixedCodeResult
 from ..searches.mixed.sentences import resolution
 from . import spikes, theme
-from .panels import Grid, shared_labels
+from .panels import Grid, page, shared_labels
 from .rates import Rates
 from .validation import ACCURACY_AXIS, chance_line, shaded
 
@@ -64,12 +64,12 @@ def mixed_sizes(recording: Recording, result: MixedCodeResult) -> go.Figure:
     )
 
 
-def line_time_scales(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
+def mixed_time_scales(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
     """How far apart each line sets the stimuli at each time scale, from the line at `first`.
 
     Below them are neurons that code too, each with the line that stands in for it.
     """
-    lines, left_out = result.lines[first:][:LINES_SHOWN], result.also_coding[:_MOST_LEFT_OUT]
+    lines, left_out = page(result.lines, first, LINES_SHOWN), result.also_coding[:_MOST_LEFT_OUT]
     signal = np.sqrt(result.profiles.signal)
     groups = [("Selected", [_label(line) for line in lines], signal[first:][: len(lines)])]
     if left_out:
@@ -106,9 +106,9 @@ def line_time_scales(recording: Recording, result: MixedCodeResult, first: int =
     )
 
 
-def line_responses(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
+def mixed_responses(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
     """Each line's mean rate for each stimulus, in bins as fine as its code, from line `first`."""
-    lines = result.lines[first:][:LINES_SHOWN]
+    lines = page(result.lines, first, LINES_SHOWN)
     widths = [resolution(result, signal) for signal in result.profiles.signal[first:][: len(lines)]]
     # Curves that wiggle so finely are a tangle, unless they are few.
     most = _MOST_CURVES if min(widths) > recording.duration / 32 else _MOST_CURVES // 2
@@ -158,7 +158,7 @@ def line_responses(recording: Recording, result: MixedCodeResult, first: int = 0
     return grid.figure(coloraxis=_colours("Rate (share of its peak)", 1))
 
 
-def line_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
+def mixed_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
     """How well each line separates each pair of stimuli; with many pairs, the best line of each."""
     separation, stimuli = (
         result.profiles.separation,
@@ -166,6 +166,7 @@ def line_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) ->
     )
     names, (a, b) = [_label(line) for line in result.lines], np.triu_indices(len(stimuli), 1)
     colours = _colours("Separation (d′)", separation.max())
+    paged = list(page(names, first, LINES_SHOWN))
     if len(a) > _MOST_PAIR_COLUMNS:
         best = np.array(names, dtype=object)[separation.argmax(axis=0)]
         np.fill_diagonal(best, "")
@@ -176,7 +177,7 @@ def line_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) ->
         upright = axis | {"autorange": "reversed"}
         return theme.figure([cells], height=480, xaxis=axis, yaxis=upright, coloraxis=colours)
     pairs = [f"{stimuli[i]} – {stimuli[j]}" for i, j in zip(a, b, strict=True)]
-    values, names = separation[first:][:LINES_SHOWN][:, a, b], names[first:][:LINES_SHOWN]
+    names, values = paged, separation[first:][:LINES_SHOWN][:, a, b]
     rows = separation[:, a, b].argmax(axis=0) - first
     shown = (rows >= 0) & (rows < len(names))
     marks = {

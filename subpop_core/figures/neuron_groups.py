@@ -14,7 +14,7 @@ from ..studies.groups.results import GroupComparison
 from ..studies.groups.sentences import shown_names
 from ..studies.groups.traits import trait_columns
 from . import theme
-from .panels import Grid, shared_labels
+from .panels import Grid, page, shared_labels
 from .validation import ACCURACY_AXIS, chance_line, whiskers
 
 GROUPS_SHOWN, COLUMNS_SHOWN = 8, 6
@@ -23,9 +23,9 @@ _ACROSS = 3
 _DODGE = 0.07  # octaves between the groups' marks, so that their whiskers do not hide each other
 
 
-def group_accuracy(recording: Recording, result: GroupComparison, first: int = 0) -> go.Figure:
+def accuracy_by_group(recording: Recording, result: GroupComparison, first: int = 0) -> go.Figure:
     """Held-out accuracy against the number of neurons, for eight groups from the `first` on."""
-    groups, names = result.groups[first:][:GROUPS_SHOWN], shown_names(result)
+    groups, names = page(result.groups, first, GROUPS_SHOWN), shown_names(result)
     traces = []
     for place, group in enumerate(groups):
         colour, name = theme.stimulus_colour(place), theme.plain(names[group.name], 36)
@@ -57,7 +57,7 @@ def group_accuracy(recording: Recording, result: GroupComparison, first: int = 0
 
 def neuron_information(recording: Recording, result: GroupComparison, first: int = 0) -> go.Figure:
     """Each neuron's information against six of the columns, from the `first` on."""
-    columns = list(trait_columns(recording).items())[first:][:COLUMNS_SHOWN]
+    columns = page(list(trait_columns(recording).items()), first, COLUMNS_SHOWN)
     across = 2 if len(columns) in (2, 4) else min(len(columns), _ACROSS) or 1
     grid = Grid(math.ceil(len(columns) / across) or 1, across, 200, row_gap=76, column_gap=0.04)
     selected, top = np.isin(recording.neurons, result.selected), max(result.information.max(), 0.1)

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import plotly.graph_objects as go
 
+from ..base.checks import check_count
 from . import theme
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -123,3 +126,9 @@ class Grid:
 def shared_labels(column: int, title: str) -> dict[str, Any]:
     """Settings for a vertical axis that columns share: only the first one labels it."""
     return {"showticklabels": False} if column else {"title": {"text": title}}
+
+
+def page(items: Sequence[Item], first: int, most: int) -> Sequence[Item]:
+    """Those that one figure shows, from the position `first` on."""
+    check_count("first", first, 0, max(len(items) - 1, 0))
+    return items[first : first + most]

@@ -17,18 +17,18 @@ _MARK_HEIGHT = 0.03
 _BAR_ON_TOP = {"orientation": "h", "lenmode": "pixels", "len": 300, "ypad": 6, "tickformat": ".0%"}
 
 
-def accuracy_over_time(recording: Recording, course: TimeCourse) -> go.Figure:
+def accuracy_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
     """Held-out accuracy in each window, with a bar under the stretches that pass the test."""
-    times, half = course.times, course.step / 2
-    spans = [(times[each.first] - half, times[each.last] + half) for each in marked(course)]
+    times, half = result.times, result.step / 2
+    spans = [(times[each.first] - half, times[each.last] + half) for each in marked(result)]
     traces = [
-        shaded(times, course.null_range[0], course.null_range[1], theme.NULL_BAND)
+        shaded(times, result.null_range[0], result.null_range[1], theme.NULL_BAND)
         | {"name": "95% of shuffles", "showlegend": True},
-        shaded(times, course.interval[0], course.interval[1], theme.BAND),
+        shaded(times, result.interval[0], result.interval[1], theme.BAND),
         {
             "name": "Accuracy, with its 95% interval",
             "x": times,
-            "y": course.accuracy,
+            "y": result.accuracy,
             "mode": "lines+markers",
             "line": {"color": theme.OTHER},
             "marker": {"size": 5},
@@ -47,22 +47,22 @@ def accuracy_over_time(recording: Recording, course: TimeCourse) -> go.Figure:
         traces,
         xaxis={"title": {"text": "Centre of the window (s)"}, "range": recording.window},
         yaxis=ACCURACY_AXIS,
-        shapes=[chance_line(course.chance), *_onset(recording)],
+        shapes=[chance_line(result.chance), *_onset(recording)],
         legend={"traceorder": "normal"},
     )
 
 
-def generalisation(recording: Recording, course: TimeCourse) -> go.Figure:
+def generalisation_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
     """The accuracy in each window of a read-out learned in each window. White is chance."""
-    reach = max(float(np.abs(course.generalisation - course.chance).max()), 0.25)
-    low, high = max(course.chance - reach, 0), min(course.chance + reach, 1)
-    white = (course.chance - low) / (high - low)
+    reach = max(float(np.abs(result.generalisation - result.chance).max()), 0.25)
+    low, high = max(result.chance - reach, 0), min(result.chance + reach, 1)
+    white = (result.chance - low) / (high - low)
     scale = [[0, "#92bfdc"], [white, "white"], [(1 + white) / 2, "#ec9a5f"], [1, "#7f2b00"]]
     cells = {
         "type": "heatmap",
-        "x": course.times,
-        "y": course.times,
-        "z": course.generalisation,
+        "x": result.times,
+        "y": result.times,
+        "z": result.generalisation,
         "zmin": low,
         "zmax": high,
         "colorscale": scale,
@@ -79,48 +79,48 @@ def generalisation(recording: Recording, course: TimeCourse) -> go.Figure:
     )
 
 
-def neurons_over_time(recording: Recording, course: TimeCourse) -> go.Figure:
+def neurons_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
     """The effect size of the strongest neurons in each window, in the order of their peaks."""
-    effects, shown = course.neuron_effects, shown_neurons(course)
+    effects, shown = result.neuron_effects, shown_neurons(result)
     labels = [recording.neurons[n] for n in shown]
-    rows, windows = np.nonzero(course.neuron_significant[shown])
+    rows, windows = np.nonzero(result.neuron_significant[shown])
     cells = {
         "type": "heatmap",
-        "x": course.times,
+        "x": result.times,
         "z": effects[shown],
         "zmin": 0,
         "zmax": max(float(effects.max()), 0.25),
-        "text": [[theme.plain(label, 24)] * len(course.times) for label in labels],
+        "text": [[theme.plain(label, 24)] * len(result.times) for label in labels],
         "colorscale": theme.PERFORMANCE_SCALE,
         "colorbar": theme.colour_bar("Variance explained", tickformat=".0%"),
         "hovertemplate": "Neuron %{text} at %{x:.6~g} s: %{z:.0%}<extra></extra>",
     }
     dots = {
-        "x": course.times[windows],
+        "x": result.times[windows],
         "y": rows,
         "mode": "markers",
         "marker": {"size": 5, "color": "white", "line": {"color": theme.INK, "width": 1}},
         "hoverinfo": "skip",
         "showlegend": False,
     }
-    half = course.step / 2
+    half = result.step / 2
     return theme.figure(
         [cells, dots],
         height=max(100 + 15 * len(shown), 260),
         xaxis={"title": {"text": "Centre of the window (s)"}}
-        | {"range": [course.times[0] - half, course.times[-1] + half]},
+        | {"range": [result.times[0] - half, result.times[-1] + half]},
         yaxis={"title": {"text": "Neuron"}, "range": [len(shown) - 0.5, -0.5]}
         | theme.label_ticks(labels, most=_NEURONS_SHOWN),
         shapes=_onset(recording),
     )
 
 
-def shown_neurons(course: TimeCourse) -> IntArray:
+def shown_neurons(result: TimeCourse) -> IntArray:
     """The positions of those in `neurons_over_time`, from its top row down."""
-    effects = course.neuron_effects
+    effects = result.neuron_effects
     by_peak = np.argsort(-effects.max(axis=1), kind="stable")
-    shown = np.array([*dict.fromkeys([*strongest_neurons(course), *by_peak])][:_NEURONS_SHOWN])
-    clear = course.neuron_significant[shown]
+    shown = np.array([*dict.fromkeys([*strongest_neurons(result), *by_peak])][:_NEURONS_SHOWN])
+    clear = result.neuron_significant[shown]
     return shown[np.lexsort((effects[shown].argmax(axis=1), ~clear.any(axis=1)))]
 
 

@@ -47,11 +47,12 @@ class Session:
     places: tuple[int, ...] = field(repr=False)
     blocked: bool = False
 
-    def of_trials(self, trials: IntArray) -> Session:
-        labels, places = (
-            tuple(own[t] for t in trials.tolist()) for own in (self.trial_labels, self.places)
-        )
-        return Session(self.name, self.neurons, labels, places, self.blocked)
+
+def session_of_trials(session: Session, trials: IntArray) -> Session:
+    labels, places = (
+        tuple(own[t] for t in trials.tolist()) for own in (session.trial_labels, session.places)
+    )
+    return replace(session, trial_labels=labels, places=places)
 
 
 @dataclass(frozen=True)
@@ -63,13 +64,14 @@ class Credit:
     licence: str = ""
     citation: str = ""
 
-    def sentences(self) -> str:
-        draft = ", which may still change" * (self.version == "draft")
-        licence = f"the licence {self.licence}" if self.licence else "no stated licence"
-        cite = f" Cite them as: {self.citation.rstrip('.')}." if self.citation else ""
-        return (
-            f"The data are from {self.name}, version {self.version}{draft}, under {licence}.{cite}"
-        )
+
+def spoken_credit(credit: Credit) -> str:
+    draft = ", which may still change" * (credit.version == "draft")
+    licence = f"the licence {credit.licence}" if credit.licence else "no stated licence"
+    cite = f" Cite them as: {credit.citation.rstrip('.')}." if credit.citation else ""
+    return (
+        f"The data are from {credit.name}, version {credit.version}{draft}, under {licence}.{cite}"
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -250,7 +252,7 @@ class Recording:
         )
         wanted = set(labels)
         sessions = [
-            replace(session.of_trials(trials), neurons=own)
+            replace(session_of_trials(session, trials), neurons=own)
             for session in self.sessions
             if (own := tuple(n for n in session.neurons if n in wanted))
         ]

@@ -11,7 +11,7 @@ from ..base.checks import check_count
 from ..base.errors import InputError
 from ..base.wording import counted, listed
 from .assembly import Metadata
-from .model import Recording, Session
+from .model import Recording, Session, session_of_trials
 from .order import recorded_order
 from .pseudo_trials import Pairing, free_to_match, pairing
 from .session_choice import Sessions, common_stimuli, common_window, session_notes, with_enough
@@ -67,9 +67,10 @@ def pseudo_population(
             "match",
         )
     own = tuple(
-        Session(
-            name, labels[name], one.trial_labels, _places(one, rng), k in paired.blocked
-        ).of_trials(paired.trials[k])
+        session_of_trials(
+            Session(name, labels[name], one.trial_labels, _places(one, rng), k in paired.blocked),
+            paired.trials[k],
+        )
         for k, (name, one) in enumerate(zip(sessions, parts, strict=True))
     )
     observed = np.array([one.observed_window for one in parts])

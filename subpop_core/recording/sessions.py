@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.arrays import IntArray
 from ..base.wording import counted, listed, named_neurons
-from .model import Recording
+from .model import Recording, session_of_trials
 from .order import comes_in_blocks
 
 MEANINGLESS = "Pooled spikes and correlations across sessions mean nothing"
@@ -68,7 +68,7 @@ def paired_anew(recording: Recording, cells: IntArray, rng: np.random.Generator)
         trials = np.empty_like(slots)
         trials[slots] = np.lexsort((rng.random(len(cells)), cells))
         trains[neurons] = trains[neurons][:, trials]
-        sessions.append(session.of_trials(trials))
+        sessions.append(session_of_trials(session, trials))
     times, offsets = recording._gather(trains.ravel())
     return replace(recording, times=times, offsets=offsets, surround=None, sessions=tuple(sessions))
 

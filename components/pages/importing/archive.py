@@ -12,6 +12,7 @@ from subpop_core.base.wording import counted
 from subpop_core.readers.dandi.address import EXAMPLE, archive, parsed
 from subpop_core.readers.dandi.listing import Asset, Listing, listing
 from subpop_core.readers.dandi.service import Service
+from subpop_core.recording.model import spoken_credit
 
 from ...server.context import server_settings
 from ...workspace.store.limits import spoken_size
@@ -101,7 +102,7 @@ def list_files(address: str, narrow: str | None) -> Any:
         tools.append(widgets.link_button(f"Join all {len(found.assets):,} as sessions", joined))
     return widgets.card(
         found.title or str(found.address),
-        found.credit and html.P(found.credit.sentences(), className="muted"),
+        found.credit and html.P(spoken_credit(found.credit), className="muted"),
         widgets.table(
             ("Folder", "File", "Size"),
             (_row(found, asset) for asset in assets[:_MOST_ROWS]),

@@ -200,7 +200,7 @@ def draw_mixed(seed: int, pools: bool, noise_percent: float) -> Any:
             if missed
             else f"We built no such code into {_named(extra)}."
         )
-    return figures.line_pairs(recording, result), [
+    return figures.mixed_pairs(recording, result), [
         html.Strong(f"The search reads {_named(result.lines)}. "),
         f"They decode about {percent(result.performance)} of trials. {truth}",
     ]

@@ -8,6 +8,7 @@ from typing import Any
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted, listed
+from ...recording.model import spoken_credit
 from ..files import File, unreadable_as
 from ..formats.catalog import NWB
 from ..reading import Reading
@@ -47,7 +48,7 @@ class Remote:
         reading.found = f"NWB in {credit.name if credit else 'DANDI'}"
         reading.credits = (credit,) if credit else ()
         reading.note(
-            credit.sentences()
+            spoken_credit(credit)
             if credit
             else f"From DANDI, asset {asset.id}. Its link does not tell the dandiset: to have the "
             f"licence and the citation recorded, open it as dandi:NUMBER/{asset.path}."

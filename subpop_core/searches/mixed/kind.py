@@ -56,7 +56,7 @@ class MixedCode(SearchKind[Settings, Result]):
         return {name: getattr(result, name) for name in names}
 
     def belongs(self, recording: Recording, result: Result) -> bool:
-        return result.training.checksum == recording.checksum()
+        return result._training.checksum == recording.checksum()
 
     def check(self, question: Question, settings: Settings) -> Check:
         return MixedCheck(question, settings)

@@ -34,13 +34,15 @@ class Training:
 
 @dataclass(frozen=True, eq=False)
 class LineProfiles:
-    """How the answer's lines code, and then how the neurons of `others` would, each alone.
+    """How the answer's lines code, and then how the neurons of `also_coding` would, each alone.
 
-    `signal` is (lines, time scales): each scale's part in the line's squared separation, averaged
-    over stimulus pairs. `separation` is (the answer's lines, stimuli, stimuli), as d′.
+    Attributes
+    ----------
+    signal : (lines, time scales) each scale's part in the line's squared d′, averaged over stimulus
+        pairs. Scale 0 is the spike count, and each further one is twice as fine.
+    separation : (the answer's lines, stimuli, stimuli) d′.
     """
 
-    others: tuple[str, ...]
     signal: FloatArray
     separation: FloatArray
 
@@ -59,6 +61,8 @@ class MixedCodeResult:
     stand_ins : for those of them that add little to the answer, the line that stands in.
     performance : the accuracy at this size, on trials that the ranking did not see. The size was
         chosen on the same trials, so `validate` has the figure to report.
+    curve : that accuracy at other sizes; None if no trial could be held out.
+    profiles : each line's time scales, and the stimulus pairs that it separates.
     transfer : with `test_where`, a code learned from the other trials and tested on those. It has
         `learned_where`, `tested_where`, `neurons`, `accuracy`, `chance` and `p_value`.
     reverse_transfer : the same, learned from those trials and tested on the rest.
@@ -74,7 +78,7 @@ class MixedCodeResult:
     stand_ins: dict[str, tuple[str, ...]] = field(repr=False)
     curve: SizeCurve | None = field(repr=False)
     profiles: LineProfiles = field(repr=False)
-    training: Training = field(repr=False)
+    _training: Training = field(repr=False)
     seconds: float
     notes: tuple[str, ...] = ()
     transfer: Transfer | None = None
@@ -91,7 +95,7 @@ class MixedCodeResult:
         """The answer's read-out, or that of the best `size` neurons, to apply or to save."""
         if size is not None:
             check_count("size", size, 1)
-        training = self.training
+        training = self._training
         position = {neuron: index for index, neuron in enumerate(training.neurons)}
         lines = Lines(len(position), tuple(tuple(map(position.__getitem__, p)) for p in self.pools))
         best = np.array([position[n] for n in self.ranking[: size or len(self.neurons)]])

@@ -109,11 +109,10 @@ def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> 
         stand_ins={neuron: named(members[line]) for neuron, line in pairs if line >= 0},
         curve=found.curve,
         profiles=LineProfiles(
-            also_coding,
             description.signal_by_scale(discriminant, np.r_[found.chosen, left_out]),
             description.separation(discriminant, found.chosen),
         ),
-        training=Training(
+        _training=Training(
             *(recording.neurons, recording.stimuli, recording.window),
             *(trials.labels, trials.features.counts, recording.checksum()),
         ),

@@ -88,7 +88,7 @@ def manner(signal: np.ndarray) -> str:
 
 def resolution(result: Result, signal: np.ndarray) -> float:
     """The widest bins, in seconds, that keep most of this signal."""
-    start, stop = result.training.window
+    start, stop = result._training.window
     return (stop - start) / 2 ** int(np.argmax(signal.cumsum() >= _MOSTLY * signal.sum()))
 
 
@@ -107,7 +107,7 @@ def time_scales(result: Result) -> str:
 
 def pairs(result: Result) -> str:
     together = np.sqrt((result.profiles.separation**2).sum(axis=0))
-    stimuli, (first, second) = result.training.stimuli, np.triu_indices(len(together), 1)
+    stimuli, (first, second) = result._training.stimuli, np.triu_indices(len(together), 1)
     hardest = together[first, second].argmin()
     a, b = first[hardest], second[hardest]
     best = line_name(result.lines[result.profiles.separation[:, a, b].argmax()])

@@ -37,7 +37,7 @@ def time_course(
     width: float | None = TimeCourseSettings.width,
     step: float | None = TimeCourseSettings.step,
     *,
-    shuffles: int = TimeCourseSettings.shuffles,
+    permutations: int = TimeCourseSettings.permutations,
     shuffle: str = TimeCourseSettings.shuffle,
     seed: int = TimeCourseSettings.seed,
     threads: int | None = None,
@@ -52,13 +52,13 @@ def time_course(
     width : of each window, in seconds; by default 0.15, or less or more in a recording's window
         that is shorter than 1 s or longer than 5 s.
     step : from one window to the next, in seconds; by default a third of the width.
-    shuffles : how many the permutation test draws.
+    permutations : how many times the test shuffles the stimuli.
     shuffle : "blocks" or "trials" overrides what the order of the trials suggests.
     seed : fixes the folds and the shuffles.
     threads, scheduler : where to run; they do not change the answer.
     progress, cancel : called between chunks. When `cancel` returns true, Cancelled is raised.
     """
-    settings = TimeCourseSettings(width, step, shuffles, shuffle, seed)
+    settings = TimeCourseSettings(width, step, permutations, shuffle, seed)
     return run(recording, settings, Control(threads, scheduler, progress, cancel))
 
 
@@ -78,7 +78,7 @@ class Plan:
     ) -> "Plan":
         design = Design.of(recording, settings.shuffle)
         sliding, folds = Sliding.of(recording, settings), study_folds(recording, design, rng)
-        return cls(recording.n_neurons, sliding, design, folds, settings.shuffles)
+        return cls(recording.n_neurons, sliding, design, folds, settings.permutations)
 
     @cached_property
     def row_parts(self) -> list[slice]:
@@ -115,12 +115,12 @@ def run(recording: Recording, settings: TimeCourseSettings, control: Control) ->
     sliding, folds, count = plan.sliding, plan.folds, plan.sliding.count
     inside = replace(recording, surround=None)
     windows = [Features.of(inside, window, sliding.scales) for window in sliding.windows]
-    shared = _Shared(windows, folds, Labellings.of(folds, plan.design, settings.shuffles, rng))
+    shared = _Shared(windows, folds, Labellings.of(folds, plan.design, settings.permutations, rng))
     share = plan.decoding_work() / (plan.decoding_work() + plan.testing_work())
 
     matrix, right = np.zeros((count, count)), np.zeros((count, recording.n_trials))
-    scores, effects = np.zeros((1 + settings.shuffles, count)), np.zeros((plan.neurons, count))
-    largest = np.zeros(1 + settings.shuffles)
+    scores, effects = np.zeros((1 + settings.permutations, count)), np.zeros((plan.neurons, count))
+    largest = np.zeros(1 + settings.permutations)
     fits = [(window, fold) for window in range(count) for fold in range(folds.count)]
     tests = [(window, rows) for window in range(count) for rows in plan.row_parts]
     with within_memory(control, windows[0], len(folds.stimuli)).workers(shared) as workers:
@@ -206,7 +206,7 @@ class When(Analysis[TimeCourseSettings, TimeCourse]):
         return own | {"chance": result.chance, "neurons": recording.neurons}
 
     def examples(self) -> tuple[TimeCourseSettings, ...]:
-        return (TimeCourseSettings(step=0.25, shuffles=19),)
+        return (TimeCourseSettings(step=0.25, permutations=19),)
 
 
 TIME_COURSE = When()

@@ -16,7 +16,7 @@ class TimeCourseSettings:
         Option("Window width (s)", "Unless given, 0.15 s, scaled for trials under 1 s or over 5 s"),
     ] = None
     step: Annotated[float | None, Option("Step (s)", "Unless given, a third of the width")] = None
-    shuffles: Annotated[int, Option("Shuffles", "More give finer p-values")] = 499
+    permutations: Annotated[int, Option("Permutations", "More shuffles give finer p-values")] = 499
     shuffle: Shuffle = "auto"
     seed: Seed = 0
 
@@ -24,7 +24,7 @@ class TimeCourseSettings:
         for name in ("width", "step"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), 0, ends=False)
-        check_count("shuffles", self.shuffles, 19, 10_000)
+        check_count("permutations", self.permutations, 19, 10_000)
         check_shuffle(self.shuffle)
         check_count("seed", self.seed)
 
@@ -47,6 +47,7 @@ class Cluster:
 
     @property
     def windows(self) -> slice:
+        """Its part of each of the time course's arrays, as in `times[cluster.windows]`."""
         return slice(self.first, self.last + 1)
 
 

@@ -59,7 +59,7 @@ def basis(recording: Recording, result: TimeCourse) -> str:
     done = (
         f"Held-out trials were decoded from {counted(recording.n_neurons, 'neuron')} in "
         f"{counted(len(result.times), 'window')} of {result.width:g} s, and compared with "
-        f"{result.settings.shuffles:,} shuffles by a test that allows for all windows"
+        f"{result.settings.permutations:,} shuffles by a test that allows for all windows"
     )
     if not (clusters := marked(result)):
         return f"{done}. A weak or brief code could have been missed."
