@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -101,8 +102,13 @@ class Groups:
         return int(np.count_nonzero(self.codes[1:] != self.codes[:-1])) < len(self)
 
     def split(self, values: np.ndarray) -> list[np.ndarray]:
-        stops = np.cumsum(np.bincount(self.codes, minlength=len(self)))
-        return np.split(values[grouping_order(self.codes)], stops[:-1])
+        sizes = np.bincount(self.codes, minlength=len(self))
+        return pieces(values[grouping_order(self.codes)], sizes) or [values]
+
+
+def pieces(values: np.ndarray, sizes: Sequence[int] | np.ndarray) -> list[np.ndarray]:
+    """Consecutive parts of these sizes; several times quicker than `np.split`."""
+    return [values[start:stop] for start, stop in pairwise([0, *np.cumsum(sizes).tolist()])]
 
 
 def joined(columns: Sequence[Column], rows: int) -> list[str]:

@@ -1,14 +1,20 @@
 """Binned rasters: spike counts, one a bin."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...base.advice import Advice
-from ...base.arrays import FloatArray
+from ...base.arrays import FloatArray, IntArray
 from ...base.errors import InputError
+from .. import limits
+from ..columns import pieces
 from ..plausibility import doubt
 from ..reading import Reading
 
 _REFRACTORY = 0.002  # seconds
+_CHUNK = 2**16
 
 
 def is_binned(matrix: np.ndarray, reading: Reading | None = None) -> bool:
@@ -30,8 +36,12 @@ def is_binned(matrix: np.ndarray, reading: Reading | None = None) -> bool:
 def are_counts(matrix: np.ndarray) -> bool:
     if matrix.dtype.kind in "bu":
         return bool(matrix.max(initial=0) < 1000)
-    values = matrix[np.nan_to_num(matrix) != 0] if matrix.dtype.kind == "f" else matrix[matrix != 0]
-    return bool(((values > 0) & (values < 1000) & (values % 1 == 0)).all())
+    cells = matrix.ravel("K")
+    for start in range(0, len(cells), _CHUNK):  # times give themselves away in the first
+        values = (chunk := cells[start : start + _CHUNK])[(chunk > 0) | (chunk < 0)]
+        if not ((values > 0) & (values < 1000) & (values % 1 == 0)).all():
+            return False
+    return True
 
 
 def disorder(matrix: np.ndarray, axis: int) -> float:
@@ -57,35 +67,36 @@ def bin_width(source: str, reading: Reading) -> float:
     return reading.options.bin_width
 
 
-def are_neuron_numbers(rows: list[np.ndarray], width: float) -> bool:
-    """Whether the cells say which neuron fired: in bins this short, few neurons fire twice."""
-    values = np.concatenate([row[row > 0] for row in rows])
-    sparse = len(values) < 0.2 * sum(map(len, rows))
+def are_neuron_numbers(values: np.ndarray, cells: int, width: float) -> bool:
+    """Whether the filled cells say which neuron fired: in bins this short, few fire twice."""
+    sparse = len(values) < 0.2 * cells
     return width <= _REFRACTORY and sparse and len(values) > 20 and bool(np.mean(values > 1) > 0.4)
 
 
 def binned_trains(
-    rows: list[np.ndarray], source: str, reading: Reading, start: float = 0.0
+    rasters: Sequence[np.ndarray], source: str, reading: Reading, start: float = 0.0
 ) -> tuple[list[FloatArray], FloatArray]:
     """The trains, and the (trains, 2) time that each covers: NaN at its ends was not observed.
 
-    `start` is the first bin's left edge, in bins.
+    Time runs along the last axis of each raster. `start` is the first bin's left edge, in bins.
     """
     width = bin_width(source, reading)
-    if are_neuron_numbers(rows, width):
+    rows, bins, counts = zip(*map(_filled, rasters), strict=True)
+    spikes = np.concatenate(counts)
+    if are_neuron_numbers(spikes, sum(raster.size for raster in rasters), width):
         doubt(
             f"The cells of {source} are seldom 1, unlike counts in bins of {width:g} s.",
             reading,
             "Check the bin width or, if they are, " + Advice("insist", True),
         )
-    if any((row > 1).any() for row in rows):
+    if (spikes > 1).any():
         reading.note("Where a bin holds several spikes, they are spread evenly across it.")
-    seen = (
-        range(len(row)) if row.dtype.kind != "f" else np.flatnonzero(row == row) for row in rows
-    )
-    spans = np.array([(one[0], one[-1] + 1) if len(one) else (np.inf, -np.inf) for one in seen])
-    trains = [(_in_bins(row) + start) * width for row in rows]
-    return trains, np.round((spans + start) * width, 12)
+    limits.SPIKES.check(int(spikes.sum()), source)
+    seen = list(map(_seen, rasters))
+    sizes = [np.bincount(r, c, len(s)) for r, c, s in zip(rows, counts, seen, strict=True)]
+    times = (np.repeat(np.concatenate(bins), spikes) + within_bins(spikes) + start) * width
+    trains = pieces(times, np.concatenate(sizes).astype(np.int64))
+    return trains, np.round((np.concatenate(seen) + start) * width, 12)
 
 
 def within_bins(counts: np.ndarray) -> FloatArray:
@@ -94,8 +105,22 @@ def within_bins(counts: np.ndarray) -> FloatArray:
     return (ranks + 0.5) / np.repeat(counts, counts)
 
 
-def _in_bins(row: np.ndarray) -> FloatArray:
-    bins = np.flatnonzero(row > 0)
-    counts = row[bins].astype(np.int64)
-    offsets = np.full(len(bins), 0.5) if len(bins) == counts.sum() else within_bins(counts)
-    return np.add(np.repeat(bins, counts), offsets, dtype=float)
+def _filled(raster: np.ndarray) -> tuple[IntArray, IntArray, IntArray]:
+    """The row, the bin and the count of each cell with a spike, row by row."""
+    if raster.flags.f_contiguous:  # as MATLAB's are; turning it would take longer than the rest
+        turned = np.unravel_index(np.flatnonzero(raster.T > 0), raster.shape[::-1])
+        cells = np.sort(np.ravel_multi_index(turned[::-1], raster.shape))
+    else:
+        cells = np.flatnonzero(raster > 0)
+    rows, bins = np.divmod(cells, raster.shape[-1])
+    return rows, bins, raster[np.unravel_index(cells, raster.shape)].astype(np.int64)
+
+
+def _seen(raster: np.ndarray) -> FloatArray:
+    """(rows, 2) the edges, in bins, of what is not NaN."""
+    rows, length = math.prod(raster.shape[:-1]), raster.shape[-1]
+    if raster.dtype.kind != "f" or (known := raster == raster).all():
+        return np.tile((0.0, length) if length else (np.inf, -np.inf), (rows, 1))
+    known = known.reshape(rows, length)
+    edges = np.column_stack([known.argmax(axis=1), length - known[:, ::-1].argmax(axis=1)])
+    return np.where(known.any(axis=1)[:, None], edges, (np.inf, -np.inf))

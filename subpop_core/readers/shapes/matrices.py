@@ -8,6 +8,7 @@ from ...base.advice import Advice, Message
 from ...base.arrays import BoolArray
 from ...base.wording import counted
 from .. import limits
+from ..columns import pieces
 from ..plausibility import INSIST, OUT_OF_ORDER, are_out_of_order, doubt
 from ..reading import Reading
 from ..trials.events import has_onsets
@@ -49,24 +50,24 @@ def trains_of_matrices(
     inner = [grid(matrix.shape[:-1]) for matrix in turned]
     limits.TRAINS.check(sum(map(len, inner)), source)
     index = np.hstack([np.repeat(places, list(map(len, inner)), axis=0), np.vstack(inner)])
-    blocks = [m.reshape(len(at), m.shape[-1]) for m, at in zip(turned, inner, strict=True)]
-    rows, axes = [row for block in blocks for row in block], (Axis(),) * index.shape[1]
+    axes = (Axis(),) * index.shape[1]
     if binned:
-        trains, spans = binned_trains(rows, source, reading)
+        trains, spans = binned_trains(turned, source, reading)
         return Trains(source, trains, index, axes, spans=spans)
     per_second = reading.per_second(unit, source)
-    padding = [pad for block in blocks for pad in padding_of(block)]
-    trains = [row[~pad] for row, pad in zip(rows, padding, strict=True)]
-    check_order(trains, source, reading)
-    if skipped := sum(int(pad.sum()) for pad in padding):
+    blocks = [m.reshape(len(at), m.shape[-1]) for m, at in zip(turned, inner, strict=True)]
+    filled = [~padding_of(block) for block in blocks]
+    times = np.concatenate([block[own] for block, own in zip(blocks, filled, strict=True)])
+    sizes = np.concatenate([own.sum(axis=1) for own in filled])
+    check_order(pieces(times, sizes[:500]), source, reading)
+    if skipped := sum(block.size for block in blocks) - len(times):
         reading.note(f"Skipped {counted(skipped, 'cell')} of padding in {source}.")
-    seconds = reading.seconds(np.concatenate(trains), per_second)
-    trains = np.split(seconds, np.cumsum(list(map(len, trains)))[:-1])
+    trains = pieces(reading.seconds(times, per_second), sizes)
     return Trains(source, trains, index, axes, per_second)
 
 
 def are_binned(matrices: Sequence[np.ndarray], reading: Reading) -> bool:
-    busiest = max(matrices, key=np.count_nonzero)
+    busiest = max(matrices, key=np.count_nonzero) if len(matrices) > 1 else matrices[0]
     return is_binned(busiest, reading) and all(map(are_counts, matrices))
 
 
@@ -105,7 +106,8 @@ def padding_of(rows: np.ndarray) -> BoolArray:
         return padding
     ends = rows[:, -1][rows[:, -1] <= 0]
     for value in {0, *([ends.min()] if len(ends) else [])}:
-        same = rows == value
+        if not (same := rows == value).any():
+            continue
         trailing = np.logical_and.accumulate(same[:, ::-1], axis=1)[:, ::-1]
         # One such value could be a spike. A repeat, or a step back in time, cannot.
         if (trailing[:, -1] & (rows[:, -2] >= value)).any():

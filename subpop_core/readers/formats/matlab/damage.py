@@ -6,15 +6,17 @@ SciPy's compiled reader trusts the type codes and counts, and a damaged one cras
 import math
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 _HEADER, _MATRIX, _COMPRESSED = 128, 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _LAST_NUMERIC = 1, 2, 3, 4, 5, 15
 _OPAQUE, _COMPLEX = 17, 0x800
 _DEEPEST = 60
+_TAGS = 48  # bytes up to the values of a nameless two-dimensional array
 
 Element = tuple[int, memoryview]
+Framing = tuple[int, bytes]
 
 
 def unpacked_size(part: memoryview) -> int:
@@ -33,8 +35,7 @@ def checked(part: memoryview) -> bytes:
         stream = zlib.decompressobj()
         body = memoryview(stream.decompress(body[8:], unpacked_size(part) + 16))
         _require(stream.eof)
-    for element in _elements(body, order):
-        _check_matrix(element, order, 0)
+    _check_all(_elements(body, order), order, 0, set())
     return b"".join([part[:_HEADER], body])
 
 
@@ -73,10 +74,23 @@ def _elements(data: memoryview, order: str) -> Iterator[Element]:
             position += 8 + size + -size % 8
 
 
-def _check_matrix(matrix: Element, order: str, depth: int) -> None:
-    _require(matrix[0] == _MATRIX and depth < _DEEPEST)
-    if not (parts := list(_elements(matrix[1], order))):
-        return
+def _check_all(matrices: Iterable[Element], order: str, depth: int, sound: set[Framing]) -> None:
+    """The trains of a large cell differ in little but their values, so each framing counts once."""
+    for kind, data in matrices:
+        _require(kind == _MATRIX and depth < _DEEPEST)
+        if (framing := (len(data), data[:_TAGS].tobytes())) in sound:
+            continue
+        parts = list(_elements(data, order))
+        if inner := _inner_matrices(parts, order):
+            _check_all(inner, order, depth + 1, sound)
+        elif sum(8 + len(part) + -len(part) % 8 for _, part in parts[:-1]) + 8 <= _TAGS:
+            sound.add(framing)
+
+
+def _inner_matrices(parts: list[Element], order: str) -> list[Element]:
+    """Those of a matrix with these parts, once the others are known to fit."""
+    if not parts:
+        return []
     plain = [data for kind, data in parts if kind != _MATRIX]
     _require(all(kind in _PLAIN_TYPES for kind, _ in parts[: len(plain)]))
     _require(bool(plain) and len(plain[0]) == 8)
@@ -95,5 +109,4 @@ def _check_matrix(matrix: Element, order: str, depth: int) -> None:
         _require(len(inner) == each * math.prod(shape))
         if kind <= _CHAR and not each:  # where SciPy would fill the declared size with blanks
             _require(math.prod(shape) <= max(len(plain[-1]), 2**16))
-    for element in inner:
-        _check_matrix(element, order, depth + 1)
+    return inner

@@ -47,10 +47,10 @@ def _version_5(file: File) -> Iterator[tuple[str, Any]]:
 
 
 def _from_scipy(value: Any, source: str, depth: int) -> Any:
-    if hasattr(value, "toarray"):
-        return _dense(value, source)
     if type(value) is not np.ndarray or depth > _DEEPEST:
-        return None
+        return _dense(value, source) if hasattr(value, "toarray") else None
+    if value.dtype.kind in "biuf":
+        return value
     if value.dtype.kind == "U":
         texts = [str(text).rstrip() for text in value.ravel()]
         return "".join(texts) if len(texts) < 2 else as_objects(texts, (len(texts), 1))
@@ -64,7 +64,7 @@ def _from_scipy(value: Any, source: str, depth: int) -> Any:
         return as_objects(
             [_from_scipy(one, source, depth + 1) for one in value.ravel()], value.shape
         )
-    return value if value.dtype.kind in "biuf" else None
+    return None
 
 
 def _dense(sparse: Any, source: str) -> np.ndarray:

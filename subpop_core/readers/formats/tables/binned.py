@@ -26,7 +26,7 @@ def read_binned(
     reading: Reading,
 ) -> Source:
     """`header` names the bins, and `columns` label the rows."""
-    rows, width = list(matrix), bin_width(source, reading)
+    width = bin_width(source, reading)
     start = _first_bin(header)
     if start:
         reading.note(f"By its header, the bins of {source} start at {start * width:g} s.")
@@ -38,23 +38,27 @@ def read_binned(
         names.best_for("trial", columns) or guess.trial or reading.options.trial_column
     ):
         within = [*neurons, *names.best_for("stimulus", columns)] if neurons else []
-        groups = Groups.by([columns[name] for name in within], len(rows))
-        if len(groups) < len(rows):
+        groups = Groups.by([columns[name] for name in within], len(matrix))
+        if len(groups) < len(matrix):
             columns = columns | {"trial": Column.of(_ranks(groups) + 1)}
-    if columns and not neurons and not reading.options.insist and are_neuron_numbers(rows, width):
-        ids = np.unique(matrix[matrix > 0])
-        owners = np.tile(np.arange(len(rows)), len(ids))
+    rasters, filled = [matrix], matrix[matrix > 0]
+    could_be = columns and not neurons and not reading.options.insist
+    if could_be and are_neuron_numbers(filled, matrix.size, width):
+        ids = np.unique(filled)
+        owners = np.tile(np.arange(len(matrix)), len(ids))
         columns = {name: column.take(owners) for name, column in columns.items()}
-        columns["neuron"] = Column.of(np.repeat(ids, len(rows)))
-        rows = [np.where(np.isnan(row), np.nan, row == one) for one in ids for row in rows]
+        columns["neuron"] = Column.of(np.repeat(ids, len(matrix)))
+        rasters = [np.where(np.isnan(matrix), np.nan, matrix == one) for one in ids]
         reading.offer("insist")
         reading.note(
             f"The cells of {source} are seldom 1, so each was read as the number of the neuron "
             "that fired. If they are counts, " + Advice("insist", True)
         )
-    trains, spans = binned_trains(rows, source, reading, start)
+    trains, spans = binned_trains(rasters, source, reading, start)
     if not columns:
-        return laid_out(Trains(source, trains, grid([len(rows)]), (Axis(),), spans=spans), reading)
+        return laid_out(
+            Trains(source, trains, grid([len(trains)]), (Axis(),), spans=spans), reading
+        )
     return source_of_rows(Rows.of_trains(trains, columns, spans), guess, source, 1.0, reading)
 
 

@@ -67,7 +67,7 @@ def read_wide(
         return laid_out(_of_columns(trains, units, table, per_second), reading)
     if is_binned(matrix) and not labels:
         trains, spans = binned_trains(
-            list(matrix[:, ~np.isnan(matrix).all(axis=0)]), table.name, reading
+            [matrix[:, ~np.isnan(matrix).all(axis=0)]], table.name, reading
         )
         return laid_out(replace(_of_columns(trains, units, table, 1), spans=spans), reading)
     per_second = reading.per_second(stated, table.name)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ....base.wording import counted, listed
 from ... import names
 from ...plausibility import OUT_OF_ORDER, are_out_of_order, doubt
 from ...reading import Reading, matching
-from ...shapes.bins import disorder, is_binned
+from ...shapes.bins import are_counts, disorder, is_binned
 from ...shapes.matrices import are_binned, is_ragged, way_out
 from .walk import ANY, Field, is_numbers, is_vector
 
@@ -109,7 +109,7 @@ def _candidate(whole: Field, labels: list[Field], reading: Reading) -> Candidate
     if max(sizes, default=0) < 2 - _is_in_cells(own) or len(families) < own.path.count(ANY):
         return None
     if name == ANY:  # unit1_spikes and Plexon's SPK01 are one of many; spikes1 may be a session
-        first = families[-1].labels[0]
+        first = next(iter(families[-1].labels))
         name = first if names.axis_role(re.sub(r"\d+", " ", first)) or "SPK" in first else name
     spiky = max(names.spikiness(name), *(min(1, names.spikiness(part)) for part in own.path))
     if all(map(is_vector, own.leaves)):
@@ -166,7 +166,7 @@ def _of_matrices(own: Field, spiky: int, reading: Reading) -> Candidate:
         return Candidate(own, "rows", _rank(own, spiky, len(own.leaves) > 1))
     rising = [axis for axis in (0, -1) if disorder(largest, axis) < 0.25]
     if not rising and len(own.leaves) > 1 and _starts_with_times(own.leaves):
-        times = Field(own.path, [leaf[:, 0] for leaf in own.leaves], own.places)
+        times = replace(own, leaves=[leaf[:, 0] for leaf in own.leaves])
         return Candidate(times, "first columns", _rank(own, spiky, True))
     rows = list(largest.reshape(-1, largest.shape[-1])[:500])
     doubtful = not rising and are_out_of_order(rows) and not is_ragged(rows)
@@ -199,6 +199,8 @@ def _are_binned_vectors(leaves: list[np.ndarray], reading: Reading) -> bool:
     if len({leaf.size for leaf in leaves}) == 1:
         stacked = np.stack([leaf.ravel() for leaf in leaves])
         return is_binned(stacked, None if stacked.all() else reading)
+    if not all(map(are_counts, leaves[:100])):
+        return False
     joined = np.concatenate([leaf.ravel() for leaf in leaves])
     return np.mean(joined == 0) > 0.5 and len(joined) > 10 * len(leaves) and is_binned(joined)
 

@@ -45,7 +45,7 @@ def described(found: Trains, own: Field, fields: list[Field], stimulus: str | No
     if len(hints) == 1 and (columns or (levels and levels[0].labels)):
         hints[0] = hints[0] or "neuron"
     given = (
-        Axis(hint, level.labels or None, _name(level))
+        Axis(hint, list(level.labels) or None, _name(level))
         for hint, level in zip(hints, levels, strict=False)
     )
     inner = map(Axis, hints[len(levels) :])
@@ -144,7 +144,9 @@ def _values(other: Field, axes: list[int], found: Trains) -> tuple[Column, list[
 
 def _name(level: Level) -> str:
     if level.labels:
-        return re.sub(r"[\W_]*\d+[a-z]?", "", level.labels[0]) or "".join(level.path[-2:-1])
+        return re.sub(r"[\W_]*\d+[a-z]?", "", next(iter(level.labels))) or "".join(
+            level.path[-2:-1]
+        )
     return level.path[-1] if level.of_structs and level.depth == 0 else ""
 
 
@@ -153,7 +155,7 @@ def _named_role(level: Level, are_cells: bool) -> str | None:
     name = _name(level) or level.path[-1] * (level.depth == 0 and level.path[-1].endswith("s"))
     if level.dimension >= 0 or name == ANY:
         return None
-    if level.labels and not re.search(r"\d", level.labels[0]) and level.depth == -1:
+    if level.labels and not re.search(r"\d", next(iter(level.labels))) and level.depth == -1:
         return "stimulus" if are_cells else None
     return "neuron" if names.is_session(name) else names.axis_role(name)
 

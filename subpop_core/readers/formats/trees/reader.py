@@ -9,6 +9,7 @@ import numpy as np
 
 from ....base.errors import InputError
 from ... import names
+from ...columns import pieces
 from ...files import File
 from ...reading import Reading, matching
 from ...shapes.axes import GIVE_LAYOUT
@@ -162,7 +163,9 @@ def _trains(
         reading.note(f"The first column of each matrix of {source} was taken for the spike times.")
     if candidate.kind != "matrices":
         per_second = reading.per_second(unit, source)
-        trains = [reading.seconds(leaf, per_second) for leaf in own.leaves]
+        filled = [leaf for leaf in own.leaves if leaf.size]  # MATLAB's [] is never single
+        times = reading.seconds(np.concatenate(filled, axis=None), per_second)
+        trains = pieces(times, [leaf.size for leaf in own.leaves])
         return Trains(source, trains, places, (Axis(),) * len(own.levels), per_second)
     if all(map(is_vector, own.leaves)):
         matrices = [leaf.reshape(-1 if own.levels else (1, -1)) for leaf in own.leaves]

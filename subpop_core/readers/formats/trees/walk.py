@@ -5,9 +5,9 @@ struct array), or None for what cannot be decoded.
 """
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby, product
 from typing import Any, TypeGuard
 
 import numpy as np
@@ -25,7 +25,7 @@ Path = tuple[str, ...]
 class Level:
     """One axis of the arrays at a path: `depth` cells down, and their `dimension` if several.
 
-    For `ANY`, it runs over like variables, whose names are its `labels`.
+    For `ANY`, it runs over like variables, whose names are its `labels`, each with its place.
     """
 
     path: Path
@@ -33,10 +33,11 @@ class Level:
     dimension: int = -1
     of_structs: bool = field(default=False, compare=False)
     is_explicit: bool = field(default=False, compare=False)  # an axis even if its length is 1
-    labels: tuple[str, ...] = field(default=(), compare=False)
+    labels: dict[str, int] = field(default_factory=dict, compare=False)
 
 
-Place = dict[Level, int]
+Route = tuple[Level, ...]
+Place = tuple[int, ...]  # along each level of a route
 
 
 @dataclass
@@ -45,6 +46,7 @@ class Field:
 
     path: Path
     leaves: list[Any] = field(default_factory=list)
+    routes: list[Route] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)
 
     @property
@@ -54,39 +56,79 @@ class Field:
     @cached_property
     def levels(self) -> list[Level]:
         """Those along which the leaves differ, outermost first."""
-        return sorted(
-            level
-            for level in {level for place in self.places for level in place}
-            if level.is_explicit or len({place.get(level, 0) for place in self.places}) > 1
-        )
+        levels = sorted({level for route, _ in self._runs for level in route})
+        differ = np.ptp(self.index(levels), axis=0) if levels else ()
+        return [one for one, does in zip(levels, differ, strict=True) if does or one.is_explicit]
 
     def index(self, levels: list[Level]) -> IntArray:
-        rows = [[place.get(level, 0) for level in levels] for place in self.places]
-        return np.array(rows, dtype=np.int64).reshape(len(rows), len(levels))
+        index, row = np.zeros((len(self.leaves), len(levels)), dtype=np.int64), 0
+        columns = {level: column for column, level in enumerate(levels)}
+        for route, places in self._runs:
+            for level, along in zip(route, places.T, strict=True):
+                if level in columns:
+                    index[row : row + len(places), columns[level]] = along
+            row += len(places)
+        return index
 
     def only(self, wanted: list[bool]) -> "Field":
-        return Field(self.path, kept(self.leaves, wanted), kept(self.places, wanted))
+        if all(wanted):
+            return self
+        return Field(
+            self.path, *(kept(own, wanted) for own in (self.leaves, self.routes, self.places))
+        )
+
+    @cached_property
+    def _runs(self) -> list[tuple[Route, IntArray]]:
+        """The places of neighbouring leaves that lie on one route."""
+        runs, start = [], 0
+        for route, alike in groupby(self.routes):
+            stop = start + len(list(alike))
+            runs.append((route, np.array(self.places[start:stop], dtype=np.int64)))
+            start = stop
+        return runs
 
 
 def fields_of(variables: dict[str, Any]) -> list[Field]:
     found: dict[Path, Field] = {}
-    for path, leaf, place in _walk(variables, (), 0, {}):
-        own = found.setdefault(path, Field(path))
-        own.leaves.append(leaf)
-        own.places.append(place)
+    named: dict[Level, Level] = {}  # one for all branches, since some may lack a member
+
+    def walk(node: Any, path: Path, depth: int, route: Route, place: Place) -> None:
+        if isinstance(node, dict):
+            for name, child in node.items():
+                walk(child, (*path, name), 0, route, place)
+            for family in _families(node, path) if path.count(ANY) < 3 else ():
+                level = Level((*path, ANY), -1 - isinstance(node[family[0]], dict))
+                level = named.setdefault(level, level)
+                for name in family:
+                    number = level.labels.setdefault(name, len(level.labels))
+                    walk(node[name], level.path, 0, (*route, level), (*place, number))
+        elif is_cell(node) and not is_words(node):
+            shape = node.shape if node.ndim > 2 or min(node.shape, default=0) > 1 else (node.size,)
+            structs = any(isinstance(one, dict) for one in node.flat)
+            axes = range(len(shape)) if shape[1:] else [-1]
+            route += tuple(Level(path, depth, axis, structs, len(shape) > 2) for axis in axes)
+            for child, at in zip(node.flat, product(*map(range, shape)), strict=True):
+                walk(child, path, depth + 1, route, place + at)
+        else:
+            own = found.get(path) or found.setdefault(path, Field(path))
+            own.leaves.append(node)
+            own.routes.append(route)
+            own.places.append(place)
+
+    walk(variables, (), 0, (), ())
     return list(found.values())
 
 
 def is_numbers(node: Any) -> TypeGuard[np.ndarray]:
-    return isinstance(node, np.ndarray) and node.dtype != object
+    return isinstance(node, np.ndarray) and node.dtype.kind != "O"
 
 
 def is_cell(node: Any) -> TypeGuard[np.ndarray]:
-    return isinstance(node, np.ndarray) and node.dtype == object
+    return isinstance(node, np.ndarray) and node.dtype.kind == "O"
 
 
 def is_vector(node: Any) -> bool:
-    return is_numbers(node) and node.size in (0, max(node.shape, default=1))
+    return is_numbers(node) and (node.size in node.shape or node.size < 2)
 
 
 def is_single(node: Any) -> bool:
@@ -106,27 +148,6 @@ def is_words(node: Any) -> bool:
 
 def as_objects(nodes: list[Any], shape: tuple[int, ...]) -> np.ndarray:
     return np.fromiter(nodes, dtype=object, count=len(nodes)).reshape(shape)
-
-
-def _walk(node: Any, path: Path, depth: int, place: Place) -> Iterator[tuple[Path, Any, Place]]:
-    if isinstance(node, dict):
-        for name, child in node.items():
-            yield from _walk(child, (*path, name), 0, place)
-        for family in _families(node, path) if path.count(ANY) < 3 else ():
-            are_structs = isinstance(node[family[0]], dict)
-            level = Level((*path, ANY), -1 - are_structs, labels=tuple(family))
-            for number, name in enumerate(family):
-                yield from _walk(node[name], (*path, ANY), 0, {**place, level: number})
-    elif is_cell(node) and not is_words(node):
-        shape = node.shape if node.ndim > 2 or min(node.shape, default=0) > 1 else (node.size,)
-        structs = any(isinstance(one, dict) for one in node.flat)
-        axes = range(len(shape)) if shape[1:] else [-1]
-        levels = [Level(path, depth, axis, structs, len(shape) > 2) for axis in axes]
-        for child, at in zip(node.flat, np.ndindex(shape), strict=True):
-            inner = {**place, **dict(zip(levels, at, strict=True))}
-            yield from _walk(child, path, depth + 1, inner)
-    else:
-        yield path, node, place
 
 
 def _families(scope: dict[str, Any], path: Path) -> list[list[str]]:
