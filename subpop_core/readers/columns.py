@@ -33,6 +33,13 @@ class Column:
         places = [positions.setdefault(label_of(value), len(positions)) for value in values]
         return cls(np.array(places, dtype=np.int64), list(positions))
 
+    @classmethod
+    def end_to_end(cls, parts: Sequence[Column]) -> Column:
+        merged = cls.of(label for part in parts for label in part.labels)
+        codes = pieces(merged.codes, [len(part.labels) for part in parts])
+        pairs = zip(codes, parts, strict=True)
+        return cls(np.concatenate([own[part.codes] for own, part in pairs]), merged.labels)
+
     def __len__(self) -> int:
         return len(self.codes)
 

@@ -96,10 +96,10 @@ def unit_in(name: str) -> str | None:
 
     A word with other meanings counts only at the end: not in US_delay or sample_start_time.
     """
-    words = [word for word in _words(name) if word not in _FILLER]
+    words = [word for word in words_of(name) if word not in _FILLER]
     if re.search(r"(?<![A-Za-z(\[])US(?![A-Za-z])", name) and not name.isupper():
         words = [word for word in words if word != "us"]  # the unconditioned stimulus
-    bracketed = _words(" ".join(re.findall(r"[(\[].*[)\]]", name[:200])))
+    bracketed = words_of(" ".join(re.findall(r"[(\[].*[)\]]", name[:200])))
     sure = [word for word in words[:-1] if word not in _AMBIGUOUS or word in bracketed]
     units = [_UNITS[word] for word in (*sure, *words[-1:]) if word in _UNITS]
     return units[-1] if units else None
@@ -115,7 +115,7 @@ def stated_unit(column: str, source: str) -> str | None:
 
 
 def is_unit(cell: str) -> bool:
-    words = _words(cell)
+    words = words_of(cell)
     return len(words) == 1 and words[0] in _UNITS
 
 
@@ -131,13 +131,19 @@ def is_session(name: str) -> bool:
     )
 
 
+def is_area(name: str) -> bool:
+    return bool(
+        {"area", "region", "hemisphere", "structure", "layer", "array"} & set(words_of(name))
+    )
+
+
 def is_timing(name: str) -> bool:
     return mentions_time(name) or bool(roles_in([name]) & {"onset", "stop", "duration"})
 
 
 def axis_role(name: str) -> str | None:
     """What an array such as trials, sNeuron or unit_3 has one of for each element."""
-    roles = roles_in(word for word in _words(name) if len(word) > 2)
+    roles = roles_in(word for word in words_of(name) if len(word) > 2)
     meanings = {"trial": "repetition", "neuron": "neuron", "site": "neuron", "stimulus": "stimulus"}
     known = [meanings[role] for role in meanings if role in roles]
     return known[0] if len(set(known)) == 1 and "epoch" not in name.lower() else None
@@ -154,7 +160,7 @@ def spikiness(name: str) -> int:
 
 
 def measures_something_else(name: str) -> bool:
-    words = _words(name)
+    words = words_of(name)
     return any(map(_MEASURE.fullmatch, words)) and not re.search("time|raster", name.lower())
 
 
@@ -167,7 +173,7 @@ def sounds_like_trigger(name: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _words(name: str) -> tuple[str, ...]:
+def words_of(name: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:200])
     return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
 
@@ -181,7 +187,7 @@ def _ranks(name: str) -> dict[str, int]:
 
 
 def _keys(name: str) -> tuple[str, ...]:
-    words = _words(re.sub(r"\(.*\)|\[.*\]", "", name[:200]))
+    words = words_of(re.sub(r"\(.*\)|\[.*\]", "", name[:200]))
     bare = "".join(word for word in words if word not in _FILLER and word not in _UNITS)
     whole = "".join(words)
     unfilled = "".join(word for word in words if word not in _FILLER)

@@ -119,3 +119,12 @@ def test_the_pause_between_segments_is_unobserved():
     events = {"onset": [10.0, 15.0, 20.0], "stimulus": ["tone", "tone", "light"]}
     recording = subpop.read(segments_of([(0, 1)] * 2, ONSETS), events=events, window=(0, 1))
     assert trains_of(recording) == [trains[:2] for trains in TRAINS]
+
+
+def test_segments_on_one_clock_count_from_the_onsets_within_them():
+    segments = [neo.Segment() for _ in range(3)]
+    for start, segment in zip((10, 20, 30), segments, strict=True):
+        train = neo.SpikeTrain([start + 0.5, start + 2.25], start + 4, "s", t_start=start, name="a")
+        segment.spiketrains.append(train)
+    events = {"onset": [12, 22, 32], "stimulus": ["a", "b", "a"]}
+    assert subpop.read(segments, events=events, window=(0, 1)).times.tolist() == [0.25] * 3

@@ -13,11 +13,13 @@ from tests.formats.lab import (
     CODES,
     CUT,
     EVENTS,
+    HEADER,
     MS,
     NEURONS,
     ONSETS,
     RASTER,
     RATE,
+    ROWS,
     TIMES,
     TRIALS,
     UNITS,
@@ -59,6 +61,18 @@ def an_epoch(start, stop):
 
 def padded(trains):
     return np.array([np.pad(one, (0, 12 - len(one)), constant_values=np.nan) for one in trains])
+
+
+def block(neurons, trials):
+    return cells((CUT[n][t] for n in neurons for t in trials), (len(neurons), -1))
+
+
+def two(first, second, **more):
+    return {first: block(N, OF[1]), second: block(N, OF[2]), **more}
+
+
+def areas(first, second, trials=T):
+    return {first: block(N[:2], trials), second: block(N[2:], trials)}
 
 
 CELL_EXPLORER = {
@@ -147,16 +161,56 @@ LAYOUTS = {
     ),
     "a padded matrix a neuron": ({"spk": cells(map(padded, CUT)), "tone": CODES}, {}, {}),
     "a variable a neuron": ({"stim": CODES, **{f"unit{n + 8}": cells(CUT[n]) for n in N}}, {}, {}),
-    "a field a stimulus": (
-        {
-            "spikes": {
-                w: cells((CUT[n][t] for n in N for t in OF[c]), (NEURONS, -1))
-                for c, w in zip(OF, ("up", "down"), strict=True)
-            }
-        },
+    "a field a stimulus": ({"spikes": two("up", "down")}, {}, SORTED),
+    "responses by any name": ({"resp": two("pear", "fig", fs=RATE, all=block(N, T))}, {}, SORTED),
+    "a variable a stimulus": (two("leftTrials", "rightTrials"), {}, SORTED),
+    "a raster a stimulus": ({"stimA": RASTER[:, OF[1]], "stimB": RASTER[:, OF[2]]}, MS, SORTED),
+    "a field a stimulus in each unit": (
+        {"unit": structs({"go": block([n], OF[1]), "nogo": block([n], OF[2])} for n in N)},
         {},
         SORTED,
     ),
+    "a struct an area": (
+        {"stim": CODES, **{name: {"spikes": own} for name, own in areas("V1", "MT").items()}},
+        {},
+        {},
+    ),
+    "stimuli, then areas": (
+        {"left": areas("S1", "M1", OF[1]), "right": areas("S1", "M1", OF[2])},
+        {},
+        SORTED,
+    ),
+    "a unit out of order": ({f"unit{n}": np.roll(CLOCK[n], n == 2) for n in N}, EVENTS, {}),
+    "a struct a train": (
+        {
+            "T": structs(
+                {"unit": n, "trial": t, "stim": WORDS[t], "spikes": CUT[n][t]} for n in N for t in T
+            )
+        },
+        {},
+        {},
+    ),
+    "a struct a spike": (
+        {"T": structs(dict(zip(HEADER.split(","), row, strict=True)) for row in ROWS)},
+        {},
+        {},
+    ),
+    "trial, neuron and time in a matrix": (
+        {"spikes": np.array([(t, n, time) for n, _, t, time in ROWS]), "stim": CODES},
+        {},
+        {},
+    ),
+    "a field of onsets a stimulus": (
+        {"spikes": cells(CLOCK), "onsets": {"left": ONSETS[OF[1]], "right": ONSETS[OF[2]]}},
+        {},
+        {},
+    ),
+    "a cell of onsets a stimulus": (
+        {"spikes": cells(CLOCK), "stimOnsets": cells(ONSETS[own] for own in OF.values())},
+        {},
+        {},
+    ),
+    "stimuli called id": ({"spikes": cells(CLOCK), "stim": {"onset": ONSETS, "id": CODES}}, {}, {}),
     "trial numbers beside times": (
         {"u": structs({"times": JOINED[n], "trial": NUMBERS[n]} for n in N), "stimulus": CODES},
         {},
@@ -304,6 +358,40 @@ def test_what_could_be_read_in_two_ways_is_asked(tmp_path):
     path = write(tmp_path, {"a.mat": {"spiketimes": TIMES, "k": UNITS}})
     assert refusal(path, **EVENTS).choices == ("k",)
     assert read(path, **EVENTS, neuron_column="none").n_neurons == 1
+
+
+@pytest.mark.parametrize("labels", [("V1", "MT"), ("V1", "V4"), ("dlPFC", "hippocampus")])
+def test_areas_are_not_stimuli(tmp_path, labels):
+    recording = read(write(tmp_path, {"a.mat": {"spikes": areas(*labels)}}))
+    assert recording.spike_counts.tolist() == RASTER.sum(axis=2).tolist()
+    assert recording.metadata["area"] == tuple(np.repeat(labels, 2))
+
+
+def test_names_that_do_not_tell_areas_from_stimuli(tmp_path):
+    uneven = {"front": block(N[:1], T), "back": block(N[1:], T)}
+    for spikes in (areas("HVC", "NCM"), areas("S1", "S2"), uneven):
+        path = write(tmp_path, {"a.mat": {"spikes": spikes}})
+        assert 'layout="neuron,repetition"' in str(refusal(path))
+        assert read(path, layout="neuron,repetition").spike_counts.shape == (NEURONS, TRIALS)
+    path = write(tmp_path, {"a.mat": {"spikes": areas("front", "back")}})
+    assert "front and back in a.mat were taken for the stimuli" in report(read(path))
+
+
+def test_like_variables_are_stimuli_only_if_something_says_so(tmp_path):
+    path = write(tmp_path, {"a.mat": {"data": two("pear", "fig")}})
+    assert 'variable="data.*"' in str(refusal(path))
+    assert_holds(read(path, variable="data.*"), **SORTED)
+    for spikes in (two("raw", "sorted"), {"a": block(N, T), "b": block(N, T)}):
+        assert refusal(write(tmp_path, {"a.mat": {"spikes": spikes}})).field == "variable"
+
+
+def test_a_group_a_trial_with_its_stimulus_as_an_attribute(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        for t in T:
+            file.update({f"trial_{t}/unit_{n}": CUT[n][t] for n in N if (n, t) != (0, 13)})
+            file[f"trial_{t}"].attrs["stimulus"] = WORDS[t]
+    assert_holds(read(tmp_path / "a.h5"), trials=T[:13])
+    assert_holds(read(tmp_path / "a.h5", unobserved="neurons"), neurons=N[1:])
 
 
 def test_days_are_not_taken_for_one_recording(tmp_path):

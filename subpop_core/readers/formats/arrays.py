@@ -9,7 +9,7 @@ from ...base.errors import InputError
 from .. import limits
 from ..columns import label_of
 from ..files import File, unreadable_as
-from .trees.walk import as_objects
+from .trees.nodes import as_objects
 
 
 def load_array(file: File) -> Any:

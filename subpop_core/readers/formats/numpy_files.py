@@ -9,8 +9,8 @@ from ..files import File
 from ..reading import Reading
 from ..sources import Events, Source
 from .arrays import load_archive, load_array
+from .trees.nodes import is_words, single
 from .trees.reader import events_of_tree, read_tree, read_trees
-from .trees.walk import is_words, single
 
 
 def read(files: Sequence[File], reading: Reading) -> Source:

@@ -146,7 +146,11 @@ def _of_segments(segments: Sequence[Any], reading: Reading) -> Source:
     zeros, starts = np.zeros(len(segments)), first.min(axis=0)
     if len(segments) > 1 and (starts[1:] >= last.max(axis=0)[:-1] - 1e-9).all():
         events = reading.events
-        if events is not None and has_onsets(events) and len(events) != len(segments):
+        if (
+            events is not None
+            and has_onsets(events)
+            and (len(events) != len(segments) or _lie_within(events, starts, last.max(axis=0)))
+        ):
             return _with_pauses(neurons, grid, np.stack([first, last], axis=-1))
         zeros = np.where(np.isfinite(starts), starts, 0.0)
         reading.note("The segments follow each other on one clock, so each counts from its start.")
@@ -168,6 +172,13 @@ def _of_segments(segments: Sequence[Any], reading: Reading) -> Source:
         source="the Neo segments",
         spans=(first - zeros, last - zeros),
     )
+
+
+def _lie_within(events: Events, starts: FloatArray, stops: FloatArray) -> bool:
+    """Whether each segment has its onset, some time after it starts."""
+    name = only_for("onset", events.columns)
+    onsets = events.columns[name].numbers() if name else starts
+    return bool(((onsets > starts + 1e-6) & (onsets < stops)).all())
 
 
 def _matched(segments: Sequence[Any]) -> tuple[list[str], dict[tuple[int, int], Any]]:

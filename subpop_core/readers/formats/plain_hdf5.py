@@ -1,13 +1,15 @@
-"""HDF5 files in a layout of their own: a group is a struct."""
+"""HDF5 files in a layout of their own: a group is a struct, with its attributes as fields."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import h5py
+import numpy as np
 
 from ...base.errors import InputError
 from .. import limits
-from ..columns import natural_key
+from ..columns import label_of, natural_key
 from ..files import File, unreadable_as
 from ..reading import Reading
 from ..sources import Events, Source
@@ -43,7 +45,19 @@ def _tree(file: File) -> dict[str, Any]:
             for name, one in item.items()
             if one is not None and getattr(one, "nbytes", 0) < limits.FILE_SIZE.most / 4
         }
-        return {name: node(small[name], depth + 1) for name in sorted(small, key=natural_key)}
+        members = {name: node(small[name], depth + 1) for name in sorted(small, key=natural_key)}
+        return members | {n: one for n, one in _single_values(item).items() if n not in members}
 
     with unreadable_as(file.name, "HDF5 file"), sealed(file, lambda name: True) as root:
         return node(root, 0)
+
+
+def _single_values(group: h5py.Group) -> dict[str, Any]:
+    values = {}
+    for name in group.attrs:
+        with suppress(OSError, TypeError):  # a type that h5py cannot read
+            if isinstance(value := group.attrs[name], str | bytes):
+                values[name] = label_of(value)
+            elif isinstance(value, np.number | np.bool_):
+                values[name] = as_node(np.asarray(value))
+    return values

@@ -10,6 +10,7 @@ from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted, listed
 from ..names import best_for, is_timing
+from ..part_names import are_numbered, could_be_areas, role_of_parts
 from ..reading import Reading
 from ..sources import Events
 from ..trials.events import has_onsets
@@ -27,9 +28,8 @@ GIVE_LAYOUT = Advice("layout", blank="ORDER", then=f", {_EXAMPLE}.")
 
 def with_roles(found: Trains, reading: Reading) -> Trains:
     """As the layout says; else neurons if there are onsets to cut at; else as the file suggests."""
-    roles = (
-        ["neuron"] * len(found.axes) if _are_neurons(found, reading) else _likely(found, reading)
-    )
+    on_one_clock = _are_neurons(found, reading)
+    roles = ["neuron"] * len(found.axes) if on_one_clock else _likely(found, reading)
     reading.offer("layout", ",".join(dict.fromkeys(roles)))
     if layout := reading.options.layout:
         terms = {role: size for role, size in _terms(layout) if role != "time"}
@@ -37,6 +37,8 @@ def with_roles(found: Trains, reading: Reading) -> Trains:
             sizes = _sizes(layout, terms, found)
             return replace(found, index=grid(sizes), axes=tuple(map(Axis, terms)))
         roles = [next(iter(terms))] * (len(found.axes) - len(terms)) + list(terms)
+    elif not on_one_clock:
+        _doubt_parts(found, roles, reading)
     if not roles:
         raise InputError(
             f"{found.source} has the shape {' × '.join(map(str, found.shape))}. If its spikes are "
@@ -64,7 +66,11 @@ def _likely(found: Trains, reading: Reading) -> list[str]:
         roles[fitting[0]] = "repetition"
     if (axis := _trials_of_areas(found, reading)) is not None:
         return ["repetition" if other == axis else "neuron" for other in range(len(roles))]
-    missing = [role for role in ("repetition", "neuron", "stimulus") if role not in roles]
+    if roles == ["stimulus", None, None] and _uneven_axes(found) == [1]:
+        return ["stimulus", "repetition", "neuron"]
+    # An area holds neurons, so their own axis is yet to be found.
+    taken = [r for r, axis in zip(roles, found.axes, strict=True) if not _is_of_areas(axis)]
+    missing = [role for role in ("repetition", "neuron", "stimulus") if role not in taken]
     if roles.count(None) > len(missing):
         return []
     spare = iter(sorted(missing[: roles.count(None)], key=ROLES.index))
@@ -72,11 +78,12 @@ def _likely(found: Trains, reading: Reading) -> list[str]:
 
 
 def _trials_of_areas(found: Trains, reading: Reading) -> int | None:
-    """With a stimulus listed for each trial, variables such as V1 and MT hold other neurons."""
+    """Variables hold other neurons if called V1 and MT, or if a list gives the trials' stimuli."""
     if len(found.axes) != 3 or not (labels := found.axes[0].labels):
         return None
-    if found.axes[0].role == "neuron" or "SPK" in labels[0]:  # each may be stimuli × repetitions
-        return None
+    are_areas = _is_of_areas(found.axes[0])
+    if not are_areas and (found.axes[0].role == "neuron" or "SPK" in labels[0]):
+        return None  # each may be stimuli × repetitions
     counts = {
         len(table)
         for table in ([reading.events] if reading.events else found.lists)
@@ -84,7 +91,43 @@ def _trials_of_areas(found: Trains, reading: Reading) -> int | None:
         if name in table.columns and 1 < len(table.columns[name].distinct()) <= len(table) / 2
     }
     fitting = [axis for axis in (1, 2) if found.shape[axis] in counts]
-    return fitting[0] if len(fitting) == 1 else None
+    if len(fitting) == 1 or not are_areas or found.along("stimulus"):
+        return fitting[0] if len(fitting) == 1 else None
+    return next(iter(found.along("repetition")), 1 if _uneven_axes(found) == [2] else 2)
+
+
+def _is_of_areas(axis: Axis) -> bool:
+    return role_of_parts(axis.labels or ()) == "neuron"
+
+
+def _uneven_axes(found: Trains) -> list[int]:
+    """Those in whose length the named variables along the first axis differ."""
+    if not found.axes[0].labels:
+        return []
+    lasts = np.zeros((found.shape[0], len(found.axes)), dtype=np.int64)
+    np.maximum.at(lasts, found.index[:, 0], found.index)
+    return (np.flatnonzero(np.ptp(lasts[:, 1:], axis=0)) + 1).tolist()
+
+
+def _doubt_parts(found: Trains, roles: list[str], reading: Reading) -> None:
+    """Areas that pass for stimuli would be told apart perfectly."""
+    for axis, role in zip(found.axes, roles, strict=False):
+        if not (labels := axis.labels) or (are_numbered(labels) and not could_be_areas(labels)):
+            continue
+        parts = f"{listed(labels, 6)} in {found.source}"
+        as_areas = "If they hold different neurons, " + Advice("layout", "neuron,repetition")
+        uneven = len(roles) == 3 and not role_of_parts(labels) and 1 in _uneven_axes(found)
+        if (role == "stimulus" and uneven) or (
+            could_be_areas(labels) and "stimulus" in roles and axis.role != "neuron"
+        ):
+            inner = "neuron," * (len(roles) > 2)
+            raise InputError(
+                f"Are {parts} stimuli? If so, "
+                + Advice("layout", f"stimulus,{inner}repetition", then=". ")
+                + as_areas
+            )
+        if role == "stimulus":
+            reading.note(f"The variables {parts} were taken for the stimuli. " + as_areas)
 
 
 def _are_neurons(found: Trains, reading: Reading) -> bool:

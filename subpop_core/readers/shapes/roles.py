@@ -111,6 +111,9 @@ class RoleFinder:
         ]
         doubtful = not likely and bool(self._varying(self.spare, known + self.chosen))
         neuron = self._pick("neuron_column", "neuron", likely, doubtful)
+        # Unlike a stimulus's area, a brain area differs between the spikes of one trial.
+        areas = list(filter(names.is_area, self.spare)) if neuron else []
+        sites += self._varying(areas, neuron + known + self.chosen)
         if self.options.neuron_column is None and (within := self._varying(sites, neuron)):
             # Sorters that say "cluster" also list a peak channel, which varies from spike to spike.
             drifts = "cluster" in "".join(neuron).lower() and "chan" in "".join(within).lower()

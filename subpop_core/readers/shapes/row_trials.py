@@ -20,6 +20,7 @@ from ..sources import Aligned, Spans, common_span, kept, spans_of
 from ..trials.absence import unrecorded
 from ..trials.conditions import satisfying
 from ..trials.events import follow_each_other, has_onsets
+from ..trials.labelling import note_inner_onset
 from ..trials.trial_columns import other_columns, placed_columns
 from .roles import Rows
 
@@ -57,12 +58,14 @@ def cut_by_table(
         for name, column in facts.items()
         if names.is_timing(name) or name.casefold() in aligning
     }
-    zeros = _zeros(of_trials, on_one_clock, columns, reading)
+    zeros = _zeros(of_trials, on_one_clock, last.max(), columns, reading)
     if zeros is None and on_one_clock and _is_surely_one_clock(rows, last, columns, reading):
         raise InputError(
             f"The times in {columns.source} grow from trial to trial, up to {last.max():g}: they "
             "are on one clock, not from each trial's onset. Add a column of onsets, or "
             + Advice("events", blank="FILE")
+            + " If another column counts from the onset, "
+            + Advice("time_column", blank="COLUMN")
         )
     times = rows.times if zeros is None else rows.times - zeros[trials.codes]
     trial_stimuli, trial_labels = trials.labels(stimulus), trials.labels(trial)
@@ -124,6 +127,7 @@ def _is_surely_one_clock(
 def _zeros(
     of_trials: dict[str, FloatArray],
     on_one_clock: bool,
+    latest: float,
     columns: TrialColumns,
     reading: Reading,
 ) -> FloatArray | None:
@@ -133,6 +137,9 @@ def _zeros(
     onset = names.only_for("onset", of_trials) if on_one_clock else None
     picked = reading.choose_several("align", of_trials, onset or NONE)
     if not picked:
+        inner = None if reading.options.align else names.only_for("onset", of_trials)
+        if inner and 0 < np.nanmax(_in_spike_unit(of_trials, inner, columns), initial=0) < latest:
+            note_inner_onset(columns.source, inner, reading)
         return None
     reading.note(f"Times are measured from {' + '.join(picked)}.")
     return np.sum([_in_spike_unit(of_trials, name, columns) for name in picked], axis=0)

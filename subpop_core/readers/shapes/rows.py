@@ -47,7 +47,10 @@ def source_of_rows(
     if not neurons.are_contiguous():
         neurons = neurons.in_natural_order(naming)
     grouped = {name: one.per_group(neurons) for name, one in rows.columns.items() if neuron}
-    facts = {name: one for name, one in grouped.items() if one and name not in (*stimulus, *trial)}
+    # An onset that never varies is still the trials', to be aligned on.
+    fixed = [n for n in names.best_for("onset", grouped) if len(rows.columns[n].distinct()) == 1]
+    of_trials = {*stimulus, *trial, *fixed, *(reading.options.align or "").split("+")}
+    facts = {name: one for name, one in grouped.items() if one and name not in of_trials}
     wanted = satisfying(facts, len(neurons), "neuron", reading)
     metadata = as_metadata({name: one for name, one in facts.items() if name not in neuron})
     rows = replace(

@@ -240,7 +240,8 @@ def _nothing_inside(spikes: Continuous, trials: Trials, window: Window) -> str:
     elif last > 50 * (late + window[1]):
         hint = _UNIT_HINT
     elif last > 1000 and spikes.per_second == 1:
-        hint += " If both are milliseconds, " + Advice("time_unit", "ms")
+        hint += " If both are milliseconds, " + Advice("time_unit", "ms", then="; if samples, ")
+        hint += Advice("sampling_rate", blank="HZ")
     return (
         f"No spike falls inside the window {spoken_window(window)} of any trial: the spikes in "
         f"{spikes.source} run from {first:g} to {last:g} s, and the onsets from {early:g} to "

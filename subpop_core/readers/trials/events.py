@@ -64,6 +64,8 @@ def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
     start = names.only_for("start", numeric) or _default_onset(events)
     starts = seconds(start) if start else onsets
     _check_one_clock(events, starts, onsets, start, picked)
+    if reading.options.align is None and picked == [names.only_for("start", numeric)]:
+        _note_later_onsets(events, numeric, picked[0], reading)
     stops = None
     if stop := names.only_for("stop", numeric):
         stops = seconds(stop)
@@ -101,7 +103,7 @@ def labelled(events: Events, onset_columns: Sequence[str], reading: Reading) -> 
         for name in among
         if 1 < len(events.columns[name].take(wanted).distinct()) <= max(wanted.sum() / 2, 8)
         and not (names.is_timing(name) or names.roles_in([name]) & {"trial", "block"})
-        and name != "id"
+        and not (name == "id" and len(events.columns[name].distinct()) == count)
     ]
     default = None if len(likely) > 1 else next(iter(likely), NONE)
     _check_decodable(events, among, default, reading)
@@ -141,6 +143,22 @@ def follow_each_other(first: FloatArray, last: FloatArray) -> bool:
     """Whether stretches with these first and last spikes lie one after another on a clock."""
     order = np.argsort(first)[: np.count_nonzero(np.isfinite(first))]
     return len(order) > 1 and bool(np.mean(first[order][1:] > last[order][:-1]) > 0.9)
+
+
+def _note_later_onsets(events: Events, numeric: list[str], start: str, reading: Reading) -> None:
+    """A trial usually starts well before its stimulus does."""
+    starts = events.columns[start].numbers()
+    later = [
+        name
+        for name in numeric
+        if {"onset", "on", "cue"} & set(names.words_of(name))
+        and np.mean(events.columns[name].numbers() > starts) > 0.5
+    ]
+    if later:
+        reading.note(
+            f"Times are measured from {start}. If the stimulus came later, "
+            + Advice("align", among=tuple(later))
+        )
 
 
 def _check_decodable(

@@ -44,10 +44,7 @@ def with_stimuli(spikes: Aligned, events: Events, reading: Reading) -> Aligned:
             spans = spans and (spans[0] - shifts, spans[1] - shifts)
             reading.note(f"Times are measured from {' + '.join(picked)}.")
         elif inner := _onset_within_trials(spikes, events, numeric, reading):
-            reading.note(
-                f"Times are as in {spikes.source}, though {inner} lies within the trials. To "
-                "measure from it, " + Advice("align", inner)
-            )
+            note_inner_onset(spikes.source, inner, reading)
         else:
             reading.note(f"{spikes.source} is cut into trials, so the onsets were not needed.")
     return replace(
@@ -60,6 +57,13 @@ def with_stimuli(spikes: Aligned, events: Events, reading: Reading) -> Aligned:
         unnamed=tuple(role for role in spikes.unnamed if role != "stimulus"),
         trial_columns=placed_columns([(spikes.trial_columns, order)], len(labels)) | rows.columns,
     ).keeping(np.ones(len(spikes.neurons), dtype=bool), wanted)
+
+
+def note_inner_onset(source: str, onset: str, reading: Reading) -> None:
+    reading.note(
+        f"Times are as in {source}, though {onset} lies within the trials. To measure from it, "
+        + Advice("align", onset)
+    )
 
 
 def _matched(

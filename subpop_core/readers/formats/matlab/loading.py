@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import limits
 from ...files import File, unreadable_as
-from ..trees.walk import as_objects
+from ..trees.nodes import as_objects
 from .damage import checked, object_title, unpacked_size
 
 _DEEPEST = 12

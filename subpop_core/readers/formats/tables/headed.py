@@ -15,6 +15,7 @@ from ...shapes.roles import Guess
 from ...sources import Source
 from .dialect import bin_edges, labels_after_bins
 from .lines import read_labelled_lines, read_lines
+from .loading import is_list
 from .long import read_long
 from .sheet import Table
 from .traits import (
@@ -27,7 +28,7 @@ from .traits import (
     rises,
     rows_rise,
 )
-from .wide import read_wide
+from .wide import read_lists, read_wide
 
 _BIN_NAME = re.compile(r"(v|x|var|bin|t)?[_ ]?[\d.]+", re.IGNORECASE)
 
@@ -71,6 +72,15 @@ def _a_column_a_bin(header: Header, reading: Reading) -> Source | None:
     if any(sample) and not is_binned(np.array(sample, dtype=float), reading):
         return None
     return read_labelled_lines(table, start, Guess(), reading, len(table.names) - stop)
+
+
+def _a_train_in_each_cell(header: Header, reading: Reading) -> Source | None:
+    """A row a trial and a column a unit, as a data frame of lists is saved."""
+    table = header.table
+    units = [name for name in header.rest if any(map(is_list, table.cells(name)[:20]))]
+    if len(units) < 2 or header.times or header.names_neurons or not header.labels:
+        return None
+    return read_lists(table, units, [n for n in table.data_names if n not in units], reading)
 
 
 def _a_unit_named_like_a_time(header: Header, reading: Reading) -> Source | None:
@@ -159,6 +169,7 @@ RULES = (
     _a_chosen_time_column,
     _counts_beside_a_clock,
     _a_column_a_bin,
+    _a_train_in_each_cell,
     _a_unit_named_like_a_time,
     _a_named_time_column,
     _only_events,

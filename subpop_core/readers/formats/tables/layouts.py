@@ -5,6 +5,7 @@ from ... import names
 from ...reading import Reading
 from ...sources import Events, Source
 from ...spelling import ungrouped
+from ...trials.onset_lists import by_stimulus
 from . import headed, headerless
 from .loading import load_rows
 from .sheet import Table
@@ -31,4 +32,4 @@ def read_events(table: Table, reading: Reading) -> Events:
     events = Events(table.name, columns)
     if not len(events):
         raise InputError(f"{table.name} has no rows. It needs one row a trial.", "events")
-    return events
+    return by_stimulus(events, reading)

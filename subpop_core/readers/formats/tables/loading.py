@@ -108,6 +108,11 @@ def _too_long(line: int, table: Table) -> str:
 
 
 def _not_a_number(line: int, cell: str, column: str | None, table: Table) -> str:
+    if cell == "...":
+        return (
+            f"Line {line:,} of {table.name} has '...' where NumPy left out most of a long train. "
+            "Export it again with a row a spike, or turn each array into a list first."
+        )
     return (
         f"Line {line:,} of {table.name} has {cell[:40]!r} in the column {column}, which is not a "
         "number. Correct it, or leave it empty."
@@ -122,7 +127,7 @@ def _collected(
 
     frame = _cells(table)
     text = cell(time).str.strip_chars(_SPACE) if time else pl.lit(None, dtype=pl.String)
-    if time and any(_is_list(written) for written in table.cells(time)):
+    if time and any(is_list(written) for written in table.cells(time)):
         parts = text.str.replace_all(_LIST_WRAPPING, " ").str.extract_all(r"[^\s,;]+")
         frame = frame.with_columns(parts).explode(str(table.names.index(time)), empty_as_null=True)
     value = (_with_decimal_point(text, table, time, reading) if time else text).cast(
@@ -193,7 +198,7 @@ def _with_decimal_point(text: pl.Expr, table: Table, time: str, reading: Reading
     return text.str.replace(",", ".", literal=True)
 
 
-def _is_list(cell: str) -> bool:
+def is_list(cell: str) -> bool:
     """Whether one cell holds a whole train, as pandas, R and MATLAB export it."""
     parts = re.split(r"[\s;]+|, |(?<=\.\d)\d*,", cell)
     several = len(parts) > 1 and not is_number(cell) and all(map(is_number, parts))

@@ -82,6 +82,19 @@ def read_wide(
     return source_of_rows(_melted(times, units, rows), Guess(), table.name, per_second, reading)
 
 
+def read_lists(table: Table, units: list[str], labels: Sequence[str], reading: Reading) -> Source:
+    """Each cell of a unit's column holds a whole train."""
+    parts = [load_rows(table, labels, unit, reading) for unit in units]
+    columns = {"neuron": Column(np.repeat(np.arange(len(units)), list(map(len, parts))), units)}
+    for name in labels:
+        columns[name] = Column.end_to_end([part.columns[name] for part in parts])
+    times = np.concatenate([part.times for part in parts])
+    per_second = reading.per_second(_stated_in_all(units), table.name)
+    return source_of_rows(
+        Rows(columns, times, ~np.isnan(times)), Guess(), table.name, per_second, reading
+    )
+
+
 def _is_ragged(table: Table) -> bool:
     return len({len(row) for _, row in table.rows() if row}) > 1
 

@@ -6,18 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....base.advice import Message
+from ....base.advice import Advice, Message
 from ....base.errors import InputError
 from ....base.wording import counted, listed
 from ... import names
+from ...part_names import make_one_whole
 from ...plausibility import OUT_OF_ORDER, are_out_of_order, doubt
-from ...reading import Reading, matching
+from ...reading import Choice, Reading, matching
 from ...shapes.bins import are_counts, disorder, is_binned
 from ...shapes.matrices import are_binned, is_ragged, way_out
-from .walk import ANY, Field, is_numbers, is_vector
+from .nodes import is_numbers, is_vector
+from .walk import ANY, Field
 
 # A vector such as TS beside its waveforms: taken only if nothing else could be spikes.
 _LONE_TRAIN = 0.5
+_BY_PARTS = 0.25
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def chosen(fields: list[Field], source: str, reading: Reading) -> Candidate:
         if names.roles_in(one.path[-1:]) - {"time"}:
             siblings.setdefault(one.path[:-1], []).append(one)
     made = (_candidate(one, siblings.get(one.path[:-1], []), reading) for one in fields)
-    found = {one.field.title: one for one in made if one}
+    found = _ranked_by_parts({one.field.title: one for one in made if one})
     given = reading.options.variable or ""
     if given and (exact := matching(given, found)):
         reading.choose("variable", found, None)
@@ -74,8 +77,18 @@ def chosen(fields: list[Field], source: str, reading: Reading) -> Candidate:
     sure = best[0].rank > 1 or len(pool) == 1 or within or reading.options.insist
     sure = sure or best[0].rank == _LONE_TRAIN
     default = best[0].field.title if len(best) == 1 and sure else None
-    among = [one.field.title for one in plausible]
     question = f"Which variable of {source} holds the spikes: {listed(map(str, best), 6)}?"
+    wholes = [
+        one.field.title
+        for one in plausible
+        if ANY in one.field.path and one.rank == best[0].rank - _BY_PARTS
+    ]
+    among = tuple(one.field.title for one in plausible)
+    if wholes and not (default or given):
+        reading.choices["variable"] = Choice(None, among)
+        parts = Advice("variable", among=tuple(one for one in among if one not in wholes))
+        whole = " If each holds a stimulus or an area, " + Advice("variable", wholes[0])
+        raise InputError(Message(question, " ", parts, whole))
     if list(found) == [""]:  # a bare array
         return found[""]
     with reading.asking(variable=None if within else given or None):
@@ -106,6 +119,8 @@ def _candidate(whole: Field, labels: list[Field], reading: Reading) -> Candidate
     own = whole.only(list(map(is_numbers, whole.leaves)))
     sizes, name = [leaf.size for leaf in own.leaves], own.path[-1]
     families = [level for level in own.levels if level.labels]
+    if set(sizes) == {1} and _is_a_struct_a_spike(own, labels):
+        return Candidate(own, "trains", _LONE_TRAIN)
     if max(sizes, default=0) < 2 - _is_in_cells(own) or len(families) < own.path.count(ANY):
         return None
     if name == ANY:  # unit1_spikes and Plexon's SPK01 are one of many; spikes1 may be a session
@@ -179,6 +194,11 @@ def _fires_irregularly(times: np.ndarray) -> bool:
     return len(pauses) >= 20 and pauses.min() >= 0 and bool(pauses.std() > pauses.mean() / 2)
 
 
+def _is_a_struct_a_spike(own: Field, labels: list[Field]) -> bool:
+    roles = names.roles_in(one.path[-1] for one in labels)
+    return len(own.leaves) >= 20 and "neuron" in roles and "time" in names.roles_in(own.path[-1:])
+
+
 def _is_in_cells(own: Field) -> bool:
     return bool(own.levels) and own.levels[-1].path == own.path
 
@@ -192,7 +212,28 @@ def _rank(own: Field, spiky: int, lifelike: bool) -> float:
     numbered = sum(bool(re.search(r"\d", label)) for label in labels) > len(labels) / 2
     if own.path[-1] != ANY or spiky:
         return rank + 0.25
-    return 3 if numbered and lifelike else 1
+    return 3 + (own.path.count(ANY) - 1) / 16 if numbered and lifelike else 1
+
+
+def _ranked_by_parts(found: dict[str, Candidate]) -> dict[str, Candidate]:
+    """resp.* stands just above resp.left and resp.right if they surely belong together, else just
+    below; and nowhere unless they are equally likely."""
+    for title in sorted(found, key=lambda title: title.count(ANY)):
+        own = found[title].field
+        if not (level := next((one for one in own.levels if one.of_blocks), None)):
+            continue
+        before, after = level.path[:-1], own.path[len(level.path) :]
+        titles = (".".join((*before, label, *after)) for label in level.labels)
+        parts = [found[one] for one in titles if one in found]
+        if len({(one.kind, one.rank, one.sign) for one in parts}) != 1 or parts[0].rank < 1:
+            del found[title]
+            continue
+        sizes = {tuple(leaf.size for leaf in one.field.leaves) for one in parts}
+        are_copies = parts[0].kind == "trains" and len(sizes) < len(parts)
+        sure = make_one_whole(level.labels, "".join(before[-1:])) and not are_copies
+        rank = parts[0].rank + (_BY_PARTS if sure else -_BY_PARTS)
+        found[title] = replace(found[title], rank=rank, sign=parts[0].sign)
+    return found
 
 
 def _are_binned_vectors(leaves: list[np.ndarray], reading: Reading) -> bool:

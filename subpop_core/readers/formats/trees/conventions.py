@@ -13,7 +13,7 @@ from ...shapes.clusters import by_cluster, one_segment
 from ...sources import Aligned, Continuous, Events, Source
 from ...trials.conditions import without_group
 from ...trials.labelling import with_stimuli
-from .walk import as_objects, is_cell, is_numbers, is_vector, single
+from .nodes import as_objects, is_cell, is_numbers, is_vector, single
 
 Tree = dict[str, Any]
 _WAVEMARK = ("times", "codes", "values")

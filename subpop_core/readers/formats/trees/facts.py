@@ -9,9 +9,11 @@ import numpy as np
 
 from ... import limits, names
 from ...columns import Column
+from ...part_names import role_of_parts
 from ...shapes.trains import Axis, Trains
 from ...sources import Events
-from .walk import ANY, Field, Level, is_cell, is_numbers, is_single, is_vector, is_words, single
+from .nodes import is_cell, is_numbers, is_single, is_vector, is_words, single
+from .walk import ANY, Field, Level
 
 
 def described(found: Trains, own: Field, fields: list[Field], stimulus: str | None) -> Trains:
@@ -44,6 +46,8 @@ def described(found: Trains, own: Field, fields: list[Field], stimulus: str | No
         hints = ["repetition"]
     if len(hints) == 1 and (columns or (levels and levels[0].labels)):
         hints[0] = hints[0] or "neuron"
+    if levels and levels[0].labels and role_of_parts(levels[0].labels) == "neuron":
+        columns.setdefault("area", Column(found.index[:, 0], list(levels[0].labels)))
     given = (
         Axis(hint, list(level.labels) or None, _name(level))
         for hint, level in zip(hints, levels, strict=False)
@@ -155,8 +159,12 @@ def _named_role(level: Level, are_cells: bool) -> str | None:
     name = _name(level) or level.path[-1] * (level.depth == 0 and level.path[-1].endswith("s"))
     if level.dimension >= 0 or name == ANY:
         return None
+    if level.labels and are_cells and (role := role_of_parts(level.labels)):
+        return role
+    if level.of_blocks:
+        return "neuron" if names.axis_role(name) == "neuron" else "stimulus"
     if level.labels and not re.search(r"\d", next(iter(level.labels))) and level.depth == -1:
-        return "stimulus" if are_cells else None
+        return None
     return "neuron" if names.is_session(name) else names.axis_role(name)
 
 

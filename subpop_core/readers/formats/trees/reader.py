@@ -11,20 +11,25 @@ from ....base.errors import InputError
 from ... import names
 from ...columns import pieces
 from ...files import File
+from ...part_names import are_conditions
 from ...reading import Reading, matching
 from ...shapes.axes import GIVE_LAYOUT
 from ...shapes.layout import laid_out, names_stimuli
 from ...shapes.matrices import trains_of_matrices
+from ...shapes.roles import Guess, Rows
+from ...shapes.rows import source_of_rows
 from ...shapes.trains import Axis, Trains
 from ...sources import Continuous, Events, Source
 from ...trials.combining import each_combined
 from ...trials.events import has_onsets
 from ...trials.file_names import are_trials
+from ...trials.onset_lists import stacked
 from .candidates import Candidate, chosen
 from .conventions import CONVENTIONS, spiky_groups, with_indexes_applied, with_wavemarks_split
 from .facts import described, event_tables
+from .nodes import is_numbers, is_vector
 from .rows import numbered_into, read_rows
-from .walk import ANY, Field, fields_of, is_numbers, is_vector
+from .walk import ANY, Field, fields_of
 
 Tree = dict[str, Any]
 _RATE = re.compile(r"fs|sr|s?rate|sampl(e|ing)_?(rate|freq(uency)?)", re.IGNORECASE)
@@ -53,14 +58,21 @@ def read_tree(variables: Tree, name: str, reading: Reading, *, is_trial: bool = 
         reading.guess = source
     tables = dict(event_tables(variables, _spent(candidate)))
     timed = _with_onsets(tables, reading)
+    if len(own.levels) < 2 and (listing := _onsets_by_stimulus(own, fields, tables, name, reading)):
+        timed = {listing.name: listing}
     with reading.asking(**_stated_rate(own, fields, reading)):
         if candidate.kind == "rows":
-            spikes = read_rows(candidate, fields, source, reading)
+            spikes = read_rows(candidate, fields, _trial_counts(tables, reading), source, reading)
             if isinstance(spikes, Continuous):
                 return replace(spikes, tables=timed)
             return numbered_into(spikes, list(tables.values()), reading)
         found = _trains(candidate, tables, bool(timed), source, reading)
         found = described(found, own, fields, reading.options.stimulus)
+        if not reading.options.layout and (rows := _as_rows(found)):
+            spikes = source_of_rows(rows, Guess(), source, 1.0, reading)
+            if isinstance(spikes, Continuous):
+                return replace(spikes, tables=timed, per_second=found.per_second)
+            return spikes
     if (
         candidate.kind == "matrices"
         and len(own.levels) == 1
@@ -115,6 +127,43 @@ def _with_onsets(tables: dict[str, Events], reading: Reading) -> dict[str, Event
     }
 
 
+def _onsets_by_stimulus(
+    own: Field, fields: list[Field], tables: dict[str, Events], source: str, reading: Reading
+) -> Events | None:
+    """From onsets.left and onsets.right, or a cell of such vectors, if nothing names stimuli."""
+    if reading.events or reading.options.table or _trial_counts(tables, reading):
+        return None
+    likely = [
+        one
+        for one in fields
+        if ANY not in one.path and one.path != own.path
+        if any(map(names.sounds_like_trigger, one.path[-2:])) and all(map(is_vector, one.leaves))
+    ]
+    lists = {
+        one.path[-1]: one.leaves[0] for one in likely if not one.levels and one.leaves[0].size > 1
+    }
+    if not are_conditions(lists):
+        cells = [one for one in likely if "onset" in names.roles_in(one.path[-1:]) and one.levels]
+        if lists or len(cells) != 1 or len(cells[0].leaves) == len(own.leaves):
+            return None
+        lists = {str(number): leaf for number, leaf in enumerate(cells[0].leaves, 1)}
+    times = {label: leaf.ravel().astype(float) for label, leaf in lists.items()}
+    return stacked(times, source, "spikes", reading)
+
+
+def _as_rows(found: Trains) -> Rows | None:
+    """A struct for each train or spike is a row of a table, as from table2struct."""
+    neuron = names.only_for("neuron", found.columns)
+    if len(found.axes) != 1 or not neuron or found.spans is not None:
+        return None
+    repeats = len(found.columns[neuron].distinct()) <= len(found.trains) / 2
+    trials = (name for name in found.columns if not re.match("n(um)?_?trials", name.lower()))
+    are_rows = names.best_for("trial", trials) or max(map(len, found.trains)) == 1
+    if not (repeats and are_rows):
+        return None
+    return Rows.of_trains(found.trains, dict(found.columns))
+
+
 def _stated_rate(own: Field, fields: list[Field], reading: Reading) -> dict[str, float]:
     """The file's sampling rate, if the spikes are whole numbers under a name for samples."""
     if reading.options.sampling_rate or reading.options.time_unit:
@@ -154,6 +203,10 @@ def _note_time_axis(found: Trains, fields: list[Field], reading: Reading) -> Non
             )
 
 
+def _trial_counts(tables: dict[str, Events], reading: Reading) -> list[int]:
+    return [len(table) for table in tables.values() if names_stimuli(table, reading)]
+
+
 def _trains(
     candidate: Candidate, tables: dict[str, Events], clocked: bool, source: str, reading: Reading
 ) -> Trains:
@@ -173,7 +226,7 @@ def _trains(
         matrices = own.leaves if own.levels else [own.leaves[0].squeeze()]
         depth = max(matrix.ndim for matrix in matrices)
         matrices = [one.reshape(one.shape + (1,) * (depth - one.ndim)) for one in matrices]
-    counts = [len(table) for table in tables.values() if names_stimuli(table, reading)]
+    counts = _trial_counts(tables, reading)
     return trains_of_matrices(
         matrices, places, source, reading, clocked=clocked, trial_counts=counts, unit=unit
     )

@@ -17,12 +17,20 @@ from ...sources import Aligned, Events, Source
 from ...trials.labelling import with_stimuli
 from .candidates import Candidate, time_column, upright
 from .facts import described
-from .walk import Field, is_vector
+from .nodes import is_vector
+from .walk import Field
 
 _MOST_UNITS = 5
 
 
-def read_rows(candidate: Candidate, fields: list[Field], source: str, reading: Reading) -> Source:
+def read_rows(
+    candidate: Candidate,
+    fields: list[Field],
+    trial_counts: list[int],
+    source: str,
+    reading: Reading,
+) -> Source:
+    """`trial_counts` are the lengths of the file's lists of stimuli."""
     own, roles = candidate.field, ["neuron", "stimulus", "trial"]
     leaves, labels = own.leaves, {one.path[-1]: one.leaves for one in candidate.beside}
     if not all(map(is_vector, leaves)):
@@ -41,6 +49,10 @@ def read_rows(candidate: Candidate, fields: list[Field], source: str, reading: R
             len(np.unique(part)) <= _MOST_UNITS for parts in labels.values() for part in parts
         )
         roles = ["neuron"] if "trial" in outer or few else ["trial"]
+    elif len(columns) == 2:
+        counts = [len(column.labels) for column in columns.values()]
+        if sum(count in trial_counts for count in counts) == 1:
+            roles = ["trial" if count in trial_counts else "neuron" for count in counts]
     unnamed = {} if columns else _unnamed_labels(own, fields)
     guess = _by_position([name for name in labels if name.isdecimal()], roles, reading)
     if guess.neuron and own.levels and "neuron" in columns:

@@ -1,0 +1,41 @@
+"""Trials given as a list of onsets for each stimulus."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...base.arrays import FloatArray
+from ...base.wording import listed
+from ..columns import Column
+from ..names import unit_in
+from ..part_names import are_conditions
+from ..reading import Reading
+from ..sources import Events
+
+
+def by_stimulus(events: Events, reading: Reading) -> Events:
+    """As a row a trial, if its columns are such lists and called left and right or so."""
+    if not are_conditions(events.columns) or not all(
+        c.is_numeric() for c in events.columns.values()
+    ):
+        return events
+    lists = {name: column.numbers() for name, column in events.columns.items()}
+    return stacked(lists, events.name, events.clock, reading) or events
+
+
+def stacked(
+    lists: Mapping[str, FloatArray], name: str, clock: str, reading: Reading
+) -> Events | None:
+    """None if the options say otherwise, or the lists are not of distinct times in order."""
+    options = reading.options
+    times = [one[np.isfinite(one)] for one in lists.values()]
+    if options.align or options.stimulus or min(map(len, times)) < 2:
+        return None
+    onsets, order = np.unique(np.concatenate(times), return_index=True)
+    if len(onsets) < sum(map(len, times)) or any((np.diff(one) < 0).any() for one in times):
+        return None
+    stimuli = Column(np.repeat(np.arange(len(times)), list(map(len, times)))[order], list(lists))
+    reading.note(f"In {name}, {listed(lists)} were each taken for the onsets of one stimulus.")
+    units = {unit_in(label) for label in lists}
+    onset = f"onset_{units.pop()}" if len(units) == 1 and None not in units else "onset"
+    return Events(name, {onset: Column.of(onsets), "stimulus": stimuli}, clock)

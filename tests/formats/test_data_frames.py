@@ -1,0 +1,57 @@
+"""Tables as pandas and polars users save them."""
+
+import polars as pl
+import pytest
+
+from tests.formats.lab import (
+    CODES,
+    CUT,
+    HEADER,
+    ONSETS,
+    ROWS,
+    TIMES,
+    UNITS,
+    WORDS,
+    assert_holds,
+    read,
+    text,
+)
+from tests.formats.samples import refusal, report
+
+ON_ONE_CLOCK = text("unit,time", *zip(UNITS, TIMES, strict=True))
+
+
+@pytest.mark.parametrize("ending", ["csv", "parquet"])
+def test_a_column_of_lists_for_each_unit(tmp_path, ending):
+    as_cell = str if ending == "csv" else list
+    units = {f"u{n}": [as_cell(train.tolist()) for train in own] for n, own in enumerate(CUT)}
+    frame = pl.DataFrame({"trial": range(len(WORDS)), "stimulus": WORDS, **units})
+    getattr(frame, f"write_{ending}")(path := tmp_path / f"a.{ending}")
+    assert_holds(read(path))
+
+
+def test_units_that_are_numbered_within_each_area(saved):
+    rows = ((n % 2, *rest, "V1" if n < 3 else "MT") for n, *rest in ROWS)
+    assert_holds(read(saved(text(f"{HEADER},area", *rows))))
+
+
+def test_an_onset_that_is_the_same_in_every_trial(saved):
+    path = saved(text(f"{HEADER},onset", *((*row[:3], row[3] + 0.5, 0.5) for row in ROWS)))
+    assert "--align onset" in report(read(path))
+    assert_holds(read(path, align="onset"))
+
+
+def test_a_column_of_onsets_for_each_stimulus(saved):
+    rows = zip(ONSETS[CODES == 1], ONSETS[CODES == 2], strict=True)
+    assert_holds(read(saved(ON_ONE_CLOCK), events=saved(text("left,right", *rows), "e.csv")))
+
+
+def test_an_onset_after_the_start_of_the_trial_is_pointed_out(saved):
+    rows = zip(ONSETS - 0.2, ONSETS, WORDS, strict=True)
+    events = saved(text("start_time,tone_onset,stimulus", *rows), "e.csv")
+    assert "tone_onset" in report(read(saved(ON_ONE_CLOCK), events=events))
+
+
+def test_a_train_that_numpy_shortened_is_named(saved):
+    path = saved(text("unit,spike_times", "1,[0.1 0.2 ... 8.5 9.1]", "2,[0.3 0.4]"))
+    assert "NumPy left out" in str(refusal(path))
