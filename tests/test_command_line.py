@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -108,3 +109,11 @@ def test_long_work_shows_a_bar_and_ctrl_c_keeps_the_best_set(tmp_path):
     assert record["cancelled"]
     assert record["neurons"]
     assert not record["proven"]
+
+
+def test_output_that_nobody_reads_ends_quietly(table, monkeypatch):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w") as output:
+        monkeypatch.setattr(sys, "stdout", output)
+        assert main(["info", str(table)]) == 141

@@ -57,7 +57,7 @@ def test_size_and_pools_are_obeyed():
     small = subpop.mixed_code(MIXED, size=5)
     assert len(small.neurons) == 5
     assert set(small.lines) <= set(MIXED.truth.lines)  # a pool that does not fit waits
-    apart = subpop.mixed_code(MIXED, size=99, pools=False)
+    apart = subpop.mixed_code(MIXED, size=10**30, pools=False)
     assert (len(apart.lines), apart.pools) == (MIXED.n_neurons, ())
     with pytest.raises(InputError, match="Size must be a whole number"):
         subpop.mixed_code(MIXED, size=0)

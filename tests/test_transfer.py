@@ -133,3 +133,15 @@ def test_the_page_and_its_command_test_the_same_trials(visitor, tmp_path, capsys
     assert "tested where context is dark, the code generalises" in visitor.wait()
     assert "Tested where context is dark" in visitor.figure_text("run-mixed-transfer")
     assert "--test-where context=dark" in visitor.text("run-shell")
+
+
+def test_few_tested_trials_get_a_note_and_no_yardstick_from_an_easier_task():
+    def found(labels, tested):
+        rates = 5.0 + 30 * labels[None, :, None]
+        recording = poisson(rates, labels, np.random.default_rng(0))
+        context = ("dark",) * tested + ("light",) * (len(labels) - tested)
+        return search(replace(recording, trial_columns={"context": context}))
+
+    # The true labels are one of ten ways to label two trials and three.
+    assert "too few trials where context is dark" in " ".join(found(1 - np.arange(21) % 2, 5).notes)
+    assert found(np.arange(23) % 3, 8).transfer.within is None

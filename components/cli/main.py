@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -42,6 +43,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     args = build_parser(arguments[0] if arguments else "").parse_args(arguments)
     try:
         args.run(args)
+        sys.stdout.flush()
+    except BrokenPipeError:  # as in `subpop coding ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or it fails again at exit
+        return 141
     except InputError as error:
         print(f"subpop: {for_terminal(error.message)}", file=sys.stderr)
         return 2

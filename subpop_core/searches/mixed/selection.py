@@ -114,9 +114,8 @@ def select(
     lines = Lines(neurons, pools)
     orders = rng.permuted(np.tile(np.arange(neurons), (random_orders or 0, 1)), axis=1)
     sizes = tried_sizes(neurons, settings.size)
-    job = _Job(
-        lines.features(trials.features), trials.labels, lines, settings.size, folds, sizes, orders
-    )
+    room = settings.size and min(settings.size, neurons)
+    job = _Job(lines.features(trials.features), trials.labels, lines, room, folds, sizes, orders)
     tried = min(folds.count, folds_needed(len(trials.labels))) if folds else 0
     found: list[Any] = []
     with within_memory(control, job.features, len(trials.outline.stimuli)).workers(job) as workers:

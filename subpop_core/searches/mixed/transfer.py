@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.special import gammaln
 
 from ...base.arrays import FloatArray
 from ...decoding.design import Design
@@ -34,7 +35,7 @@ class Transfer:
     neurons : those that it chose.
     accuracy : balanced, on the tested trials: its `value`, and a 95% interval `low` to `high`.
     within : about what a code learned among the tested trials themselves decodes there; None if
-        they are too few to hold any out.
+        they are too few to hold out some of every stimulus.
     p_value : of doing better than chance: the larger of two, from shuffling the stimuli of the
         tested trials and of the learned ones.
     p_value_below : the same, of doing worse than chance.
@@ -89,6 +90,9 @@ def _transfer(
     # then takes it far from chance. So the learned trials must share that code beyond chance, too.
     back = fit(tested.features, tested.labels).mismatch(source.trials.features)
     both = scores, _shuffled_scores(back.mean(axis=1, keepdims=True) - back, source.trials, rng)
+    within = None
+    if curve and curve.stimuli == fold.stimuli:  # fewer stimuli would be an easier task
+        within = float(np.interp(target.found.size, curve.sizes, curve.best_first))
     return Transfer(
         learned_where=source.side.name,
         tested_where=target.side.name,
@@ -98,9 +102,7 @@ def _transfer(
             recording.neurons[n] for n in sorted(source.found.ranking[: source.found.size])
         ),
         accuracy=accuracy(hits(mismatch, fold), fold),
-        within=float(np.interp(target.found.size, curve.sizes, curve.best_first))
-        if curve
-        else None,
+        within=within,
         chance=fold.chance,
         p_value=max(float(share_at_least(each, each[0])) for each in both),
         p_value_below=max(float(share_at_least(-each, -each[0])) for each in both),
@@ -128,7 +130,9 @@ def transfer_notes(recording: Recording, sides: Sides, shuffle: str) -> Iterator
         )
     for side in (sides.meeting, sides.rest):
         labels = np.unique(recording.trial_stimuli[side.trials], return_inverse=True)[1]
-        if design.among(side.trials).least_p_value(labels) > 2 * LEVEL:  # one grouping, either way
+        counts = design.among(side.trials).counts(labels)
+        # Only the true labels score best here, and not every labelling that groups as they do.
+        if gammaln(counts + 1).sum() - gammaln(counts.sum() + 1) > np.log(LEVEL) + 1e-9:
             yield (
                 f"There are too few {'blocks' if design.blocked else 'trials'} where {side.name} "
                 "to show generalisation, whatever the neurons do."
