@@ -83,8 +83,8 @@ def test_float32_changes_no_winner(monkeypatch):
     recording = subpop.Recording.from_trains(trains, "aaabbbccc", window=(0, 1))
 
     def searches():
-        auto = SummedPopulationSettings()
-        in_fold = search.run(recording, auto, Control(1), allow_brute_force=False, winner_only=True)
+        auto, whole = SummedPopulationSettings(), pooled.PooledDistances(recording)
+        in_fold = search.run(recording, auto, Control(1), allow_brute_force=False, whole=whole)
         return subpop.summed_population(recording, "brute-force"), in_fold
 
     exact, exact_fold = searches()

@@ -11,12 +11,15 @@ from benchmarks import calibration
 from subpop_core.decoding import scoring
 from subpop_core.decoding.folds import stratified_folds
 from subpop_core.decoding.shuffles import shuffled_labels
+from subpop_core.distances.pooled import PooledDistances
 from subpop_core.execution.control import Control
 from subpop_core.searches.checking import Question
 from subpop_core.searches.lines.check import LinesCheck
 from subpop_core.searches.lines.settings import LabeledLineSettings
+from subpop_core.searches.summed import auto, one_by_one, walks
 from subpop_core.searches.summed.check import SummedCheck
 from subpop_core.searches.summed.reselection import winners
+from subpop_core.searches.summed.search import run
 from subpop_core.searches.summed.settings import SummedPopulationSettings
 from subpop_core.validation import rivals
 
@@ -74,6 +77,46 @@ def test_searches_side_by_side_equal_searches_one_by_one(algorithm, twins):
         alone = subpop.summed_population(relabelled(recording, labels), algorithm)
         assert tuple(np.array(recording.neurons)[members]) == alone.neurons
         assert score == pytest.approx(alone.performance, abs=1e-12)
+
+
+@pytest.mark.parametrize("adding", [True, False])
+def test_rough_scores_change_no_step_of_a_walk(adding, monkeypatch):
+    """With twins, a silent neuron, and one that float32 cannot tell from another."""
+    weak = weak_code()
+    trains = [[weak.train(n, t) for t in range(25)] for n in "1234561"] + [[[]] * 25]
+    trains.append([train * (1 - 1e-9) for train in trains[1]])
+    recording = subpop.Recording.from_trains(trains, weak.trial_stimuli, window=(0, 1))
+    distances, training = PooledDistances(recording), folds_of(recording).training
+    exact, exact_order = walks.walk(distances, training, Control(1), adding=adding, steps=6)
+    monkeypatch.setattr(walks, "LEAST_ROUGH_WORK", 0)
+    monkeypatch.setattr(walks, "ROUGH_SHARE", 0)
+    rough, rough_order = walks.walk(distances, training, Control(2), adding=adding, steps=6)
+    assert np.array_equal(rough_order, exact_order)
+    assert np.array_equal(rough.members, exact.members)
+    assert np.array_equal(rough.performance, exact.performance)
+    alone = PooledDistances(relabelled(recording, training[0])).scores(exact.members)
+    errors = np.abs(distances.rough_scores(exact.members, training[0]) - alone)
+    assert 0 < errors.max() < 1e-6
+
+
+def test_a_long_auto_search_ends_early_in_a_fold_but_never_on_a_shuffle(monkeypatch):
+    recording = subpop.simulate("seven-neurons", noise=0.3, non_coding=13, rate=5)
+    shuffle = shuffled_labels(recording.trial_stimuli, 1, np.random.default_rng(0))[1]
+    labellings, results = np.array([folds_of(recording).training[0], shuffle]), []
+
+    def watched(*arguments, **options):
+        results.append(run(*arguments, **options))
+        return results[-1]
+
+    monkeypatch.setattr(one_by_one, "run", watched)
+    for least in (np.inf, 0):
+        monkeypatch.setattr(auto, "LEAST_ROUGH_WORK", least)
+        winners(recording, SummedPopulationSettings(), labellings, Control(threads=1))
+    fold, on_shuffle, impatient_fold, again_on_shuffle = results
+    assert fold.algorithm == "auto"  # although brute force would be affordable
+    assert impatient_fold.neurons == fold.neurons == ("1", "2", "3")
+    assert impatient_fold.evaluated < fold.evaluated / 2
+    assert again_on_shuffle.evaluated == on_shuffle.evaluated
 
 
 def test_brute_force_over_several_ranges_keeps_the_tie_rule():

@@ -17,7 +17,7 @@ from .spike.families import family_scores
 from .spike.removal_layout import SpikesByTrial, spikes_by_trial
 from .spike.removals import Block, removal_changes
 from .spike.sweep import COLUMN_STEP, pooled_scores
-from .stream import SpikeStream, pooled_trains, spike_stream
+from .stream import SpikeStream, of_trials, pooled_trains, spike_stream
 from .weights import TrialWeights, trial_weights, weighted_sum, weights_norm
 
 ROUGH_SHARE = 0.55  # of the time in float64
@@ -83,10 +83,16 @@ class PooledDistances:
         members, columns = self._checked(task[0]), task[1]
         return pooled_scores(self._stream, members, self._duration, self._weights, columns)
 
-    def rough_scores(self, members: BoolArray) -> FloatArray:
-        """The SPIKE-distance's `scores` in float32: quicker, and within `rough_error` of them."""
-        members, columns = self._checked(members), range(self.n_trials)
-        return pooled_scores(self._unit_stream, members, 1.0, self._weights, columns, np.float32)
+    def rough_scores(self, members: BoolArray, labels: IntArray | None = None) -> FloatArray:
+        """The SPIKE-distance's `scores` in float32: quicker, and within `rough_error` of them.
+
+        `labels` take the place of the stimuli, and leave out the trials where they are negative.
+        """
+        stream, weights = self._unit_stream, self._weights
+        if labels is not None:
+            stream, weights = of_trials(stream, labels >= 0), trial_weights(labels[labels >= 0])
+        columns = range(stream.n_trials)
+        return pooled_scores(stream, self._checked(members), 1.0, weights, columns, np.float32)
 
     def family_scores(self, common: BoolArray, varied: IntArray) -> FloatArray:
         """(families, 16) as rough, and quicker still. See `families.py`."""

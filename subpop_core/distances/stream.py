@@ -86,3 +86,18 @@ def pooled_trains(stream: SpikeStream, members: BoolArray) -> tuple[FloatArray, 
         trains[free[trials[spike]]] = times[spike]
         free[trials[spike]] += 1
     return trains, offsets
+
+
+def of_trials(stream: SpikeStream, kept: BoolArray) -> SpikeStream:
+    """The stream of these trials alone, without sorting again."""
+    if kept.all():
+        return stream
+    spikes = kept[stream.trials]
+    listed = spikes[stream.positions]
+    return SpikeStream(
+        times=stream.times[spikes],
+        trials=(kept.cumsum() - 1).astype(np.uint32)[stream.trials[spikes]],
+        positions=(spikes.cumsum() - 1).astype(np.uint32)[stream.positions[listed]],
+        starts=np.append(0, listed.cumsum())[stream.starts],
+        n_trials=int(kept.sum()),
+    )

@@ -108,8 +108,9 @@ def annealing(scorer: Scorer, settings: SummedPopulationSettings) -> AnnealingTr
 def annealing_work(distances: PooledDistances, settings: SummedPopulationSettings) -> float:
     neurons = distances.n_neurons
     plateaus = math.log(_TYPICAL_COOLING) / math.log(settings.cooling)
-    sets = min(0.4 * plateaus * settings.plateau * neurons + settings.walk, 2 ** min(neurons, 60))
-    return sets * (distances.work_of_size(neurons / 2) + _WORK_OF_ONE_CALL)
+    sets = min(0.3 * plateaus * settings.plateau * neurons + settings.walk, 2 ** min(neurons, 60))
+    # A walk starts among sets of half the neurons, and mostly ends among far smaller ones.
+    return sets * (distances.work_of_size(neurons / 3) + _WORK_OF_ONE_CALL)
 
 
 def _first_temperature(walk: Walk, steps: int) -> float:

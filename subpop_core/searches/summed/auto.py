@@ -4,12 +4,13 @@ The moves take turns, each within its share of an allowance. The allowance count
 work, never seconds, so that a seed gives the same answer on any machine.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from random import Random
 
 import numpy as np
 
-from ...distances.pooled import PooledDistances
+from ...distances.pooled import LEAST_ROUGH_WORK, PooledDistances
 from . import auto_moves
 from .gradient import top_down_work
 from .results import AutoTrace
@@ -22,14 +23,19 @@ BRUTE_FORCE_WORK = 20.0
 _LEAST_WORK, _MOST_WORK = 4.0, 40.0
 _BACKWARD_SHARE = 0.5
 _SETS_PER_CUBED_NEURON = 0.35  # about three quarters of what annealing scores at 10 to 16 neurons
+FOLD_PATIENCE = 0.15
+_HALVED_SHARE = 0.4  # a search on half of the trials costs little and decides the p-value
 
 
 @dataclass(frozen=True)
 class _Allowance:
-    """The search ends when either is used up."""
+    """The search ends when either is used up, or when its refinements have found nothing better
+    for the part of them that is its `patience`.
+    """
 
     work: float
     sets: float
+    patience: float = math.inf
 
     def part(self, work: float, sets: int) -> float:
         return max(work / self.work, sets / self.sets)
@@ -48,12 +54,14 @@ class _Search:
         self.scorer, self.allowance = scorer, allowance
         self.frontier = auto_moves.Frontier(scorer)
         self.improvements: list[tuple[int, float, str]] = []
+        self.fruitless = 0.0
 
     @property
     def finished(self) -> bool:
         scorer = self.scorer
         spent = self.allowance.part(scorer.work, scorer.evaluated) >= 1
-        return spent or scorer.evaluated == scorer.everyone
+        impatient = self.fruitless >= self.allowance.patience
+        return spent or impatient or scorer.evaluated == scorer.everyone
 
     def score(self, batch: list[Subpopulation], name: str) -> float:
         """Score a move's batch, note any new best set, and return the allowance that it took."""
@@ -66,7 +74,10 @@ class _Search:
             if scorer.leaderboard.best != best:
                 self.improvements.append((scorer.evaluated, scorer.leaderboard.performance, name))
         self.frontier.add(new)
-        return self.allowance.part(scorer.work - work, len(new))
+        taken = self.allowance.part(scorer.work - work, len(new))
+        in_vain = scorer.leaderboard.best == best and name != "backward"
+        self.fruitless = self.fruitless + taken if in_vain else 0.0
+        return taken
 
     def take_turns(self, turns: list[_Turn]) -> None:
         idle_turn = max(1 / self.allowance.sets, 1e-5)  # so that a move with nothing new gives way
@@ -78,8 +89,16 @@ class _Search:
                 turn.used += self.score(batch, turn.name) or idle_turn
 
 
-def auto(scorer: Scorer, settings: SummedPopulationSettings) -> AutoTrace:
-    search = _Search(scorer, _allowance(scorer.distances, settings))
+def auto(scorer: Scorer, settings: SummedPopulationSettings, share: float = 1.0) -> AutoTrace:
+    """A `share` below 1 is what a set costs on a fold's trials, beside the whole recording.
+
+    A long search may then end early, for its winner is judged on other trials. On a shuffle it
+    must not, or the true labels would win by effort.
+    """
+    allowance = _allowance(scorer.distances, settings, share)
+    if _HALVED_SHARE < share < 1 and auto_work(scorer.distances, settings) >= LEAST_ROUGH_WORK:
+        allowance = replace(allowance, patience=FOLD_PATIENCE)
+    search = _Search(scorer, allowance)
     scorer.expected_work, scorer.expected_sets = search.allowance.work, search.allowance.sets
     with scorer.until_cancelled():
         search.score(scorer.neurons, "single neurons")  # whatever the budget
@@ -107,8 +126,10 @@ def _refinements(scorer: Scorer, frontier: auto_moves.Frontier, random: Random) 
     ]
 
 
-def _allowance(distances: PooledDistances, settings: SummedPopulationSettings) -> _Allowance:
-    work = min(max(1.5 * top_down_work(distances, settings), _LEAST_WORK), _MOST_WORK)
+def _allowance(
+    distances: PooledDistances, settings: SummedPopulationSettings, share: float = 1.0
+) -> _Allowance:
+    work = min(max(1.5 * top_down_work(distances, settings), _LEAST_WORK), _MOST_WORK * share)
     sets = max(_SETS_PER_CUBED_NEURON * distances.n_neurons**3, 100)
     return _Allowance(work * settings.budget, sets * settings.budget)
 

@@ -15,9 +15,10 @@ from ...decoding.shuffles import SHUFFLES, repetitions_in, share_at_least
 from ...execution.control import Control
 from ...execution.stages import Stages
 from ..checking import Findings, Question
-from .reselection import Winners, winners, winners_work
+from .reselection import winners, winners_work
 from .settings import ALGORITHM_TITLES, SummedPopulationSettings
 from .sizes import SummedSizes
+from .subpopulations import Winners
 
 # Shuffles, and the work that they may take. Work rather than time, so that every machine agrees.
 _AFFORDABLE = ((SHUFFLES, 4.0), (199, 15.0))
@@ -74,14 +75,14 @@ class SummedCheck(SummedSizes):
         return self.question.tested and self.null_search in (None, self.search)
 
     def _null_work(self) -> float:
-        count = 1 + self.shuffles if self.null_search else 1
-        count += self.folds.count if self.folds and self._in_one_pass else 0
-        return winners_work(self.recording, self.null_search or self.search, count)
+        whole, folds = (1 + self.shuffles, 0) if self.null_search else (0, 1)
+        folds += self.folds.count if self.folds and self._in_one_pass else 0
+        return winners_work(self.recording, self.null_search or self.search, whole, folds)
 
     def _fold_work(self) -> float:
         if not self.folds or self._in_one_pass:
             return 0.0
-        return winners_work(self.recording, self.search, self.folds.count)
+        return winners_work(self.recording, self.search, folds=self.folds.count)
 
     def _decoding_work(self) -> float:
         each = pooled_mismatch_work(self.distances, self.distances.n_neurons / 4)

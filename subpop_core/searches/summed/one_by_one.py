@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base.arrays import BoolArray, IntArray
 from ...base.errors import Cancelled
+from ...distances.pooled import PooledDistances
 from ...execution.control import Control, Progress
 from ...recording import Recording
 from .search import run, search_work
@@ -67,7 +68,8 @@ def _search(shared: _Shared, labels: IntArray, control: Control | None = None) -
     relabelled = replace(
         recording.select_trials(trials), stimuli=stimuli, trial_stimuli=labels[trials]
     )
-    result = run(relabelled, search, control or Control(threads=1), winner_only=True)
+    whole, control = PooledDistances(recording, search.distance), control or Control(threads=1)
+    result = run(relabelled, search, control, allow_brute_force=False, whole=whole)
     if result.cancelled:
         raise Cancelled
     members = np.zeros(recording.n_neurons, dtype=bool)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -86,17 +87,22 @@ def run(
     control: Control,
     *,
     allow_brute_force: bool = True,
-    winner_only: bool = False,
+    whole: PooledDistances | None = None,
 ) -> SummedPopulationResult:
     """Without `allow_brute_force`, auto searches even a small recording, so it can be checked.
 
-    With `winner_only`, a long auto search steers by rough scores. Only its winner is exact.
+    `whole` is the recording whose search this repeats. A long auto search then steers by rough
+    scores, and only its winner is exact.
     """
     started = perf_counter()
     distances = _distances(recording, settings)
     name = chosen_algorithm(distances, settings) if allow_brute_force else settings.algorithm
-    if winner_only and name == "auto" and auto_work(distances, settings) >= LEAST_ROUGH_WORK:
-        distances = PooledDistances(recording, settings.distance, rough=True)
+    search = _ALGORITHMS[name].search
+    if whole and name == "auto":
+        size = distances.n_neurons / 3
+        search = partial(auto, share=distances.work_of_size(size) / whole.work_of_size(size))
+        long = auto_work(distances, settings) >= LEAST_ROUGH_WORK
+        distances = PooledDistances(recording, settings.distance, rough=long)
     control = replace(control, threads=_threads(recording, distances, control.thread_count))
     with control.workers(distances) as workers:
         if name == "brute-force":
@@ -104,7 +110,7 @@ def run(
         scorer = Scorer(recording.neurons, distances, workers, control)
         scorer.stage = ALGORITHM_TITLES[name]
         scorer.expected_work = _ALGORITHMS[name].work(distances, settings)
-        trace = _ALGORITHMS[name].search(scorer, settings)
+        trace = search(scorer, settings)
     if distances.rough:
         scorer.settle_close_calls()
     best = scorer.leaderboard
@@ -141,8 +147,9 @@ def estimate_seconds(
 
 
 def search_work(recording: Recording, settings: SummedPopulationSettings) -> float:
+    """Of the algorithm that the settings name: auto counts as the heuristic."""
     distances = PooledDistances(recording, settings.distance)
-    return _ALGORITHMS[chosen_algorithm(distances, settings)].work(distances, settings)
+    return _ALGORITHMS[settings.algorithm].work(distances, settings)
 
 
 def chosen_algorithm(distances: PooledDistances, settings: SummedPopulationSettings) -> str:

@@ -13,7 +13,7 @@ from ...distances.pooled import PooledDistances
 _SETS_IN_STEP = 4 * WIDTH
 _FEWEST_IN_STEP = 4
 _MOST_ENTRIES = 4_000_000  # of the matrices that one task holds
-_SECONDS_PER_TASK = 0.05
+SECONDS_PER_TASK = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class SetScorer:
 
 def sets_per_task(distances: PooledDistances, size: float) -> int:
     """Few enough sets to fit in memory and to let a cancel through soon."""
-    quick = _SECONDS_PER_TASK / distances.work_of_size(size)
+    quick = SECONDS_PER_TASK / distances.work_of_size(size)
     count = int(min(quick, _MOST_ENTRIES / distances.n_trials**2, 512))
     return count - count % 32 if count > 32 else max(count, 1)
 

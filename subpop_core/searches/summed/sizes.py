@@ -14,8 +14,10 @@ from ...distances.pooled import PooledDistances
 from ...execution.control import Control
 from ...execution.stages import Stages
 from ..checking import MOST_ORDERS, Check, Findings, HitsBySize, Question
-from .reselection import Winners, step_work, walk, winners, winners_work
+from .reselection import winners, winners_work
 from .settings import SummedPopulationSettings
+from .subpopulations import Winners
+from .walks import step_work, walk
 
 # In reference seconds: what may be spent on each of these.
 _BEST_FIRST_WORK, _RANDOM_WORK = 6.0, 3.0
@@ -84,7 +86,7 @@ class SummedSizes(Check):
         return self._work_of(self._further_search) if self._further_search else 0.0
 
     def _work_of(self, search: SummedPopulationSettings) -> float:
-        return winners_work(self.recording, search, self._folds.count)
+        return winners_work(self.recording, search, folds=self._folds.count)
 
     def _hits_work(self, sizes: IntArray, orders: int) -> float:
         *parts, whole = (pooled_mismatch_work(self.distances, size) for size in sizes)

@@ -5,10 +5,11 @@ takes `b` out of `a`, and of two sets of one size the larger number has the earl
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.arrays import BoolArray
+from ...base.arrays import BoolArray, FloatArray
 from .results import BestBySize
 
 Subpopulation = int
@@ -72,3 +73,20 @@ class Leaderboard:
             performance=np.array([self._by_size[size][1] for size in leaders]),
             members=members_of(list(leaders.values()), self._neurons),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Winners:
+    """(labellings, neurons) the set that the search found, and (labellings,) its performance."""
+
+    members: BoolArray
+    performance: FloatArray
+
+    def __getitem__(self, labellings: slice) -> "Winners":
+        return Winners(self.members[labellings], self.performance[labellings])
+
+    def or_better(self, other: "Winners", *, on_ties: bool = False) -> "Winners":
+        own, theirs = self.performance.round(DECIMALS), other.performance.round(DECIMALS)
+        taken = theirs >= own if on_ties else theirs > own
+        members = np.where(taken[:, None], other.members, self.members)
+        return Winners(members, np.where(taken, other.performance, self.performance))
