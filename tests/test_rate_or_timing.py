@@ -116,3 +116,11 @@ def test_the_page_shows_it(visitor):
     visitor.settle()
     assert "Timing is not shown to add" in visitor.text("validation-timing-finding")
     assert "Spike<br>counts" in visitor.figure("validation-codes")["layout"]["xaxis"]["ticktext"]
+
+
+def test_a_recording_too_large_for_the_read_out_is_still_validated(monkeypatch):
+    monkeypatch.setattr("subpop_core.decoding.limits._MOST_TRAINS", 100)
+    recording = subpop.simulate("seven-neurons")
+    check = subpop.validate(recording, subpop.summed_population(recording))
+    assert (check.conclusion, check.timing) == ("beyond-chance", None)
+    assert check.codes.left_out == ("mixed-code",)

@@ -210,7 +210,7 @@ class _Plan:
         if settings.sliding and folds:
             along = sliding_windows(recording)
             windows += [WindowCheck(question, window, search, tested=False) for window in along]
-        timing = TimingCheck(recording, folds) if folds else None
+        timing = TimingCheck.planned(recording, folds) if folds else None
         pairings = PairingsCheck.planned(question, search)
         return cls(design, folds, checks, codes, windows, timing, pairings)
 

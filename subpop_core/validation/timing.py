@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import FloatArray
+from ..base.errors import InputError
 from ..base.wording import spoken_width
 from ..decoding import scoring
 from ..decoding.features import SCALES, Features
 from ..decoding.folds import Folds
+from ..decoding.limits import require_room_to_decode, within_memory
 from ..decoding.read_out import fit, fit_work
 from ..decoding.results import Accuracy
 from ..decoding.wording import percent
@@ -35,6 +37,15 @@ class TimingCheck:
     recording: Recording
     folds: Folds
 
+    @classmethod
+    def planned(cls, recording: Recording, folds: Folds) -> "TimingCheck | None":
+        """None for a recording that is too large for the read-out."""
+        try:
+            require_room_to_decode(recording)
+        except InputError:
+            return None
+        return cls(recording, folds)
+
     def work(self) -> float:
         return self._work(self._ladder())
 
@@ -42,7 +53,9 @@ class TimingCheck:
         folds, ladder = self.folds, self._ladder()
         tasks = [(scales, fold) for scales in ladder for fold in range(folds.count)]
         mismatch = np.zeros((len(ladder), len(folds.labels), len(folds.stimuli)))
-        with control.workers((Features.of(self.recording), folds)) as workers:
+        features = Features.of(self.recording)
+        control = within_memory(control, features, len(folds.stimuli))
+        with control.workers((features, folds)) as workers:
             for (scales, fold), found in zip(tasks, workers.map(_decode, tasks), strict=True):
                 step = ladder.index(scales)
                 mismatch[step, folds.fold_of == fold] = found

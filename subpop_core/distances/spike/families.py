@@ -175,7 +175,8 @@ def _add_pairs(
 ) -> None:
     for a in range(1, len(weights)):
         total = load_sixteen(trains.intervals, _START, 0) * 0.0
-        for b in range(a):
+        for turn in range(a):
+            b = turn if a % 2 else a - 1 - turn  # to and fro, so that the cache still holds it
             _find_gaps(trains, a, b, around[0], gaps[0])
             _find_gaps(trains, b, a, around[1], gaps[1])
             distance = _segments(trains, a, b, around[0], gaps[0], gaps[1])
@@ -204,14 +205,14 @@ def _find_gaps(trains: _Trains, a: int, b: int, around: Any, gaps: FloatArray) -
             load_sixteen(intervals, _STOP, own + event), time, minimum(lag, lead), gap
         )
         store_sixteen(gaps, _LEVEL, event, gap)  # that of the interval's closing spike, for now
+    start = load_sixteen(intervals, _START, own)  # carried along: the cache is what limits speed
     for event in range(count):
         closing, time = load_sixteen(gaps, _LEVEL, event), times[event]
         slope = (closing - gap) * load_sixteen(intervals, _RATE, own + event)
         store_sixteen(gaps, _SLOPE, event, slope)
-        store_sixteen(
-            gaps, _LEVEL, event, gap - slope * load_sixteen(intervals, _START, own + event)
-        )
-        gap = where_equal(load_sixteen(intervals, _STOP, own + event), time, closing, gap)
+        store_sixteen(gaps, _LEVEL, event, gap - slope * start)
+        stop = load_sixteen(intervals, _STOP, own + event)
+        gap, start = where_equal(stop, time, closing, gap), where_equal(stop, time, time, start)
 
 
 @inner
