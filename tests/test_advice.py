@@ -4,12 +4,14 @@ import ast
 import json
 import pickle
 import re
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
 import subpop_core as subpop
-from subpop_core.base.advice import Advice, Message, advice_in, for_terminal
+from subpop_core.base.advice import Advice, Message, advice_in, for_terminal, shell_line
 from subpop_dashboard.cli.main import main
 from subpop_dashboard.pages.wording import for_page
 from subpop_dashboard.workspace.store.codec import decode, encode
@@ -45,7 +47,7 @@ from subpop_dashboard.workspace.store.codec import decode, encode
         (
             "Or " + Advice("stimuli", ("-1", "a,b")),
             'Or pass stimuli=["-1", "a,b"].',
-            r"Or pass '--stimuli=-1,a\,b'.",
+            r'Or pass "--stimuli=-1,a\,b".',
             "Or choose under “Leave out stimuli”.",
         ),
         (
@@ -84,7 +86,7 @@ def test_a_refusal_reaches_python_and_the_terminal(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("stimuli", "flags", "control"),
     [
-        (["a,(1)"] * 2 + ["b"] * 2 + ["c"], r"--stimuli 'a\,(1),b'", "Change window or selection"),
+        (["a,(1)"] * 2 + ["b"] * 2 + ["c"], r'--stimuli "a\,(1),b"', "Change window or selection"),
         ("aaaa", "--stimulus COLUMN", "Change window or selection"),
         ("aaabbb", "--test permutation", "Set “Test” to permutation, raise “Significance level”"),
     ],
@@ -104,3 +106,14 @@ def test_no_message_of_the_science_spells_a_flag():
     texts = [str(node.value) for node in nodes if isinstance(node, ast.Constant)]
     assert len(texts) > 1000
     assert [text for text in texts if re.search("[ (]--[a-z]", text)] == []
+
+
+@pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
+def test_commands_get_the_quotes_that_windows_reads_wherever_those_are_safe():
+    ordinary = ["trial type", "depth>500", "*.csv", r"C:\my data\a.csv", r"a\,b", "", "é", "a&b"]
+    special = ["$HOME", "`true`", 'say "a"', "a!", "ends\\", "a\\\\b", "a\\\nb", "it's $1"]
+    assert shell_line(ordinary) == " ".join(f'"{word}"' for word in ordinary)
+    printed = subprocess.check_output(
+        ["sh", "-c", rf"printf '%s\0' {shell_line(ordinary + special)}"]
+    )
+    assert printed.decode().split("\0")[:-1] == ordinary + special

@@ -1,24 +1,20 @@
 """The commands and the Python lines that repeat a run."""
 
 import json
-import re
-import shlex
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from subpop_core import Recording
 from subpop_core.analyses import analysis_of, winner
-from subpop_core.base.advice import arguments
+from subpop_core.base.advice import arguments, shell_line
 from subpop_core.readers.dandi.address import is_address
 from subpop_core.readers.options import ReadOptions
-from subpop_core.validation.settings import ValidationSettings
+from subpop_core.validation.settings import ValidationSettings, shuffling
 
 from ..workspace.store.origins import FromFiles, Joined, Origin, Simulated
 
 _ALWAYS_NAMED = ("algorithm", "test", "seed")
 _LONGEST_LINE = 88
-_BARE = re.compile(r"[\w%+=:./-]+", re.ASCII)
-_SPECIAL_IN_DOUBLE_QUOTES = re.compile(r'["$`!\\]')
 
 
 @dataclass(frozen=True)
@@ -63,7 +59,7 @@ def recipe(
         lines += [_call("check = subpop.validate", _Name("recording"), _Name("result"), **chosen)]
         lines += ["print(check.verdict)"]
         own = getattr(best.settings, "shuffle", None)  # one flag serves the search and its check
-        alike = validation.seed == best.settings.seed and own in (None, validation.shuffling)
+        alike = validation.seed == best.settings.seed and own in (None, shuffling(validation))
         if alike and "folds" not in chosen:
             commands[searches.index(best)] += ["--validate", *["--sliding"] * validation.sliding]
             if own is None and "shuffle" in chosen:
@@ -72,7 +68,7 @@ def recipe(
             notes.append("Only the Python lines repeat the validation with the settings it had.")
     if getattr(best, "cancelled", False):
         notes.append("This search was stopped early. These run it to its end, and may do better.")
-    shell = "\n".join(" ".join(map(_quoted, words)) for words in [*source.commands, *commands])
+    shell = "\n".join(map(shell_line, [*source.commands, *commands]))
     return Recipe(shell, "\n".join(lines), tuple(filter(None, notes)))
 
 
@@ -161,10 +157,3 @@ def _call(function: str, /, *values: Any, **keywords: Any) -> str:
     if len(line) <= _LONGEST_LINE:
         return line
     return "\n".join([f"{function}(", *(f"    {argument}," for argument in given), ")"])
-
-
-def _quoted(word: str) -> str:
-    """For a POSIX shell; in double quotes where that is safe, since Windows reads those too."""
-    if _BARE.fullmatch(word):
-        return word
-    return shlex.quote(word) if _SPECIAL_IN_DOUBLE_QUOTES.search(word) else f'"{word}"'

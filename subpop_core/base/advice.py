@@ -86,6 +86,17 @@ def arguments(option: str, value: Any) -> list[str]:
     return [word for pair in pairs for word in pair]
 
 
+def shell_line(words: Iterable[str]) -> str:
+    """For a POSIX shell; in double quotes where that is safe, since Windows reads those too."""
+
+    def quoted(word: str) -> str:
+        if re.fullmatch(r"[\w%+=:./-]+", word, re.ASCII):
+            return word
+        return shlex.quote(word) if re.search(r'["$`!]|\\(\\|$)', word, re.M) else f'"{word}"'
+
+    return " ".join(map(quoted, words))
+
+
 def comma_separated(texts: Iterable[str]) -> str:
     return ",".join(text.replace(",", r"\,") for text in texts)
 
@@ -98,7 +109,7 @@ def split_at_commas(text: str) -> list[str]:
 
 def _as_flag(advice: Advice) -> str:
     if advice.value is not None:
-        return f"pass {shlex.join(arguments(advice.option, advice.value))}"
+        return f"pass {shell_line(arguments(advice.option, advice.value))}"
     return _open_ended(advice, flag(advice.option), f" {advice.blank}")
 
 

@@ -29,7 +29,7 @@ from .neuron_table import neuron_table
 from .pairings import PairingsCheck, pairing_warnings
 from .results import Validation
 from .rivals import planned_checks
-from .settings import ValidationSettings, random_stream
+from .settings import ValidationSettings, random_stream, shuffling
 from .timing import TimingCheck
 from .verdicts import drift_verdict, health_verdict, verdict
 from .windows import WindowCheck, baseline_window, sliding_windows
@@ -200,9 +200,9 @@ class _Plan:
     def of(cls, recording: Recording, settings: ValidationSettings) -> "_Plan":
         require_comparable_stimuli(recording)
         search = settings.search
-        design, rng = Design.of(recording, settings.shuffling), random_stream(settings, "folds")
+        design, rng = Design.of(recording, shuffling(settings)), random_stream(settings, "folds")
         folds = stratified_folds(recording, settings.folds, rng, design)
-        question = Question(recording, folds, settings.neurons, shuffle=settings.shuffling)
+        question = Question(recording, folds, settings.neurons, shuffle=shuffling(settings))
         checks, left_out = planned_checks(question, search)
         codes = CodesCheck.planned(checks, folds, recording.n_neurons, left_out) if folds else None
         before = baseline_window(recording)

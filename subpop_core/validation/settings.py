@@ -30,10 +30,6 @@ class ValidationSettings:
         check_count("folds", self.folds, 3, 20)
         check_shuffle(self.shuffle)
 
-    @property
-    def shuffling(self) -> str:
-        return getattr(self.search, "shuffle", "auto") if self.shuffle == "auto" else self.shuffle
-
     @classmethod
     def of(cls, result: SearchResult, **settings: Any) -> "ValidationSettings":
         return cls(kind_of(result).settings_to_repeat(result), result.neurons, **settings)
@@ -42,3 +38,9 @@ class ValidationSettings:
 def random_stream(settings: ValidationSettings, purpose: str) -> np.random.Generator:
     """One for each purpose, so that asking for one more check changes no other."""
     return np.random.default_rng([settings.seed, *purpose.encode()])
+
+
+def shuffling(settings: ValidationSettings) -> str:
+    """What to shuffle, once the search's own setting has had its say."""
+    own = getattr(settings.search, "shuffle", "auto")
+    return own if settings.shuffle == "auto" else settings.shuffle

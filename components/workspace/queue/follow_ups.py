@@ -8,7 +8,7 @@ from typing import Any
 from subpop_core import InputError, Recording
 from subpop_core.analyses import analysis_of, winner
 from subpop_core.neurons.results import CodingSettings
-from subpop_core.validation.settings import ValidationSettings
+from subpop_core.validation.settings import ValidationSettings, shuffling
 
 from ..store.records import RunRecord, new_id
 from ..store.workspace import Workspace
@@ -21,7 +21,7 @@ SLIDING_SECONDS = 2.0  # a validation that stays this quick with sliding windows
 
 def neuron_tests_for(validation: ValidationSettings) -> CodingSettings:
     """The tests of single neurons that shuffle as this validation does."""
-    return CodingSettings(shuffle=validation.shuffling, seed=validation.seed)
+    return CodingSettings(shuffle=shuffling(validation), seed=validation.seed)
 
 
 def queue_checks(workspace: Workspace, run: RunRecord, recording: Recording, result: Any) -> None:
