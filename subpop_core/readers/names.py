@@ -68,7 +68,7 @@ _FILLER = {"id", "ids", "no", "nr", "num", "number", "index", "idx", "name", "in
 _FILLER |= {"label", "labels", "indexes", "indices"}
 _MEASURE = re.compile(
     "(wave(form)?|wf|shape|template|colou?r|amp(litude)?|rate|fr|hz|psth|count|lfp|feature|width"
-    "|pos(ition)?|vel(ocity)?|speed|voltage)s?"
+    "|pos(ition)?|vel(ocity)?|speed|voltage|lick)s?"
 )
 _TRIGGER = re.compile(
     r"^dig|trig|stim|event|evt|sweep|ttl|marker|onset|strobe|keyboard|^start|^stop|allfile"

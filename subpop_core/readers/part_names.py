@@ -36,7 +36,7 @@ def role_of_parts(labels: Collection[str]) -> str | None:
     if areas and conditions:
         return None
     short = {word[0] for words in own for word in words if _AREA_OR_NUMBER.fullmatch(word)}
-    if areas or len(short) > 1 or shared & {"area", "region", "layer"}:
+    if 2 * areas >= len(own) > 0 or len(short) > 1 or shared & {"area", "region", "layer"}:
         return "neuron"
     named = conditions >= max(2, len(own) / 2) or axis_role(" ".join(shared)) == "stimulus"
     return "stimulus" if named else None
@@ -50,6 +50,15 @@ def are_conditions(labels: Collection[str]) -> bool:
         return axis_role(stem_of(next(iter(labels)))) == "stimulus"
     shared = _shared_words(labels)
     return all(any(map(_CONDITION.fullmatch, {*words_of(one)} - shared)) for one in labels)
+
+
+def are_areas(labels: Collection[str]) -> bool:
+    """Whether each is known for one. In small letters, v1 and v2 are more often versions."""
+    shared = _shared_words(labels)
+    own = [{*words_of(label)} - shared for label in labels]
+    known = all(any(_AREA.fullmatch(w) or _AREA_OR_NUMBER.fullmatch(w) for w in one) for one in own)
+    versions = any(re.search(r"v\d", label) for label in labels)
+    return known and not versions and role_of_parts(labels) == "neuron"
 
 
 def could_be_areas(labels: Collection[str]) -> bool:

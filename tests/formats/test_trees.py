@@ -210,6 +210,12 @@ LAYOUTS = {
         {},
         {},
     ),
+    "stimuli in a cell of numbers": ({"spikes": block(N, T), "stim": cells(CODES)}, {}, {}),
+    "a matrix of trials": (
+        {"R": block(N, T), "lickLeft": block([0], T), "trialInfo": np.c_[T, CODES]},
+        {"stimulus": "2"},
+        {},
+    ),
     "stimuli called id": ({"spikes": cells(CLOCK), "stim": {"onset": ONSETS, "id": CODES}}, {}, {}),
     "trial numbers beside times": (
         {"u": structs({"times": JOINED[n], "trial": NUMBERS[n]} for n in N), "stimulus": CODES},
@@ -365,6 +371,29 @@ def test_areas_are_not_stimuli(tmp_path, labels):
     recording = read(write(tmp_path, {"a.mat": {"spikes": areas(*labels)}}))
     assert recording.spike_counts.tolist() == RASTER.sum(axis=2).tolist()
     assert recording.metadata["area"] == tuple(np.repeat(labels, 2))
+
+
+def test_a_file_an_area(tmp_path):
+    files = {f"{a}.mat": {"spikes": own, "stim": CODES} for a, own in areas("MT", "V1").items()}
+    assert_holds(read(write(tmp_path, files)))
+    assert read(tmp_path, stimulus="file-name").stimuli == ("MT", "V1")
+
+
+def test_a_folder_an_area(tmp_path):
+    files = {f"{'MT' if n < 2 else 'V1'}/unit{n % 2}.mat": {"spikes": block([n], T)} for n in N}
+    recording = read(write(tmp_path, files))
+    assert recording.spike_counts.tolist() == RASTER.sum(axis=2).tolist()
+    assert recording.metadata["area"] == ("MT", "MT", "V1", "V1")
+
+
+def test_onsets_for_each_stimulus_in_a_file_of_their_own(tmp_path):
+    onsets = {"odor1": ONSETS[OF[1]], "odor2": ONSETS[OF[2]]}
+    assert_holds(read(write(tmp_path, {"a.mat": {"spikes": cells(CLOCK)}, "events.mat": onsets})))
+
+
+def test_a_raster_in_hertz_is_not_taken_for_times(tmp_path):
+    path = write(tmp_path, {"a.mat": {"spikes": RASTER * 1000.0}})
+    assert "do not look like spike times" in str(refusal(path, window=(0, 1), **MS))
 
 
 def test_names_that_do_not_tell_areas_from_stimuli(tmp_path):

@@ -55,6 +55,8 @@ def trains_of_matrices(
         trains, spans = binned_trains(turned, source, reading)
         return Trains(source, trains, index, axes, spans=spans)
     per_second = reading.per_second(unit, source)
+    if disorder(largest, axis) > 0.9:  # as in a raster scaled to Hz
+        reading.guess = source
     blocks = [m.reshape(len(at), m.shape[-1]) for m, at in zip(turned, inner, strict=True)]
     filled = [~padding_of(block) for block in blocks]
     times = np.concatenate([block[own] for block, own in zip(blocks, filled, strict=True)])

@@ -7,6 +7,7 @@ from posixpath import commonpath
 
 from ...base.advice import Advice
 from ...base.wording import listed
+from ..part_names import are_areas
 from ..reading import Choice, Reading
 from ..sources import Aligned
 
@@ -46,11 +47,35 @@ def named_by_files(parts: dict[str, Aligned], reading: Reading) -> list[Aligned]
             told["stimulus"] = stimuli
     elif not told and (role := _first_open(lacking)):
         told[role] = stems(files)
+    namings = () if asked in FROM_NAMES else (told.get("stimulus", []), folders, stems(files))
+    areas = next((one for one in namings if len(set(one)) > 1 and are_areas(set(one))), None)
+    if areas and told.get("stimulus") == areas:
+        del told["stimulus"]
     if told:
         _note(told, nested and "stimulus" in lacking, reading)
-    return [
+    named = [
         _named(part, {role: labels[number] for role, labels in told.items()})
         for number, part in enumerate(parts.values())
+    ]
+    return _in_areas(named, areas, reading) if areas and told.get("neuron") != areas else named
+
+
+def _in_areas(parts: list[Aligned], areas: list[str], reading: Reading) -> list[Aligned]:
+    reading.note(
+        f"{listed(dict.fromkeys(areas), 6)} were taken for areas that were recorded together. If "
+        "they are stimuli, " + Advice("stimulus", among=FROM_NAMES)
+    )
+    reading.choices.setdefault("stimulus", Choice(None, FROM_NAMES))
+    pairs = list(zip(areas, parts, strict=True))
+    neurons = {(area, label) for area, part in pairs for label in part.neurons}
+    repeat = len({label for _, label in neurons}) < len(neurons)
+    return [
+        replace(
+            part,
+            neurons=[f"{area}_{label}" if repeat else label for label in part.neurons],
+            metadata={"area": (area,) * len(part.neurons), **part.metadata},
+        )
+        for area, part in pairs
     ]
 
 

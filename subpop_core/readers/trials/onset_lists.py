@@ -13,14 +13,11 @@ from ..reading import Reading
 from ..sources import Events
 
 
-def by_stimulus(events: Events, reading: Reading) -> Events:
-    """As a row a trial, if its columns are such lists and called left and right or so."""
-    if not are_conditions(events.columns) or not all(
-        c.is_numeric() for c in events.columns.values()
-    ):
-        return events
-    lists = {name: column.numbers() for name, column in events.columns.items()}
-    return stacked(lists, events.name, events.clock, reading) or events
+def by_stimulus(columns: Mapping[str, Column], name: str, reading: Reading) -> Events | None:
+    """A row a trial, if all columns of a file are such lists, called left and right or so."""
+    if not (are_conditions(columns) and all(column.is_numeric() for column in columns.values())):
+        return None
+    return stacked({n: column.numbers() for n, column in columns.items()}, name, "unknown", reading)
 
 
 def stacked(

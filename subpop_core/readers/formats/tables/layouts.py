@@ -32,4 +32,4 @@ def read_events(table: Table, reading: Reading) -> Events:
     events = Events(table.name, columns)
     if not len(events):
         raise InputError(f"{table.name} has no rows. It needs one row a trial.", "events")
-    return by_stimulus(events, reading)
+    return by_stimulus(columns, table.name, reading) or events

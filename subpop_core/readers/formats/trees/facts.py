@@ -79,7 +79,7 @@ def event_tables(
         elif is_cell(node) and node.size and all(isinstance(one, dict) for one in node.flat):
             if table := _of_structs(prefix + name, list(node.flat)):
                 yield prefix + name, table
-        elif _is_tall(node, 5) and names.sounds_like_trigger(name) and not as_columns(name, node):
+        elif _is_tall(node, 5) and _lists_trials(name) and not as_columns(name, node):
             columns = {str(index + 1): Column.of(column) for index, column in enumerate(node.T)}
             yield prefix + name, Events(prefix + name, columns, "spikes")
 
@@ -88,7 +88,7 @@ def as_columns(name: str, node: Any) -> dict[str, Column]:
     """A vector as a column, and (start, stop) pairs as two. None that is too long for trials."""
     if not isinstance(node, np.ndarray) or not 1 < node.size <= 2 * limits.TRIALS.most:
         return {}
-    if is_vector(node) or is_words(node):
+    if is_vector(node) or (is_cell(node) and all(map(is_single, node.flat))):
         return {name: Column.of(node.ravel() if is_vector(node) else map(single, node.flat))}
     if _is_tall(node, 2) and not (node[:, 1] <= node[:, 0]).any():
         lengths = node[:, 1] - node[:, 0]
@@ -108,6 +108,10 @@ def _shared(node: Any) -> dict[str, Any]:
         if (is_vector(first) or is_words(first))
         and all(np.array_equal(one.get(name), first) for one in structs)
     }
+
+
+def _lists_trials(name: str) -> bool:
+    return names.sounds_like_trigger(name) or names.sounds_like_events(name)
 
 
 def _is_tall(node: Any, widest: int) -> bool:

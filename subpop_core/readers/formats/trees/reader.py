@@ -23,7 +23,7 @@ from ...sources import Continuous, Events, Source
 from ...trials.combining import each_combined
 from ...trials.events import has_onsets
 from ...trials.file_names import are_trials
-from ...trials.onset_lists import stacked
+from ...trials.onset_lists import by_stimulus, stacked
 from .candidates import Candidate, chosen
 from .conventions import CONVENTIONS, spiky_groups, with_indexes_applied, with_wavemarks_split
 from .facts import described, event_tables
@@ -94,6 +94,9 @@ def events_of_tree(variables: Tree, name: str, reading: Reading) -> Events:
     tables = {title: one for title, one in event_tables(variables, set()) if one.columns}
     if not tables:
         raise InputError(f"{name} has no vector of onsets. Save one, or use a table.", "events")
+    every = {title: one for table in tables.values() for title, one in table.columns.items()}
+    if not reading.options.table and (listing := by_stimulus(every, name, reading)):
+        return listing
     likely = [title for title, table in tables.items() if has_onsets(table)]
     likely = list(_with_onsets(tables, reading)) or likely or list(tables)
     question = f"Which variable of {name} lists the trials?"
