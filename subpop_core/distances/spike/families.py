@@ -31,6 +31,7 @@ VARIED = 4
 _START, _STOP, _LENGTH, _RATE = range(4)
 _FIRED = _LENGTH  # until the lengths are known
 _SLOPE, _LEVEL = range(2)
+_ONE = np.uint64(1)
 
 
 class _Trains(NamedTuple):
@@ -177,18 +178,19 @@ def _add_pairs(
         total = load_sixteen(trains.intervals, _START, 0) * 0.0
         for turn in range(a):
             b = turn if a % 2 else a - 1 - turn  # to and fro, so that the cache still holds it
-            _find_gaps(trains, a, b, around[0], gaps[0])
-            _find_gaps(trains, b, a, around[1], gaps[1])
-            distance = _segments(trains, a, b, around[0], gaps[0], gaps[1])
-            distance = distance + _segments(trains, b, a, around[1], gaps[1], gaps[0])
+            _closing_gaps(trains, a, b, around[0], gaps[0])
+            _gap_lines(trains, a, b, around[0], gaps[0], None)
+            _closing_gaps(trains, b, a, around[1], gaps[1])
+            distance = _gap_lines(trains, b, a, around[1], gaps[1], gaps[0])
+            distance = distance + _segments(trains, a, b, around[0], gaps[0], gaps[1])
             total = total + distance * pair_weight(weights, a, b)
         for k in range(SIXTEEN):
             scores[k] += lane(total, k)
 
 
 @inner
-def _find_gaps(trains: _Trains, a: int, b: int, around: Any, gaps: FloatArray) -> None:
-    """The gap along each of a's intervals as a line, and b's interval `around` each event."""
+def _closing_gaps(trains: _Trains, a: int, b: int, around: Any, gaps: FloatArray) -> None:
+    """The gap of the spike that closes each of a's intervals, and b's interval `around` each."""
     intervals, own, other = trains.intervals, trains.starts[a], trains.starts[b]
     times, places = trains.times[own:], trains.places[own:]
     marks, counts = trains.marks[b], trains.counts[b]
@@ -204,34 +206,63 @@ def _find_gaps(trains: _Trains, a: int, b: int, around: Any, gaps: FloatArray) -
         gap = where_equal(
             load_sixteen(intervals, _STOP, own + event), time, minimum(lag, lead), gap
         )
-        store_sixteen(gaps, _LEVEL, event, gap)  # that of the interval's closing spike, for now
-    start = load_sixteen(intervals, _START, own)  # carried along: the cache is what limits speed
-    for event in range(count):
-        closing, time = load_sixteen(gaps, _LEVEL, event), times[event]
-        slope = (closing - gap) * load_sixteen(intervals, _RATE, own + event)
-        store_sixteen(gaps, _SLOPE, event, slope)
-        store_sixteen(gaps, _LEVEL, event, gap - slope * start)
-        stop = load_sixteen(intervals, _STOP, own + event)
+        store_sixteen(gaps, _LEVEL, event, gap)
+
+
+@inner
+def _gap_lines(trains: _Trains, a: int, b: int, around: Any, gaps: FloatArray, theirs: Any) -> Any:
+    """Turn a's closing gaps into a line along each interval.
+
+    Given b's lines, it gives the `_segments` too: the cache limits speed, and this spares a pass.
+    """
+    intervals, own, other = trains.intervals, trains.starts[a], trains.starts[b]
+    times, others = trains.times[own:], trains.times[other:]
+    gap, start = load_sixteen(gaps, _LEVEL, 0), load_sixteen(intervals, _START, own)
+    total = gap * 0.0
+    for event in range(np.uint64(trains.starts[a + 1] - own - 1)):
+        closing, time, place = (
+            load_sixteen(gaps, _LEVEL, event),
+            times[event],
+            own + np.int64(event),
+        )
+        slope = (closing - gap) * load_sixteen(intervals, _RATE, place)
+        line, stop = (slope, gap - slope * start), load_sixteen(intervals, _STOP, place)
+        store_sixteen(gaps, _SLOPE, event, line[0])
+        store_sixteen(gaps, _LEVEL, event, line[1])
         gap, start = where_equal(stop, time, closing, gap), where_equal(stop, time, time, start)
+        if theirs is not None and event:
+            j = around[event]
+            span = max(times[event - _ONE], others[j - _ONE]), time
+            total = total + _segment(intervals, place, other, j, span, line, theirs)
+    return total
 
 
 @inner
 def _segments(
-    trains: _Trains, a: int, b: int, around: Any, own_gaps: FloatArray, gaps: FloatArray
+    trains: _Trains, a: int, b: int, around: Any, gaps: FloatArray, theirs: FloatArray
 ) -> Any:
     """Half the profile's integral over the segments that a's events end."""
-    intervals, own, other, one = trains.intervals, trains.starts[a], trains.starts[b], np.uint64(1)
+    intervals, own, other = trains.intervals, trains.starts[a], trains.starts[b]
     times, others = trains.times[own:], trains.times[other:]
     total = load_sixteen(intervals, _START, own) * 0.0
-    for event in range(one, np.uint64(trains.starts[a + 1] - own - 1)):
-        j, stop = around[event], times[event]
-        start = max(times[event - one], others[j - one])
-        middle = np.float32(0.5) * (start + stop)
-        own_length = load_sixteen(intervals, _LENGTH, own + np.int64(event))
-        length = load_sixteen(intervals, _LENGTH, other + np.int64(j))
-        own_gap = load_sixteen(own_gaps, _SLOPE, event) * middle
-        own_gap = own_gap + load_sixteen(own_gaps, _LEVEL, event)
-        gap = load_sixteen(gaps, _SLOPE, j) * middle + load_sixteen(gaps, _LEVEL, j)
-        both = own_length + length
-        total = total + (own_gap * length + gap * own_length) * ((stop - start) / (both * both))
+    for event in range(_ONE, np.uint64(trains.starts[a + 1] - own - 1)):
+        j, line = (
+            around[event],
+            (load_sixteen(gaps, _SLOPE, event), load_sixteen(gaps, _LEVEL, event)),
+        )
+        span = max(times[event - _ONE], others[j - _ONE]), times[event]
+        total = total + _segment(intervals, own + np.int64(event), other, j, span, line, theirs)
     return total
+
+
+@inner
+def _segment(
+    intervals: FloatArray, place: int, other: int, j: Any, span: Any, line: Any, theirs: Any
+) -> Any:
+    """Where the interval at `place`, with its gap's `line`, overlaps the other train's `j`th."""
+    middle, width = np.float32(0.5) * (span[0] + span[1]), span[1] - span[0]
+    own_length = load_sixteen(intervals, _LENGTH, place)
+    length = load_sixteen(intervals, _LENGTH, other + np.int64(j))
+    own_gap, both = line[0] * middle + line[1], own_length + length
+    gap = load_sixteen(theirs, _SLOPE, j) * middle + load_sixteen(theirs, _LEVEL, j)
+    return (own_gap * length + gap * own_length) * (width / (both * both))
