@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,10 +16,11 @@ from ..recording import Recording
 from ..recording.pseudo_population import unused
 from .dandi.address import Address
 from .inputs import events_at, read_files
-from .reading import NONE, Choice, Reading
+from .reading import NONE, Choice, Reading, matching
 from .session_files import session_files
 from .sessions import Sessions, cut_sessions, open_sessions
 from .sources import Continuous, Source
+from .trials.conditions import conditions
 from .trials.cutting import Paired, cut, labels_of
 from .trials.labelling import with_stimuli
 from .trials.pairing import with_trials
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 Input = Path | Address
 Opened = Paired | Sessions
+Opener = Callable[[Reading], Paired]
 
 
 def open_inputs(inputs: Sequence[Input], reading: Reading, *, confined: bool = False) -> Opened:
@@ -50,7 +52,7 @@ def open_inputs(inputs: Sequence[Input], reading: Reading, *, confined: bool = F
             return _open_files(paths, confined, reading)
         finally:
             files = reading.choices.get("events", Choice(None))
-            if len(set(files.among) - {files.value}) > 1:
+            if len(set(files.among) - {files.value}) > 1 or reading.sessions:
                 reading.offer("sessions")
 
 
@@ -90,15 +92,35 @@ def _remotes(address: Address, reading: Reading) -> "list[Remote]":
 
 def _openers(
     paths: list[Path], remotes: "list[Remote]", reading: Reading, confined: bool
-) -> dict[str, Callable[[Reading], Paired]]:
-    events, openers = reading.options.events, dict[str, Callable[[Reading], Paired]]()
+) -> dict[str, Opener]:
+    events, openers = reading.options.events, dict[str, Opener]()
     for remote in remotes:
         named = [path for path in paths if path.name == events]
         opener = partial(_open_remote, remote, named, confined)
         openers[unused(remote.name.removesuffix(".nwb"), openers)] = opener
-    for name, own in session_files(paths, events, reading.scratch, confined=confined).items():
+    files = session_files(paths, events, reading.scratch, confined=confined)
+    for name, own in files.items():
         openers[unused(name, openers)] = partial(_open_files, own, confined)
+    if len(openers) == len(files) == 1:
+        return _within_a_table(next(iter(openers.values())), reading) or openers
     return openers
+
+
+def _within_a_table(opener: Opener, reading: Reading) -> dict[str, Opener]:
+    """A first reading, which may well fail later on, finds the sessions that its columns name."""
+    with suppress(InputError):
+        opener(first := reading.fork(reading.options))
+
+    def opened(values: dict[str, str], own: Reading) -> Paired:
+        others = [str(one) for one in conditions(own) if not matching(one.column, values)]
+        with own.asking(where=(*others, *map("=".join, values.items()))):
+            paired = opener(own)
+        own.filtered |= {one.column for one in conditions(own) if matching(one.column, values)}
+        filters = tuple(f" by the filter {name}=" for name in values)
+        own.notes = [note for note in own.notes if not any(one in note for one in filters)]
+        return paired
+
+    return {"_".join(values.values()): partial(opened, values) for values in first.sessions}
 
 
 def _open_files(paths: Sequence[Path], confined: bool, reading: Reading) -> Paired:

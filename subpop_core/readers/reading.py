@@ -50,6 +50,7 @@ class Reading:
     filtered: set[str] = field(default_factory=set)
     excerpts: dict[str, list[list[str]]] = field(default_factory=dict)
     keeps: Sequence[Keeps] = ()  # for each choice of repetitions
+    sessions: Sequence[dict[str, str]] = ()  # of one table, each by its columns' values
     credits: tuple[Credit, ...] = ()
     keyed: bool = True  # whether the archive's key in the environment is this user's
 

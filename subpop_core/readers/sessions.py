@@ -51,8 +51,8 @@ def open_sessions(openers: Mapping[str, Callable[[Reading], Paired]], reading: R
     reading.choices["sessions"] = Choice(None)
     if len(openers) < 2:
         raise InputError(
-            f"Found only one session, {listed(openers)}. Give a file or a folder for each, or "
-            + Advice("sessions", False)
+            f"Found only one session, {listed(openers)}. Give a file or a folder for each, or a "
+            "table with a column called session, or " + Advice("sessions", False)
         )
     blank = reading.fork(_for_one(reading.options))
 

@@ -55,3 +55,23 @@ def test_an_onset_after_the_start_of_the_trial_is_pointed_out(saved):
 def test_a_train_that_numpy_shortened_is_named(saved):
     path = saved(text("unit,spike_times", "1,[0.1 0.2 ... 8.5 9.1]", "2,[0.3 0.4]"))
     assert "NumPy left out" in str(refusal(path))
+
+
+def test_one_table_of_several_sessions(saved):
+    rows = ((n + 10 * k, s, t + 100 * k, x + k / 1e6, k) for k in (1, 2, 3) for n, s, t, x in ROWS)
+    path = saved(text(f"{HEADER},session", *rows))
+    assert_holds(alone := read(path))  # and not silent in the other sessions' trials
+    assert "--sessions" in report(alone)
+    joined = read(path, sessions=True, where="session!=2")
+    assert joined.metadata["session"] == tuple("11113333")
+    assert joined.n_spikes == 2 * len(ROWS) and "by the filter" not in report(joined)
+
+
+def test_a_session_is_cut_at_its_own_events(saved):
+    spikes = ((u, t + k / 2, k) for k in (0, 1) for u, t in zip(UNITS, TIMES, strict=True))
+    onsets = ((o + k / 2, w, k) for k in (0, 1) for o, w in zip(ONSETS, WORDS, strict=True))
+    path = saved(text("unit,time,day", *spikes))
+    events = saved(text("onset,stimulus,day", *onsets), "events.csv")
+    assert_holds(read(path, events=events, where="day=1"))
+    path.write_text(path.read_text() + "0,7.999,0\n")  # or the days would be copies
+    assert read(path, events=events, sessions=True).spike_counts.shape == (8, len(WORDS))

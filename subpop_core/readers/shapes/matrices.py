@@ -119,6 +119,23 @@ def padding_of(rows: np.ndarray) -> BoolArray:
     return padding
 
 
+def upright(matrix: np.ndarray) -> np.ndarray:
+    """[times; units] has a column a spike: its labels go up and down, as no train does."""
+    if matrix.ndim != 2 or (time := time_column(matrix.T)) is None:
+        return matrix
+    labels = np.delete(matrix, time, axis=0).astype(float)
+    return matrix.T if labels.shape[1] >= 20 and disorder(labels, -1) > 0.25 else matrix
+
+
+def time_column(matrix: np.ndarray) -> int | None:
+    """In a tall matrix with one row a spike, the one column that is not made of labels."""
+    tall = matrix.ndim == 2 and matrix.shape[1] <= 4 and len(matrix) >= 2 * matrix.shape[1]
+    if not tall or is_binned(matrix):
+        return None
+    labels = [not (one % 1).any() and len(np.unique(one)) <= len(one) / 2 for one in matrix.T]
+    return labels.index(False) if labels.count(False) == 1 else None
+
+
 def _binned_axis(shape: tuple[int, ...], trial_counts: Collection[int], width: float | None) -> int:
     """The last, unless it counts the trials or is far too short; then the longest."""
     axes = [axis for axis, size in enumerate(shape) if size not in trial_counts]

@@ -19,6 +19,7 @@ from ..trials.conditions import conditions, satisfying
 from ..trials.events import follow_each_other
 from .bins import within_bins
 from .roles import Guess, RoleFinder, Rows
+from .row_sessions import of_wanted_sessions, telling_neurons_apart, within_own_sessions
 from .row_trials import TrialColumns, cut_by_table, extremes
 
 
@@ -31,8 +32,7 @@ def source_of_rows(
     comments: Sequence[str] = (),
 ) -> Source:
     # Other filters come later: a trial must not vanish because its only spikes were filtered out.
-    sessions = {name: column for name, column in rows.columns.items() if names.is_session(name)}
-    rows = rows.keeping(satisfying(sessions, len(rows), "row", reading))
+    rows = of_wanted_sessions(rows, reading)
     if any(SAVED_MARK in comment for comment in comments):
         reading.note(SAVED_NOTE)
     if AS_TYPED not in map(str.strip, comments):
@@ -53,6 +53,7 @@ def source_of_rows(
     facts = {name: one for name, one in grouped.items() if one and name not in of_trials}
     wanted = satisfying(facts, len(neurons), "neuron", reading)
     metadata = as_metadata({name: one for name, one in facts.items() if name not in neuron})
+    sessions, whole = telling_neurons_apart(facts, reading), rows
     rows = replace(
         rows, columns={name: one for name, one in rows.columns.items() if name not in facts}
     )
@@ -60,6 +61,9 @@ def source_of_rows(
     if stimulus or trial:
         columns = TrialColumns(stimulus, trial, source, per_second, comments)
         if aligned := cut_by_table(rows, neurons, labels, columns, reading):
+            if sessions:
+                told = (sessions, stimulus, trial)
+                aligned = within_own_sessions(aligned, whole, neurons, told, reading)
             unnamed = aligned.unnamed + (() if neuron else ("neuron",))
             aligned = replace(aligned, metadata=metadata, unnamed=unnamed)
             return aligned.keeping(wanted, np.ones(len(aligned.trial_stimuli), dtype=bool))

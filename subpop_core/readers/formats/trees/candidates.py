@@ -14,7 +14,7 @@ from ...part_names import make_one_whole
 from ...plausibility import OUT_OF_ORDER, are_out_of_order, doubt
 from ...reading import Choice, Reading, matching
 from ...shapes.bins import are_counts, disorder, is_binned
-from ...shapes.matrices import are_binned, is_ragged, way_out
+from ...shapes.matrices import are_binned, is_ragged, time_column, upright, way_out
 from .nodes import is_numbers, is_vector
 from .walk import ANY, Field
 
@@ -96,23 +96,6 @@ def chosen(fields: list[Field], source: str, reading: Reading) -> Candidate:
     if len(found) > 1 and ANY not in title and title != given:
         reading.note(f"The spikes were taken from the variable {title}.")
     return found[title]
-
-
-def upright(matrix: np.ndarray) -> np.ndarray:
-    """[times; units] has a column a spike: its labels go up and down, as no train does."""
-    if matrix.ndim != 2 or (time := time_column(matrix.T)) is None:
-        return matrix
-    labels = np.delete(matrix, time, axis=0).astype(float)
-    return matrix.T if labels.shape[1] >= 20 and disorder(labels, -1) > 0.25 else matrix
-
-
-def time_column(matrix: np.ndarray) -> int | None:
-    """In a tall matrix with one row a spike, the one column that is not made of labels."""
-    tall = matrix.ndim == 2 and matrix.shape[1] <= 4 and len(matrix) >= 2 * matrix.shape[1]
-    if not tall or is_binned(matrix):
-        return None
-    labels = [not (one % 1).any() and len(np.unique(one)) <= len(one) / 2 for one in matrix.T]
-    return labels.index(False) if labels.count(False) == 1 else None
 
 
 def _candidate(whole: Field, labels: list[Field], reading: Reading) -> Candidate | None:

@@ -10,12 +10,13 @@ from ... import names
 from ...columns import Column
 from ...reading import NONE, Reading, matching
 from ...shapes.layout import names_stimuli
+from ...shapes.matrices import time_column, upright
 from ...shapes.roles import Guess, Rows
 from ...shapes.rows import source_of_rows
 from ...shapes.trains import Axis, Trains
 from ...sources import Aligned, Events, Source
 from ...trials.labelling import with_stimuli
-from .candidates import Candidate, time_column, upright
+from .candidates import Candidate
 from .facts import described
 from .nodes import is_vector
 from .walk import Field
