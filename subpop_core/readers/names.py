@@ -68,7 +68,7 @@ _FILLER = {"id", "ids", "no", "nr", "num", "number", "index", "idx", "name", "in
 _FILLER |= {"label", "labels", "indexes", "indices"}
 _MEASURE = re.compile(
     "(wave(form)?|wf|shape|template|colou?r|amp(litude)?|rate|fr|hz|psth|count|lfp|feature|width"
-    "|pos(ition)?|vel(ocity)?|speed|voltage|lick)s?"
+    "|pos(ition)?|vel(ocity)?|speed|voltage)s?"
 )
 _TRIGGER = re.compile(
     r"^dig|trig|stim|event|evt|sweep|ttl|marker|onset|strobe|keyboard|^start|^stop|allfile"
@@ -161,6 +161,8 @@ def spikiness(name: str) -> int:
 
 def measures_something_else(name: str) -> bool:
     words = words_of(name)
+    if {"lick", "licks"} & set(words) and spikiness(name) < 3:  # but not spikes aligned on licks
+        return True
     return any(map(_MEASURE.fullmatch, words)) and not re.search("time|raster", name.lower())
 
 

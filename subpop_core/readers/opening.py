@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..base.advice import Advice
+from ..base.advice import Advice, Message, shell_line
 from ..base.errors import InputError
 from ..base.wording import listed
 from ..recording import Recording
@@ -100,7 +100,7 @@ def _openers(
         openers[unused(remote.name.removesuffix(".nwb"), openers)] = opener
     files = session_files(paths, events, reading.scratch, confined=confined)
     for name, own in files.items():
-        openers[unused(name, openers)] = partial(_open_files, own, confined)
+        openers[unused(name, openers)] = partial(_open_session, own, paths, confined)
     if len(openers) == len(files) == 1:
         return _within_a_table(next(iter(openers.values())), reading) or openers
     return openers
@@ -121,6 +121,24 @@ def _within_a_table(opener: Opener, reading: Reading) -> dict[str, Opener]:
         return paired
 
     return {"_".join(values.values()): partial(opened, values) for values in first.sessions}
+
+
+def _open_session(own: list[Path], given: list[Path], confined: bool, reading: Reading) -> Paired:
+    try:
+        return _open_files(own, confined, reading)
+    except InputError as error:
+        several = error.field == "sessions" or (error.field == "events" and len(error.choices) > 1)
+        if not (several and own[0].is_dir()):
+            raise
+        hint = "If it holds several sessions, give each as an input of its own"
+        if not confined and all(path.is_dir() for path in given):
+            stars = "/*" if own[0] in given else "/*/*"
+            hint += ", as in " + " ".join(shell_line([str(path)]) + stars for path in given)
+        # Without the advice to pass --sessions, which has been followed.
+        reason = (
+            error.message if error.field == "events" else error.message.partition(". ")[0] + "."
+        )
+        raise InputError(Message(reason, f" {hint}"), error.field, error.choices) from None
 
 
 def _open_files(paths: Sequence[Path], confined: bool, reading: Reading) -> Paired:

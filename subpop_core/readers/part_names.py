@@ -62,15 +62,22 @@ def are_areas(labels: Collection[str]) -> bool:
 
 
 def could_be_areas(labels: Collection[str]) -> bool:
-    """Abbreviations that are not known here; and S1 and S2, which may as well be stimuli."""
+    """Abbreviations that are not known here; and S1, S2 and on, which may as well be stimuli."""
     if role_of_parts(labels):
         return False
-    if all(_AREA_OR_NUMBER.fullmatch(label.lower()) for label in labels):
+    if all(re.fullmatch(r"s\d+|[ma][12]", label.lower()) for label in labels):
         return True
     telling = any(
         re.search("[A-Z]{2}", one) or any(map(_AREA.fullmatch, words_of(one))) for one in labels
     )
     return telling and not are_numbered(labels)
+
+
+def count_up(labels: Collection[str]) -> bool:
+    """Whether each letter is numbered from 1 on, as in V1, V2, V3 or A1, A2, S1, S2."""
+    letters = [label[:1] for label in labels]
+    counted = {f"{one}{n + 1}" for one in letters for n in range(max(2, letters.count(one)))}
+    return set(labels) == counted
 
 
 def parts_among(labels: Collection[str]) -> list[str]:

@@ -12,6 +12,7 @@ from .formats.catalog import FORMATS, is_wanted
 from .gathering import gather
 
 _ROLE_WORDS = re.compile(r"(event|trial|stimul(us|i)|stim|marker|onset|trigger|spike|unit)s?|[\W_]")
+_DAY = re.compile(r"(?i)(day|ses|sess|session)[-_ ]?\d+|(19|20)\d\d[-_]?[01]\d[-_]?[0-3]\d")
 _PROSE = re.compile(r"readme|licen[cs]e|changelog")
 
 
@@ -80,8 +81,11 @@ def _holds_data(folder: Path) -> bool:
 
 
 def _spread(path: Path, confined: bool) -> list[Path]:
-    """A folder of NWB files, as for one animal, holds a session in each."""
+    """A folder of NWB files, as for one animal, holds a session in each; so does one of days."""
     inner = _entries(path, confined)
+    days = {day[0] if (day := _DAY.match(one.name)) else "" for one in inner}
+    if len(days) > 1 and all(days):
+        return [entry for one in inner for entry in _spread(one, confined)]
     return inner if inner and all(one.suffix.lower() == ".nwb" for one in inner) else [path]
 
 

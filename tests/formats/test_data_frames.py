@@ -15,6 +15,7 @@ from tests.formats.lab import (
     assert_holds,
     read,
     text,
+    write,
 )
 from tests.formats.samples import refusal, report
 
@@ -33,6 +34,38 @@ def test_a_column_of_lists_for_each_unit(tmp_path, ending):
 def test_units_that_are_numbered_within_each_area(saved):
     rows = ((n % 2, *rest, "V1" if n < 3 else "MT") for n, *rest in ROWS)
     assert_holds(read(saved(text(f"{HEADER},area", *rows))))
+
+
+def test_an_area_that_does_not_tell_neurons_apart(saved):
+    waveform, patchy = range(len(ROWS)), (["V1", "V1", ""] * len(ROWS))[: len(ROWS)]
+    maze = [("arm", "centre")[int(t + x > 7.5)] for _, _, t, x in ROWS]
+    for areas in (waveform, patchy, maze):
+        rows = ((*row, area) for row, area in zip(ROWS, areas, strict=True))
+        assert_holds(read(saved(text(f"{HEADER},area", *rows))))
+    rows = ((n, s, WORDS[:t].count(s), x) for n, s, t, x in ROWS)
+    assert read(saved(text("neuron,region,trial,time", *rows))).stimuli == ("right", "left")
+
+
+def test_times_as_timedeltas(saved):
+    spans = ("-1 days +23:59:59.900000", "0 days 00:00:00.123000", "0 days 00:01:02")
+    path = saved(text(HEADER, *((1, "tone", 1, span) for span in spans)))
+    assert read(path, window=(-1, 99)).times.tolist() == [-0.1, 0.123, 62]
+
+
+def test_two_steps_of_each_trial_are_not_two_stimuli(saved):
+    events = saved(text("target_onset,go_time", *zip(ONSETS, ONSETS + 0.5, strict=True)), "e.csv")
+    assert refusal(saved(ON_ONE_CLOCK), events=events).field == "align"
+
+
+def test_a_folder_a_mouse_and_one_in_it_a_day(tmp_path):
+    for root, days in (("a", ("day1", "day2")), ("b", ("mon", "tue"))):
+        folders = [f"{root}/{mouse}/{day}" for mouse in ("m1", "m2") for day in days]
+        for k, folder in enumerate(folders):
+            rows = ((*row[:3], row[3] + k / 1e6) for row in ROWS)
+            write(tmp_path, {f"{folder}/spikes.csv": text(HEADER, *rows)})
+    assert read(tmp_path / "a", sessions=True).n_neurons == 16
+    assert str(refusal(tmp_path / "b", sessions=True)).endswith("/*/*")
+    assert read(*tmp_path.glob("b/*/*"), sessions=True).n_neurons == 16
 
 
 def test_an_onset_that_is_the_same_in_every_trial(saved):

@@ -216,6 +216,12 @@ LAYOUTS = {
         {"stimulus": "2"},
         {},
     ),
+    "spikes aligned on licks": ({"spikes_lick": block(N, T), "stim": CODES}, {}, {}),
+    "depths and edges beside channels": (
+        {**{f"ch{n}": CLOCK[n] for n in N}, "depths": [1, 20, 50, 90], "edges": np.arange(9) / 8},
+        EVENTS,
+        {},
+    ),
     "stimuli called id": ({"spikes": cells(CLOCK), "stim": {"onset": ONSETS, "id": CODES}}, {}, {}),
     "trial numbers beside times": (
         {"u": structs({"times": JOINED[n], "trial": NUMBERS[n]} for n in N), "stimulus": CODES},
@@ -377,6 +383,24 @@ def test_a_file_an_area(tmp_path):
     files = {f"{a}.mat": {"spikes": own, "stim": CODES} for a, own in areas("MT", "V1").items()}
     assert_holds(read(write(tmp_path, files)))
     assert read(tmp_path, stimulus="file-name").stimuli == ("MT", "V1")
+
+
+def test_files_that_count_from_v1_with_the_same_neurons_are_stimuli(tmp_path):
+    files = {f"{name}.mat": {"spikes": own} for name, own in two("V1", "V2").items()}
+    assert_holds(read(write(tmp_path, files)), **SORTED)
+
+
+def test_stimuli_that_are_named_like_areas_can_be_put_right(tmp_path):
+    path = write(tmp_path, {"a.mat": {"spikes": two("DG", "SG")}})
+    assert "DG and SG in a.mat were taken for areas" in report(read(path))
+    assert_holds(read(path, layout="stimulus,neuron,repetition"), **SORTED)
+
+
+def test_a_cell_from_table2cell_is_refused(tmp_path):
+    trains = [(n, WORDS[t], t, CUT[n][t]) for n in N for t in T]
+    for rows in (trains, ROWS, [row[1::2] for row in trains]):
+        table = cells((one for row in rows for one in row), (len(rows), -1))
+        assert "table2struct" in str(refusal(write(tmp_path, {"a.mat": {"C": table}})))
 
 
 def test_a_folder_an_area(tmp_path):

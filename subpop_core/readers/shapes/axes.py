@@ -112,20 +112,19 @@ def _uneven_axes(found: Trains) -> list[int]:
 def _doubt_parts(found: Trains, roles: list[str], reading: Reading) -> None:
     """Areas that pass for stimuli would be told apart perfectly."""
     for axis, role in zip(found.axes, roles, strict=False):
-        if not (labels := axis.labels) or (are_numbered(labels) and not could_be_areas(labels)):
-            continue
+        labels, inner = axis.labels or [], "neuron," * (len(roles) > 2)
         parts = f"{listed(labels, 6)} in {found.source}"
+        as_stimuli = Advice("layout", f"stimulus,{inner}repetition")
+        if _is_of_areas(axis) and "stimulus" not in roles and not (reading.events or found.lists):
+            reading.note(f"{parts} were taken for areas. If they are stimuli, " + as_stimuli)
+        if not labels or (are_numbered(labels) and not could_be_areas(labels)):
+            continue
         as_areas = "If they hold different neurons, " + Advice("layout", "neuron,repetition")
         uneven = len(roles) == 3 and not role_of_parts(labels) and 1 in _uneven_axes(found)
         if (role == "stimulus" and uneven) or (
             could_be_areas(labels) and "stimulus" in roles and axis.role != "neuron"
         ):
-            inner = "neuron," * (len(roles) > 2)
-            raise InputError(
-                f"Are {parts} stimuli? If so, "
-                + Advice("layout", f"stimulus,{inner}repetition", then=". ")
-                + as_areas
-            )
+            raise InputError(f"Are {parts} stimuli? If so, " + as_stimuli + " " + as_areas)
         if role == "stimulus":
             reading.note(f"The variables {parts} were taken for the stimuli. " + as_areas)
 

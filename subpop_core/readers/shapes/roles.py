@@ -13,6 +13,7 @@ from ...base.arrays import BoolArray, FloatArray
 from ...base.wording import listed
 from .. import names
 from ..columns import Column, Groups
+from ..part_names import role_of_parts
 from ..reading import NONE, Reading, matching
 from ..trials.conditions import conditions
 
@@ -44,6 +45,14 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.times)
+
+    def lasts(self, column: Column, trial: Sequence[str] = ()) -> bool:
+        """Whether it describes stretches of the clock, or of each trial, and not single spikes."""
+        trials = Groups.by([self.columns[name] for name in trial], len(self))
+        shares = np.bincount(column.codes) / len(self)
+        if_mixed = len(self) * (1 - shares @ shares)
+        changes = np.count_nonzero(np.diff(column.codes[np.lexsort((self.times, trials.codes))]))
+        return bool(changes < if_mixed / 10)
 
     def keeping(self, rows: BoolArray) -> "Rows":
         return self if rows.all() else self.take(rows)
@@ -111,15 +120,29 @@ class RoleFinder:
         ]
         doubtful = not likely and bool(self._varying(self.spare, known + self.chosen))
         neuron = self._pick("neuron_column", "neuron", likely, doubtful)
-        # Unlike a stimulus's area, a brain area differs between the spikes of one trial.
-        areas = list(filter(names.is_area, self.spare)) if neuron else []
-        sites += self._varying(areas, neuron + known + self.chosen)
+        if neuron:
+            areas = self._varying(
+                list(filter(names.is_area, self.spare)), neuron + known + self.chosen
+            )
+            sites += [name for name in areas if self._names_brain_areas(name, known)]
         if self.options.neuron_column is None and (within := self._varying(sites, neuron)):
             # Sorters that say "cluster" also list a peak channel, which varies from spike to spike.
             drifts = "cluster" in "".join(neuron).lower() and "chan" in "".join(within).lower()
             neuron = self._pick("neuron_column", "neuron", [within + neuron], drifts)
             self.reading.note(f"Unit names repeat, so a neuron is named by {listed(neuron)}.")
         return neuron
+
+    def _names_brain_areas(self, name: str, trial: Sequence[str]) -> bool:
+        """Not a waveform's area, the region that was touched, or that of a maze."""
+        column = self.rows.columns[name]
+        labels = column.distinct()
+        if len(labels) < 2 or column.blank().any() or (column.is_numeric() and len(labels) > 8):
+            return False
+        if role_of_parts(labels) == "neuron":
+            return True
+        has_stimulus = self.likely["stimulus"] or self.options.stimulus or self.reading.events
+        may_be_stimulus = (trial or self.options.trial_column) and not has_stimulus
+        return not (may_be_stimulus or self.rows.lasts(column, trial))
 
     def _trial(self) -> list[str]:
         likely = self.likely["trial"]

@@ -114,16 +114,8 @@ def _of_stretches(rows: Rows, trial: Sequence[str], reading: Reading) -> dict[st
     named = {matching(one.column, rows.columns) for one in conditions(reading)}
     if not (columns := {name: one for name, one in rows.columns.items() if name in named}):
         return {}
-    order = np.argsort(rows.times)
     trials = Groups.by([rows.columns[name] for name in trial], len(rows))
-
-    def lasts(column: Column) -> bool:
-        shares = np.bincount(column.codes) / len(rows)
-        if_mixed = len(rows) * (1 - shares @ shares)
-        changes = np.count_nonzero(np.diff(column.codes[order]))
-        return bool(changes < if_mixed / 10 or (trial and column.per_group(trials)))
-
-    return {name: column for name, column in columns.items() if lasts(column)}
+    return {n: c for n, c in columns.items() if rows.lasts(c) or (trial and c.per_group(trials))}
 
 
 def _check_one_clock(rows: Rows, source: str, reading: Reading) -> None:

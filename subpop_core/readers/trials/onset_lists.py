@@ -31,6 +31,10 @@ def stacked(
     onsets, order = np.unique(np.concatenate(times), return_index=True)
     if len(onsets) < sum(map(len, times)) or any((np.diff(one) < 0).any() for one in times):
         return None
+    if len(set(map(len, times))) == 1:  # a target and a go cue are two steps of each trial
+        first, last = np.min(times, axis=0), np.max(times, axis=0)
+        if np.mean(last - first) < 0.75 * np.mean(first[1:] - last[:-1]):
+            return None
     stimuli = Column(np.repeat(np.arange(len(times)), list(map(len, times)))[order], list(lists))
     reading.note(f"In {name}, {listed(lists)} were each taken for the onsets of one stimulus.")
     units = {unit_in(label) for label in lists}

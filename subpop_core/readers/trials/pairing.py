@@ -40,7 +40,10 @@ def with_trials(spikes: Continuous, reading: Reading) -> tuple[Continuous, Trial
         reading.note(f"Not read as neurons, since they belong to waveforms: {listed(copies)}.")
     if others:
         reading.note(f"Not read as neurons, since their names suggest events: {listed(others)}.")
-    is_neuron = np.array([name not in (*triggers, *others, *copies) for name in spikes.neurons])
+    if odd := [name for name in _odd_ones(spikes) if name not in (*triggers, *others, *asked_for)]:
+        reading.note(f"Not read as neurons, since they are unlike the channels: {listed(odd)}.")
+    left_out = {*triggers, *others, *copies, *odd}
+    is_neuron = np.array([name not in left_out for name in spikes.neurons])
     if not is_neuron.any():
         raise InputError(f"{spikes.source} has no channel of spikes beside the trigger.", "align")
     return spikes.keeping(is_neuron), trials
@@ -61,6 +64,21 @@ def _waveforms(channels: Sequence[str]) -> list[str]:
     """NeuroExplorer keeps sig001a_wf and sig001a_template beside the neuron sig001a."""
     parts = (re.fullmatch(r"(.+)_(wf|template)(_ts)?", name) for name in channels)
     return [one[0] for one in parts if one and (one[1] in channels or one[2] == "template")]
+
+
+def _odd_ones(spikes: Continuous) -> list[str]:
+    """Beside numbered channels: a depth for each, a window, the edges of bins, or licks."""
+    trains = dict(zip(spikes.neurons, spikes.trains, strict=True))
+    plain = {name: train for name, train in trains.items() if not re.search(r"\d", name)}
+    numbered = len(trains) - len(plain)
+    return [
+        name
+        for name, train in plain.items()
+        if numbered > 1 and names.spikiness(name) < 2 and len(train) > 1
+        if len(train) == numbered
+        or np.allclose(np.diff(train), train[1] - train[0], rtol=1e-3)
+        or names.measures_something_else(name)
+    ]
 
 
 def _likely_triggers(spikes: Continuous) -> list[str]:

@@ -14,7 +14,7 @@ def tables(file: File, reading: Reading) -> dict[str, Table]:
     scan = pl.scan_parquet if file.head(4) == b"PAR1" else pl.scan_ipc
     frame = scan(file.sized.resolve(), glob=False, hive_partitioning=False)
     schema = frame.collect_schema()
-    has_times = any(map(names.mentions_time, schema))
+    has_times = any(map(_is_time, schema))
     cells = [
         cell
         for index, (name, kind) in enumerate(schema.items())
@@ -28,12 +28,16 @@ def tables(file: File, reading: Reading) -> dict[str, Table]:
     return {file.name: open_utf8(path, file.name, "\t", has_header=True)}
 
 
+def _is_time(name: str) -> bool:
+    return names.mentions_time(name) or "time" in names.roles_in([name])
+
+
 def _as_text(index: int, name: str, kind: pl.DataType, has_times: bool) -> pl.Expr | None:
     column = pl.nth(index)
     if isinstance(kind, pl.Duration):
         return (column.dt.total_nanoseconds() / 1e9).alias(name)
     if isinstance(kind, pl.List | pl.Array):  # a row a train; but not a waveform a spike
-        if (has_times and not names.mentions_time(name)) or kind.inner.is_nested():
+        if (has_times and not _is_time(name)) or kind.inner.is_nested():
             return None
         return pl.format("[{}]", column.cast(pl.List(pl.String)).list.join(" ")).alias(name)
     return None if kind.is_nested() or kind == pl.Binary else column

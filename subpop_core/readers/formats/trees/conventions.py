@@ -1,6 +1,7 @@
 """Toolboxes whose variables mean more than their names and numbers show."""
 
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,13 @@ import numpy as np
 from ....base.errors import InputError
 from ... import limits
 from ...columns import Column, counting_labels, label_of
+from ...plausibility import INSIST, doubt
 from ...reading import Reading
 from ...shapes.clusters import by_cluster, one_segment
 from ...sources import Aligned, Continuous, Events, Source
 from ...trials.conditions import without_group
 from ...trials.labelling import with_stimuli
-from .nodes import as_objects, is_cell, is_numbers, is_vector, single
+from .nodes import as_objects, is_cell, is_numbers, is_single, is_vector, single
 
 Tree = dict[str, Any]
 _WAVEMARK = ("times", "codes", "values")
@@ -90,6 +92,27 @@ def _pynapple(tree: Tree, name: str, reading: Reading) -> Continuous | None:
     # Unless it is given, pynapple takes the first and last spike for the time support.
     implied = len(support) == 1 and np.allclose(support[0], spikes.extent() or (0, 0))
     return spikes if implied else replace(spikes, observed=[support] * len(spikes.neurons))
+
+
+def check_not_a_table(cell: Any, source: str, reading: Reading) -> None:
+    """table2cell drops the columns' names, and its labels would pass for trains of one spike."""
+    if not (is_cell(cell) and cell.ndim == 2 and 1 < cell.shape[1] < len(cell)):
+        return
+    columns = [list(map(single, own)) for own in cell[1:].T if all(map(is_single, own))]
+    words = [own for own in columns if all(isinstance(value, str) for value in own)]
+    if any(map(_are_codes, columns)) or (words and len(set(words[0])) < len(words[0])):
+        doubt(
+            f"{source} has columns of labels without names, as table2cell leaves them.",
+            reading,
+            "Save table2struct(T) instead, or use writetable(T, 'spikes.csv'). " + INSIST,
+        )
+
+
+def _are_codes(values: list[Any]) -> bool:
+    """Whole numbers that recur or rise, as latencies in ms do not."""
+    if len(values) < 3 or not all(isinstance(one, Real) and one % 1 == 0 for one in values):
+        return False
+    return 1 < len(set(values)) <= len(values) / 2 or values == sorted(set(values))
 
 
 CONVENTIONS = (_wave_clus, _fieldtrip, _spikeinterface, _pynapple)

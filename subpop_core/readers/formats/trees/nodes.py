@@ -36,5 +36,12 @@ def is_words(node: Any) -> bool:
     return words and all(map(is_single, node.flat))
 
 
+def node_at(node: Any, path: tuple[str, ...]) -> Any:
+    """None if the path leads through anything but structs."""
+    for name in path:
+        node = node.get(name) if isinstance(node, dict) else None
+    return node
+
+
 def as_objects(nodes: list[Any], shape: tuple[int, ...]) -> np.ndarray:
     return np.fromiter(nodes, dtype=object, count=len(nodes)).reshape(shape)

@@ -25,9 +25,15 @@ from ...trials.events import has_onsets
 from ...trials.file_names import are_trials
 from ...trials.onset_lists import by_stimulus, stacked
 from .candidates import Candidate, chosen
-from .conventions import CONVENTIONS, spiky_groups, with_indexes_applied, with_wavemarks_split
+from .conventions import (
+    CONVENTIONS,
+    check_not_a_table,
+    spiky_groups,
+    with_indexes_applied,
+    with_wavemarks_split,
+)
 from .facts import described, event_tables
-from .nodes import is_numbers, is_vector
+from .nodes import is_numbers, is_vector, node_at
 from .rows import numbered_into, read_rows
 from .walk import ANY, Field, fields_of
 
@@ -51,9 +57,13 @@ def read_tree(variables: Tree, name: str, reading: Reading, *, is_trial: bool = 
             return spikes
     variables = with_indexes_applied(with_wavemarks_split(variables, reading))
     fields = fields_of(variables)
+    if len(variables) == 1:  # in which nothing else may pass for spikes
+        check_not_a_table(next(iter(variables.values())), name, reading)
     candidate = chosen(fields, name, reading)
     own = candidate.field
     source = name if ANY in own.path or not own.title else f"{own.title} in {name}"
+    if len(variables) > 1 or own.path[1:]:
+        check_not_a_table(node_at(variables, own.path), source, reading)
     if candidate.rank < 2 and not reading.options.variable and not own.levels[2:]:
         reading.guess = source
     tables = dict(event_tables(variables, _spent(candidate)))
@@ -147,7 +157,8 @@ def _onsets_by_stimulus(
     }
     if not are_conditions(lists):
         cells = [one for one in likely if "onset" in names.roles_in(one.path[-1:]) and one.levels]
-        if lists or len(cells) != 1 or len(cells[0].leaves) == len(own.leaves):
+        trials = (len(own.leaves), *map(len, _with_onsets(tables, reading).values()))
+        if lists or len(cells) != 1 or len(cells[0].leaves) in trials:
             return None
         lists = {str(number): leaf for number, leaf in enumerate(cells[0].leaves, 1)}
     times = {label: leaf.ravel().astype(float) for label, leaf in lists.items()}
