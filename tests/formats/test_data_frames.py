@@ -33,7 +33,7 @@ def test_a_column_of_lists_for_each_unit(tmp_path, ending):
 
 def test_units_that_are_numbered_within_each_area(saved):
     rows = ((n % 2, *rest, "V1" if n < 3 else "MT") for n, *rest in ROWS)
-    assert_holds(read(saved(text(f"{HEADER},area", *rows))))
+    assert_holds(read(saved(text(f"{HEADER},area", *rows, "1,left,2,,"))))
 
 
 def test_an_area_that_does_not_tell_neurons_apart(saved):

@@ -120,11 +120,8 @@ class RoleFinder:
         ]
         doubtful = not likely and bool(self._varying(self.spare, known + self.chosen))
         neuron = self._pick("neuron_column", "neuron", likely, doubtful)
-        if neuron:
-            areas = self._varying(
-                list(filter(names.is_area, self.spare)), neuron + known + self.chosen
-            )
-            sites += [name for name in areas if self._names_brain_areas(name, known)]
+        areas = filter(names.is_area, self.spare) if neuron else ()
+        sites += [name for name in areas if self._parts_units(name, neuron, known + self.chosen)]
         if self.options.neuron_column is None and (within := self._varying(sites, neuron)):
             # Sorters that say "cluster" also list a peak channel, which varies from spike to spike.
             drifts = "cluster" in "".join(neuron).lower() and "chan" in "".join(within).lower()
@@ -132,17 +129,18 @@ class RoleFinder:
             self.reading.note(f"Unit names repeat, so a neuron is named by {listed(neuron)}.")
         return neuron
 
-    def _names_brain_areas(self, name: str, trial: Sequence[str]) -> bool:
-        """Not a waveform's area, the region that was touched, or that of a maze."""
-        column = self.rows.columns[name]
-        labels = column.distinct()
-        if len(labels) < 2 or column.blank().any() or (column.is_numeric() and len(labels) > 8):
+    def _parts_units(self, area: str, neuron: list[str], trial: list[str]) -> bool:
+        """A brain area may; not a waveform's area, a region that was touched, or one of a maze."""
+        rows = self.rows.keeping(~self.rows.columns[area].blank())
+        column, labels = rows.columns[area], rows.columns[area].distinct()
+        trains = Groups.by([rows.columns[name] for name in neuron + trial], len(rows))
+        if column.per_group(trains) is not None or (len(labels) > 8 and column.is_numeric()):
             return False
         if role_of_parts(labels) == "neuron":
             return True
         has_stimulus = self.likely["stimulus"] or self.options.stimulus or self.reading.events
         may_be_stimulus = (trial or self.options.trial_column) and not has_stimulus
-        return not (may_be_stimulus or self.rows.lasts(column, trial))
+        return not (may_be_stimulus or rows.lasts(column, trial))
 
     def _trial(self) -> list[str]:
         likely = self.likely["trial"]
