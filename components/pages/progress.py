@@ -17,7 +17,7 @@ def run_progress(run: Run) -> html.Div:
     progress = run.progress
     fraction = progress.fraction if progress else 0.0
     if run.state == "queued":
-        waiting = f"Number {run.place} in the queue" if run.place else "Starting"
+        waiting = f"Number {run.place} in the queue" if run.place else "Waiting in the queue"
         line = f"{progress.stage if progress else waiting}. It will take {about(run.estimate)}."
     else:
         stage = progress.stage if progress else "Starting"

@@ -29,7 +29,7 @@ class RecordingInfo:
 
 @dataclass(frozen=True)
 class Run:
-    """`seconds` is the time spent so far, or in all. `place` counts from 1, while queued.
+    """`seconds` is the time spent so far, or in all. `place` counts from 1, once it is known.
 
     `error` says why a run failed, was interrupted or met the time limit. A cancelled search
     `has_result` if it kept its best set.

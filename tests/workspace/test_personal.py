@@ -1,5 +1,7 @@
 import shutil
+import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -11,6 +13,7 @@ from subpop_core.searches.summed.kind import SUMMED_POPULATION
 from subpop_core.searches.summed.settings import ComparisonSettings, SummedPopulationSettings
 from subpop_dashboard.pages.progress import run_progress
 from subpop_dashboard.workspace.personal import PersonalWorkspace
+from subpop_dashboard.workspace.queue import run_queue
 from subpop_dashboard.workspace.queue.memory import memory_problem
 from subpop_dashboard.workspace.queue.run_queue import RunQueue
 from subpop_dashboard.workspace.store.limits import Limits
@@ -241,3 +244,19 @@ def test_the_slots_together_fit_the_machine_but_a_lone_run_may_be_large():
     assert not problem(2 * family, slots=100)  # far over its share, but there is room
     assert "less busy" in problem(family)
     assert "SUBPOP_MEMORY_LIMIT" in problem(100 * family, limit=used // 2)
+
+
+def test_a_long_queue_is_read_once_a_second(workspace, ada, ben, stored, monkeypatch):
+    clock = SimpleNamespace(time=time.time, monotonic=lambda: 100)
+    monkeypatch.setattr(run_queue, "time", clock)
+    monkeypatch.setattr(run_queue, "_LONG_QUEUE", 3)
+    adas = [ada.start(stored, TOP_DOWN) for _ in range(3)]
+    assert ada.run(adas[2]).place == 3
+    bens = ben.start(stored, TOP_DOWN)
+    assert [ben.run(run_id).place for run_id in (*adas, bens)] == [1, 2, 3, None]
+    assert "Waiting in the queue" in str(run_progress(ben.run(bens)))
+    another_worker = PersonalWorkspace(Workspace(workspace.folder), "ben")
+    assert another_worker.run(bens).place == 2
+
+    clock.monotonic = lambda: 101.5
+    assert [ben.run(run_id).place for run_id in (*adas, bens)] == [1, 3, 4, 2]

@@ -28,7 +28,7 @@ INTERRUPTED = (
     "space. Your recording is safe, and you can run it again."
 )
 _LONG_QUEUE = 20
-_known_places: dict[Path, tuple[float, dict[str, int]]] = {}
+_PLACES_SECONDS = 1
 _QUEUE_KEY = "queue"
 _MESSAGE_SECONDS = 24 * 3600
 
@@ -57,15 +57,16 @@ class RunQueue:
     def startable(self) -> list[RunRecord]:
         return fairness.startable(self.active(), self._workspace.limits.slots, time.time())
 
-    def place(self, run: RunRecord) -> int:
-        """A long queue is read once a second, however many pages ask about it."""
-        until, places = _known_places.get(self._workspace.folder, (0.0, {}))
+    def place(self, run: RunRecord) -> int | None:
+        """None if it joined a long queue since that was read, which is once a second."""
+        workspace = self._workspace
+        until, places = workspace.known_places
         if len(places) < _LONG_QUEUE or time.monotonic() > until:
             # Set first, so that the other threads go on with the old places meanwhile.
-            _known_places[self._workspace.folder] = time.monotonic() + 1, places
+            workspace.known_places = time.monotonic() + _PLACES_SECONDS, places
             places = fairness.places(self.active())
-            _known_places[self._workspace.folder] = time.monotonic() + 1, places
-        return places.get(run.id, len(places) + 1)
+            workspace.known_places = time.monotonic() + _PLACES_SECONDS, places
+        return places.get(run.id)
 
     def add(self, run: RunRecord) -> None:
         """Queue a new run, or one that ended without a result. Hold the workspace's lock."""

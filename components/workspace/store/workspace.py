@@ -41,6 +41,8 @@ class Workspace:
         self.uploads = ItemFolder[UploadRecord](self.folder / "uploads", self.scratch, "upload")
         self.cache = Cache(self.folder / "cache")
         self.compile_lock = self.locks / "kernels"
+        # Until when these places in the queue hold. Here, since a RunQueue lasts one request.
+        self.known_places: tuple[float, dict[str, int]] = 0.0, {}
         try:
             self._open()
         except OSError as error:
