@@ -14,7 +14,7 @@ from subpop_core.recording.health.api import remedies
 from subpop_core.recording.health.findings import ALL_CLEAR, HealthFinding, clauses, sentences
 from subpop_core.recording.leaving_out import FLAGGED, TrialNames, named_by
 
-from ..server.context import my_work
+from ..server.context import aside, my_work
 from ..workspace.store.origins import FromFiles, Joined, Origin
 from . import links, widgets
 from .callbacks import callback, go_to
@@ -113,6 +113,10 @@ def leave_out_chosen(clicks: int | None, typed: str | None, recording_id: str) -
 
 
 def _open_without(recording_id: str, items: list[str]) -> None:
+    go_to(links.recording(aside(_stored_without, recording_id, items)))
+
+
+def _stored_without(recording_id: str, items: list[str]) -> str:
     info, recording = my_work().recording_info(recording_id), my_work().recording(recording_id)
     if FLAGGED in items:  # spelled out, since what is flagged depends on what was left out before
         items = [
@@ -132,4 +136,4 @@ def _open_without(recording_id: str, items: list[str]) -> None:
     if isinstance(info.origin, Joined):
         origin = replace(info.origin, leave_out=(*info.origin.leave_out, *items))
     name = f"{info.name.removesuffix(', trimmed')}, trimmed"
-    go_to(links.recording(my_work().add_recording(smaller, name, origin)))
+    return my_work().add_recording(smaller, name, origin)

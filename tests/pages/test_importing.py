@@ -4,6 +4,7 @@ import re
 import shutil
 
 import subpop_core as subpop
+from subpop_dashboard.server.context import services
 from tests.formats.samples import EVENTS, TRAINS, trains_of, write_phy
 from tests.visitor import LocalVisitor
 
@@ -78,3 +79,15 @@ def test_files_from_the_data_folder_and_a_change_after_they_are_gone(tmp_path):
     assert has_counts(visitor, 2, 2, 4, 2, 11)
     visitor.store()
     assert trains_of(subpop.read(saved(visitor, "Spikes as a table (.csv)", tmp_path))) == TRAINS
+
+
+def test_saving_and_trimming_happen_outside_the_web_worker(visitor, monkeypatch):
+    def refuse(*_, **__):
+        raise subpop.InputError("That needed more memory.")
+
+    visitor.simulate("seven-neurons")
+    monkeypatch.setattr(services(visitor.server).supervisor, "aside", refuse)
+    visitor.press("Spikes as a table (.csv)")
+    visitor.set("health-leave_out", "value", "1:1")
+    visitor.click("health-chosen")
+    assert visitor.messages().count("That needed more memory.") == 2

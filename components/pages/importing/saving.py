@@ -9,7 +9,7 @@ from dash import MATCH, Input, Output, ctx, dcc
 
 import subpop_core as subpop
 
-from ...server.context import my_work
+from ...server.context import aside, my_work
 from .. import widgets
 from ..callbacks import callback
 
@@ -33,8 +33,11 @@ def save_buttons(recording_id: str) -> Any:
     prevent_initial_call=True,
 )
 def save(_clicks: int) -> Any:
-    recording_id = ctx.triggered_id["recording"]
     suffix = "nwb" if ctx.triggered_id["suffix"] == "nwb" else "csv"
+    return aside(_written, ctx.triggered_id["recording"], suffix)
+
+
+def _written(recording_id: str, suffix: str) -> Any:
     stem = re.sub(r"[^\w-]+", "-", my_work().recording_info(recording_id).name).strip("-")[:80]
     with tempfile.TemporaryDirectory(prefix="subpop-") as folder:
         path = Path(folder, f"recording.{suffix}")
