@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 import subpop_core as subpop
+from subpop_dashboard.workspace.queue import precompile
 from tests.servers import Server
 from tests.visitor import SMALL_ANSWER, Visitor
 
@@ -37,6 +38,7 @@ def main():
     assert not shutil.which("cc"), "the image has a compiler"
     kernels = compiled_kernels()
     assert kernels, "no kernels were compiled ahead"
+    assert precompile.is_done(), "each start would run all analyses' examples again"
 
     # A chroot shares the machine's network, so this server keeps to loopback.
     workspace = os.environ["SUBPOP_WORKSPACE"]
@@ -55,6 +57,7 @@ def main():
         assert "See the evidence" in visitor.text("run-verdict")
         server.wait_until_warm(2)
     assert not is_healthy(port), "the health check passes without a server"
+    precompile.everything()
     assert compiled_kernels() == kernels, "the server compiled kernels that the image lacked"
     check_libraries()
     print(f"The image works. {answer}")

@@ -44,8 +44,8 @@ class Server:
         variables = {k: v for k, v in os.environ.items() if not k.startswith("SUBPOP_")}
         variables |= {f"SUBPOP_{name.upper()}": str(value) for name, value in settings.items()}
         self.workspace = Path(workspace)
-        # The tests' kernels are compiled already. While this is held, the server does not spend
-        # seconds in the background on finding that out.
+        # While this is held, the server compiles no kernels in the background. It would start
+        # anew in each test after a change to the code, and be killed before the end.
         self._no_precompiling = FileLock(Workspace(self.workspace).locks / "other-kernels")
         self._no_precompiling.acquire()
         self._folder = tempfile.TemporaryDirectory(prefix="subpop-", ignore_cleanup_errors=True)

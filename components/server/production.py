@@ -5,12 +5,14 @@ import os
 import signal
 import socket
 import sys
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
 from subpop_core import InputError
 
 from ..workspace.logs import start_logging
+from ..workspace.start_up import loading_for_good
 from ..workspace.store.workspace import Workspace
 from .folders import check_folders
 from .settings import ServerSettings
@@ -67,6 +69,13 @@ def _listen(settings: ServerSettings) -> socket.socket:
         ) from None
 
 
+def _loaded(settings: ServerSettings) -> Any:
+    with loading_for_good():
+        from .application import create_app
+
+        return create_app(settings).server
+
+
 def _serve_with_gunicorn(settings: ServerSettings, listener: socket.socket) -> None:
     from gunicorn.app.base import BaseApplication
 
@@ -102,20 +111,19 @@ def _serve_with_gunicorn(settings: ServerSettings, listener: socket.socket) -> N
 
         def load(self) -> Any:
             # Imported in each worker, because libraries that start threads do not survive a fork.
-            from .application import create_app
+            return _loaded(settings)
 
-            return create_app(settings).server
-
+    with loading_for_good():
+        import_module("dash")  # once for all workers; it starts no thread
     Gunicorn().run()
 
 
 def _serve_with_waitress(settings: ServerSettings, listener: socket.socket) -> None:
     import waitress
 
-    from .application import create_app
     from .context import services
 
-    server = create_app(settings).server
+    server = _loaded(settings)
     supervisor = services(server).supervisor
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     supervisor.start()

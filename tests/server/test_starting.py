@@ -1,6 +1,7 @@
 """Settings, and the ways to start a server."""
 
 import errno
+import os
 import re
 import socket
 import sys
@@ -13,6 +14,7 @@ from subpop_core import InputError
 from subpop_dashboard.cli.main import build_parser, main
 from subpop_dashboard.server.folders import check_folders
 from subpop_dashboard.server.settings import OPTIONS, read_settings
+from subpop_dashboard.workspace.queue import precompile
 from subpop_dashboard.workspace.store.workspace import Workspace
 from tests.servers import Server
 from tests.visitor import SMALL_ANSWER, Visitor
@@ -100,11 +102,24 @@ def test_app_py_serves_beside_files_that_shadow_the_standard_library_and_with_a_
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs gunicorn")
-def test_app_server_is_a_wsgi_entry(tmp_path):
+def test_app_server_is_a_wsgi_entry_and_compiles_the_other_kernels(tmp_path):
+    precompile._mark().unlink(missing_ok=True)
+    assert not precompile.is_done()
     command = (sys.executable, "-m", "gunicorn", "--no-control-socket", "--bind", "127.0.0.1:0")
     with Server(tmp_path, command=(*command, "app:server"), cwd=PROJECT) as server:
         server.wait_until_warm()
         assert_searches(server)
+    assert precompile.is_done()
+
+
+def test_kernels_count_as_compiled_for_the_same_code_and_processor_only(tmp_path, monkeypatch):
+    (source := tmp_path / "__init__.py").touch()
+    monkeypatch.setattr(precompile.subpop, "__file__", str(source))
+    marks = [precompile._mark(), precompile._mark()]
+    os.utime(source, (1, 1))
+    marks.append(precompile._mark())
+    monkeypatch.setattr(precompile, "get_host_cpu_name", lambda: "another")
+    assert marks[0] == marks[1] and len({*marks, precompile._mark()}) == 3
 
 
 def test_with_a_scheduler_runs_go_to_the_cluster(tmp_path):

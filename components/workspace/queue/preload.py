@@ -4,12 +4,13 @@ import logging
 import signal
 import threading
 
-from . import (
-    precompile,
-)
+from ..start_up import loading_for_good
 
 if threading.current_thread() is threading.main_thread():
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C while compiling needs no traceback
+
+with loading_for_good():
+    from . import precompile, runner, side_processes  # noqa: F401
 
 try:
     precompile.first_search()

@@ -17,6 +17,7 @@ from ..store.files import folder_size
 from ..store.items import DATA_FILE
 from ..store.records import RunRecord, State
 from ..store.workspace import Workspace
+from . import precompile
 from .assignment import Assignment, begin_work
 from .fairness import SHORT_SECONDS
 from .follow_ups import queue_checks
@@ -39,11 +40,10 @@ def be_runner(work: Callable[[Assignment], None], assignment: Assignment, superv
 
 def compile_the_rest() -> None:
     """What the process does that fills numba's cache while the server is already at work."""
-    from .precompile import everything
-
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     _give_way()
-    everything()
+    if not precompile.is_done():  # another worker may have come first
+        precompile.everything()
 
 
 def work_queue(assignment: Assignment) -> None:

@@ -23,6 +23,7 @@ import psutil
 from ..store.files import file_lock
 from ..store.housekeeping import sweep
 from ..store.workspace import Workspace
+from . import precompile
 from .assignment import Assignment
 from .run_queue import RunQueue
 from .runner import be_runner, compile_the_rest, work_queue
@@ -131,7 +132,8 @@ class QueueSupervisor:
         if self._on_duty():
             import_module(_PRELOAD)  # figures need the kernels too, and they are cached by now
             log.info("worker %d is ready", os.getpid())
-            self._compile(self._workspace.locks / "other-kernels", compile_the_rest)
+            if not precompile.is_done():
+                self._compile(self._workspace.locks / "other-kernels", compile_the_rest)
         if self._on_duty():
             log.info("worker %d has all kernels compiled", os.getpid())
 
