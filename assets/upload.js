@@ -49,11 +49,11 @@
   }
 
   function refusal({ status, response }) {
-    const known = {
-      401: "You are logged out. Reload the page.",
-      413: "The files are larger than this server, or the proxy before it, accepts.",
-    };
-    return new Error(response?.error ?? known[status] ?? `The upload failed (status ${status}).`);
+    if (response?.error) return new Error(response.error);
+    if (status === 401) return new Error("You are logged out. Reload the page.");
+    // Subpop words its own refusals, so these are a proxy's. Jupyter's says 400 to a large file.
+    const advice = " The file may be larger than the proxy before this server accepts. Put it in the server's data folder (--data-dir).";
+    return new Error(`The upload failed (status ${status}).${[400, 413].includes(status) ? advice : ""}`);
   }
 
   async function send(files, zone, control) {

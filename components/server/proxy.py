@@ -44,5 +44,9 @@ def over_https() -> bool:
 
 
 def redirect_to(page: str, status: int = 303) -> Response:
-    """By a relative address, since some proxies put their prefix before any that starts at "/"."""
-    return redirect(f"{'../' * (request.path.count('/') - 1) or './'}{page[1:]}", status)
+    """By a relative address, since some proxies put their prefix before any that starts at "/".
+
+    It leads by way of the root: they also hide whether the browser's address ends in a slash.
+    """
+    up = "../" * (f"{request.script_root}{request.path}".count("/") - 1) or "./"
+    return redirect(f"{up}{f'{request.script_root}{page}'[1:]}", status)

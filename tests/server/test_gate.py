@@ -114,6 +114,8 @@ def test_a_prefix_works_whether_or_not_the_proxy_strips_it(client, passed_on):
     asked = browser.get(f"{passed_on}/runs/1", headers={"Accept": "text/html"})
     assert urljoin("/lab/subpop/runs/1", asked.location) == "/lab/subpop/login?next=%2Fruns%2F1"
     assert asked.location[0] == "."  # jupyter-server-proxy puts its prefix before any "/"
+    bare = browser.get("/", headers={"Accept": "text/html"})  # typed without the last slash
+    assert urljoin("http://h/lab/subpop", bare.location) == "http://h/lab/subpop/login?next=%2F"
     assert 'action="/lab/subpop/login"' in browser.get(f"{passed_on}/login").text
     entered = browser.post(f"{passed_on}/login", data={"token": "x", "next": "/runs"})
     assert urljoin("/lab/subpop/login", entered.location) == "/lab/subpop/runs"
