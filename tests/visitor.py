@@ -212,7 +212,8 @@ class Visitor:
             ):
                 decode = base64.b64decode if file.get("base64") else str.encode
                 self.downloads.append((file["filename"], decode(file["content"])))
-        self._props = dict(_identified(self._layout))
+        if any("children" in props for props in changes.values()):
+            self._props = dict(_identified(self._layout))
         new = {key for key, props in self._props.items() if before.get(key) is not props}
         for callback in self._callbacks:
             inputs = [(item["id"], item["property"]) for item in callback["inputs"]]

@@ -16,7 +16,7 @@ from subpop_dashboard.workspace.personal import PersonalWorkspace
 from subpop_dashboard.workspace.store.records import LOCAL
 from subpop_dashboard.workspace.store.workspace import Workspace
 from tests.browser.auditing import TABLET
-from tests.browser.steps import DRAW_ONLY
+from tests.browser.steps import COUNT_REQUESTS, DRAW_ONLY, leave
 from tests.servers import Server
 from tests.visitor import Visitor
 
@@ -78,6 +78,7 @@ def tab(browser, shared_server):
     context = browser.new_context(base_url=shared_server.url)
     context.set_default_timeout(PATIENCE_MS)
     context.add_init_script(DRAW_ONLY)
+    context.add_init_script(COUNT_REQUESTS)
     tab = context.new_page()
     tab.server = shared_server.url
     return tab
@@ -106,8 +107,8 @@ def page(tab, server, problems):
     for event, listener in listeners.items():
         tab.remove_listener(event, listener)
     tab.unroute_all(behavior="ignoreErrors")
-    tab.goto("about:blank")
     tab.context.set_offline(False)
+    leave(tab)
     tab.context.clear_cookies()
 
 

@@ -1,6 +1,8 @@
 """What a user does on the way to a result. Steps that depend on a page's layout belong here."""
 
-from playwright.sync_api import expect
+from contextlib import suppress
+
+from playwright.sync_api import Error, expect
 
 from tests.visitor import Visitor
 
@@ -20,6 +22,40 @@ DRAW_ONLY = """(() => {
     },
   });
 })()"""
+COUNT_REQUESTS = """(() => {
+  const send = window.fetch;
+  window.unanswered = 0;
+  window.fetch = (...parts) => (unanswered++, send(...parts).finally(() => unanswered--));
+})()"""
+_FOLLOW_LINK = "url => dash_clientside.set_props('navigation', { data: { url, open: true } })"
+_BETWEEN_TESTS = "/between-tests"
+
+
+def visit(page, path):
+    """As by a link, if the last test left the dashboard open: loading it costs seconds."""
+    if page.url == page.server + _BETWEEN_TESTS:
+        page.evaluate(_FOLLOW_LINK, path)
+        expect(page.locator("#page h1")).to_be_attached()
+    else:
+        page.goto(path)
+
+
+def leave(page):
+    """For an empty page, where nothing of this test is shown or under way any more."""
+
+    def empty():
+        page.evaluate("dash_clientside.set_props('page', { children: null })")
+        page.wait_for_function("() => !unanswered && !document.querySelector('#page > *')", **brief)
+
+    brief = {"timeout": 10_000}
+    with suppress(Error):  # a late answer led elsewhere, say
+        if page.url.startswith(f"{page.server}/") and page.locator("#page").count():
+            empty()
+            page.evaluate(_FOLLOW_LINK, _BETWEEN_TESTS)
+            page.get_by_text("There is no page at this address.").wait_for(**brief)
+            empty()
+            return
+    page.goto("about:blank")
 
 
 def draw_only(page, *graphs):
@@ -30,14 +66,14 @@ def draw_only(page, *graphs):
 
 def simulate(page, preset, **typed):
     """Open the search form of a simulation that was made without the browser."""
-    page.goto(f"/recordings/{Visitor(page.server).simulate(preset, **typed)}")
+    visit(page, f"/recordings/{Visitor(page.server).simulate(preset, **typed)}")
     expect(page.locator("#search-run")).to_be_visible()
 
 
 def open_run(page, preset, algorithm=None, **typed):
     """Open the page of a search that was started without the browser."""
     visitor = Visitor(page.server)
-    page.goto(f"/runs/{visitor.search(visitor.simulate(preset, **typed), algorithm)}")
+    visit(page, f"/runs/{visitor.search(visitor.simulate(preset, **typed), algorithm)}")
 
 
 def open_work(page):
@@ -128,7 +164,7 @@ def click_at(page, graph, x, y, panel=""):
 
 def upload(page, *files):
     """Give these files to the import page, and wait for its preview."""
-    page.goto("/import")
+    visit(page, "/import")
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Choose files").click()
     chooser.value.set_files(files)

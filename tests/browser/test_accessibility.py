@@ -8,10 +8,11 @@ from playwright.sync_api import expect
 
 from subpop_dashboard.pages.router import PAGES
 from tests.browser.auditing import audit, serious_faults
-from tests.browser.steps import draw_only, open_work
+from tests.browser.steps import draw_only, open_work, visit
 
 
 def test_the_check_can_fail(page):
+    page.goto("about:blank")
     page.set_content("<h1>Title</h1><button></button>")
     assert any(fault.startswith("button-name") for fault in serious_faults(page))
 
@@ -25,7 +26,7 @@ def test_a_new_page_needs_a_test_here():
 
 @pytest.mark.parametrize("path", ["/learn", "/account", "/import", "/join", "/nowhere"])
 def test_plain_pages(tablet, path):
-    tablet.goto(path)
+    visit(tablet, path)
     audit(tablet)
 
 
@@ -33,7 +34,7 @@ def test_the_comparison_and_the_list_of_work(tablet, visitor):
     visitor.search(visitor.simulate("cars-and-ships"))
     visitor.small_search()
     visitor.wait()
-    tablet.goto("/compare")
+    visit(tablet, "/compare")
     audit(tablet, "compare-first-figure")
     open_work(tablet)
     expect(tablet.locator("#work-recording-table table")).to_be_visible()
@@ -42,5 +43,5 @@ def test_the_comparison_and_the_list_of_work(tablet, visitor):
 
 def test_a_neuron(tablet, visitor):
     draw_only(tablet, "one-neuron-psth")
-    tablet.goto(f"/neurons/{visitor.simulate('rate-code')}?neuron=2")
+    visit(tablet, f"/neurons/{visitor.simulate('rate-code')}?neuron=2")
     audit(tablet, "one-neuron-psth")

@@ -32,6 +32,7 @@ def chip(page, neuron):
 
 
 def test_clicking_neurons_changes_every_view_and_the_address(tablet):
+    draw_only(tablet, "explore")
     simulate(page := tablet, "seven-neurons")
     page.get_by_role("link", name="Explore").click()
     selects(page, SEVEN, "1234567")

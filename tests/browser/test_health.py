@@ -3,11 +3,12 @@
 from playwright.sync_api import expect
 
 import subpop_core as subpop
-from tests.browser.steps import drawn, upload
+from tests.browser.steps import draw_only, drawn, upload
 from tests.test_health import edited, with_a_gap
 
 
 def test_a_gap_is_flagged_and_trials_are_chosen_by_dragging(page, tmp_path):
+    draw_only(page, "import-figure", "health-map")
     subpop.write(edited(with_a_gap), tmp_path / "gap.csv")
     upload(page, tmp_path / "gap.csv")
     page.get_by_role("button", name="Continue to the search").click()

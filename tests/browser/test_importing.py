@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import subpop_core as subpop
 from tests.browser.auditing import audit
-from tests.browser.steps import choose, draw_only, drawn, open_work, search
+from tests.browser.steps import choose, draw_only, drawn, open_work, search, visit
 from tests.formats.samples import EVENTS, table, write_phy
 
 DROP = """([name, content]) => {
@@ -60,7 +60,7 @@ def download(page, button):
 
 def test_an_nwb_file_from_upload_to_result(page, public_data):
     draw_only(page, "import", "run-ranking")
-    page.goto("/import")
+    visit(page, "/import")
     pick(page, "Choose files", public_data / "nwb/motor_cortex_66.nwb")
     expect(page.get_by_text("Which column of the trials table names the stimulus?")).to_be_visible()
     expect(page.locator("#import-align")).to_contain_text("start_time")
@@ -82,7 +82,7 @@ def test_choices_and_a_dragged_window_survive_a_reload_and_the_back_button(page,
     draw_only(page, "import")
     recording = subpop.simulate("seven-neurons", seed=1)
     subpop.write(recording, tmp_path / "my spikes.csv")
-    page.goto("/import")
+    visit(page, "/import")
     assert "neuron,stimulus" in download(page, "Download a template").path().read_text()
     drop(page, tmp_path / "my spikes.csv")
     expect(page.locator("#import-summary")).to_contain_text(f"{recording.n_spikes:,}")
@@ -113,7 +113,7 @@ def test_a_phy_folder_asks_for_its_events_and_sends_no_raw_traces(tablet, tmp_pa
     (tmp_path / "onsets.csv").write_text(EVENTS.replace("tone", "<i>tone</i>"))
     sent = []
     page.on("request", lambda request: request.method == "PUT" and sent.append(request.url))
-    page.goto("/import")
+    visit(page, "/import")
     pick(page, "Choose a folder", folder)
     expect(page.locator("#import-summary")).to_contain_text("no trials. Add an events file")
     assert len(sent) == 3 and not any("raw.dat" in url for url in sent)
@@ -124,9 +124,10 @@ def test_a_phy_folder_asks_for_its_events_and_sends_no_raw_traces(tablet, tmp_pa
 
 
 def test_bad_input_points_at_its_control_and_stores_nothing(page, tmp_path):
+    draw_only(page, "none")
     (tmp_path / "broken.nwb").write_bytes(b"\x89HDF and no more")
     (tmp_path / "in ms.csv").write_text(table(row="{n},{s},{r},{ms}"))
-    page.goto("/import")
+    visit(page, "/import")
     page.route("**/upload/*", lambda route: None)  # holds the file back, as a slow line would
     drop(page, tmp_path / "broken.nwb")
     expect(page.get_by_role("progressbar", name="Upload")).to_be_visible()

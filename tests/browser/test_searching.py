@@ -21,6 +21,7 @@ from tests.browser.steps import (
     saved_figure,
     search,
     simulate,
+    visit,
 )
 
 
@@ -64,7 +65,7 @@ def test_figures_follow_the_width_of_the_window(page):
       const plot = document.querySelector("#simulate-raster .js-plotly-plot");
       return Math.abs(plot.querySelector(".main-svg").clientWidth - plot.clientWidth) <= 1;
     }"""
-    page.goto("/simulate")
+    visit(page, "/simulate")
     plot = drawn(page, "simulate-raster")
     assert page.evaluate(fits)
     height = plot.bounding_box()["height"]
@@ -121,6 +122,7 @@ def test_a_long_run_survives_a_reload_and_is_cancelled_renamed_and_deleted(page)
 
 
 def test_an_endless_brute_force_is_refused_with_its_time(page):
+    draw_only(page, "none")
     simulate(page, "noise", non_coding=60, stimuli=2, repetitions=2, rate=5)
     page.get_by_label("Brute force").check()
     message = page.get_by_role("alert").filter(has_text="years")

@@ -1,12 +1,12 @@
 from playwright.sync_api import expect
 
-from tests.browser.steps import draw_only
+from tests.browser.steps import draw_only, visit
 from tests.test_sessions import write_neurons
 
 
 def test_dropping_a_file_a_neuron(page, tmp_path):
     draw_only(page, "nothing")
-    page.goto("/import")
+    visit(page, "/import")
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Choose files").click()
     chooser.value.set_files(sorted(write_neurons(tmp_path / "sites", 6).iterdir()))

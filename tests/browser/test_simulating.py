@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 import subpop_core as subpop
 from tests.browser.auditing import audit
-from tests.browser.steps import choose, drawn
+from tests.browser.steps import choose, draw_only, drawn, visit
 
 
 def summary_of(preset, seed=1, **changes):
@@ -10,7 +10,7 @@ def summary_of(preset, seed=1, **changes):
 
 
 def test_the_raster_follows_the_form_and_bad_input_gets_a_message_beside_its_field(page):
-    page.goto("/simulate")
+    visit(page, "/simulate")
     summary = page.locator("#simulate-summary")
     expect(summary).to_contain_text(summary_of("seven-neurons"))
     page.get_by_role("button", name="Continue to the search").press("Tab")
@@ -35,8 +35,9 @@ def test_the_raster_follows_the_form_and_bad_input_gets_a_message_beside_its_fie
 
 
 def test_an_edited_grid_decides_which_pairs_stay_inseparable(tablet, visitor):
+    draw_only(tablet, "simulate-raster")
     page = tablet
-    page.goto("/simulate")
+    visit(page, "/simulate")
     choose(page, "#simulate-preset", "Cars and ships")
     expect(page.get_by_label("Line 4, stimulus 4")).to_have_value("1")
     audit(page, "simulate-raster")

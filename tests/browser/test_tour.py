@@ -11,7 +11,7 @@ from subpop_core.searches.summed import costs
 from subpop_dashboard.pages.learn.page import CHAPTERS
 from tests import naive_summed_population as naive
 from tests.browser.auditing import audit
-from tests.browser.steps import draw_only, plotted
+from tests.browser.steps import draw_only, plotted, visit
 from tests.visitor import LocalVisitor
 
 
@@ -47,7 +47,7 @@ def opens(page, name, recording):
 
 def test_the_chapters_follow_one_another(page):
     draw_only(page, "none")
-    page.goto("/learn")
+    visit(page, "/learn")
     titles = page.locator(".chapters h2")
     expect(titles).to_have_count(len(CHAPTERS))
     titles = titles.all_inner_texts()
@@ -72,7 +72,7 @@ def test_moving_adding_and_removing_spikes(tablet):
         shows(page, "distance-finding", f"The SPIKE-distance is {value:.3f}.")
         return value
 
-    page.goto("/learn/distance")
+    visit(page, "/learn/distance")
     audit(page, "distance-profile")
     assert agrees_with_pyspike() > 0
     page.get_by_role("button", name="Copy A to B").click()
@@ -106,7 +106,7 @@ def test_pooling_follows_its_boxes_and_its_slider(tablet):
     def scored(neurons, **changes):
         return score(naive.performance_of(subpop.simulate(seed=1, **changes), list(neurons)))
 
-    (page := tablet).goto("/learn/pooling")
+    visit(page := tablet, "/learn/pooling")
     shows(page, "pooling-trials", "Stimulus 2, trial 2")
     audit(page)
     page.get_by_label("2", exact=True).uncheck()
@@ -123,7 +123,7 @@ def test_greedy_search_plays_and_finds_47_of_125(tablet):
         cells = np.array(plotted(page, "greedy-steps")[0]["z"], dtype=float)
         return np.isfinite(cells).sum(axis=1).tolist()
 
-    page.goto("/learn/greedy-search")
+    visit(page, "/learn/greedy-search")
     shows(page, "greedy-finding", "Step 1: adding neuron")
     assert rows_filled() == [7, 0, 0, 0, 0, 0, 0]
     page.get_by_role("button", name="Next step").click()
@@ -161,7 +161,7 @@ def test_costs_are_means_over_ten_seeds(tablet, shared_server, monkeypatch):
 
     monkeypatch.setattr(costs.COSTS, "run", up_to_eight_neurons)
     LocalVisitor(shared_server.workspace).open("/learn/cost").settle()
-    (page := tablet).goto("/learn/cost")
+    visit(page := tablet, "/learn/cost")
     shows(
         page,
         "cost-finding",
@@ -181,7 +181,7 @@ def test_costs_are_means_over_ten_seeds(tablet, shared_server, monkeypatch):
 
 
 def test_a_lucky_winner_is_validated_at_a_click(tablet):
-    tablet.goto("/learn/chance")
+    visit(tablet, "/learn/chance")
     tablet.get_by_role("button", name="Validate the winner").click()
     shows(tablet, "chance-verdict", "The winner was luck.")
     audit(tablet, "chance-null")
@@ -192,6 +192,6 @@ AUDITED_ABOVE = {"distance", "pooling", "greedy-search", "cost", "chance"}
 
 @pytest.mark.parametrize("slug", [c.slug for c in CHAPTERS if c.slug not in AUDITED_ABOVE])
 def test_a_chapter_is_accessible_and_fits_a_tablet(tablet, slug):
-    tablet.goto(f"/learn/{slug}")
+    visit(tablet, f"/learn/{slug}")
     expect(tablet.locator(".finding:not(:empty)").first).to_be_visible()
     audit(tablet)

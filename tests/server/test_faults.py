@@ -53,7 +53,7 @@ def visitor(server):
 
 def work_of(server):
     """A look at the workspace that opens no page."""
-    return PersonalWorkspace(Workspace(server.workspace), LOCAL)
+    return PersonalWorkspace(Workspace(server.workspace, Limits(disk_reserve=0)), LOCAL)
 
 
 def wait_for_state(server, run_id, state):
@@ -77,9 +77,10 @@ def runner_of(server, run_id):
 def busy(server):
     """The ids of a finished run, a running one, and one that waits behind it."""
     visitor = Visitor(server.url)
-    finished = visitor.small_search()
-    visitor.wait()
+    small = visitor.simulate("seven-neurons")
+    finished = work_of(server).start(small, SummedPopulationSettings("top-down"))  # without checks
     running = visitor.long_search()
+    wait_for_state(server, finished, "done")
     visitor.wait("Best so far")
     waiting = visitor.long_search()
     assert "Number 1 in the queue" in visitor.wait("in the queue")
@@ -180,7 +181,8 @@ def test_after_a_power_cut_the_queue_goes_on_by_itself(tmp_path):
 )
 def test_sigterm_stops_everything_within_ten_seconds(tmp_path, command):
     with Server(tmp_path, command=command, workers=2, slots=3, threads=1) as server:
-        _, running, waiting = busy(server)
+        finished, running, waiting = busy(server)
+        assert SMALL_ANSWER in page_of(server, finished)
         served_by = Visitor(server.url).http.get(server.url).headers["Server"]
         assert_stops_on_sigterm(server)
     assert served_by.startswith("gunicorn" if command is SERVE else "waitress")

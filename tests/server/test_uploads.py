@@ -14,7 +14,7 @@ MEGABYTE = bytes(range(250)) * 4000
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workspace")
-    with Server(folder, workers=2, token="x", upload_limit="250MB") as running:
+    with Server(folder, workers=1, token="x", upload_limit="250MB") as running:
         yield running
 
 
@@ -62,7 +62,7 @@ def test_a_large_upload_streams_and_stops_at_the_limit(server, upload):
                 peaks.append(memory())
             yield MEGABYTE
 
-    server.wait_until_ready(2)
+    server.wait_until_ready()
     before, peaks = memory(), []
     assert upload.put("large.nwb", body(249)).json()["size"] == 249 * 10**6
     assert max(peaks) - before < 100 * 10**6
