@@ -118,7 +118,7 @@ def _headline(
     carry = f"{share} {'carries' if len(alone) == 1 else 'carry'} information about the stimulus"
     opening = f"{capitalised(carry)}. " if alone else ""
     if validation is None:
-        return f"{opening}The search has not been tested against chance yet."
+        return f"{opening}The search has no final verdict yet."
     folds, better = validation.cross_validation, validation.codes and validation.codes.better
     if validation.conclusion == "beyond-chance" and folds:
         if len(search.neurons) > len(alone):  # some help only with others
