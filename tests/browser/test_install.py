@@ -19,6 +19,7 @@ from tests.servers import running_server
 from tests.visitor import SMALL_ANSWER, Visitor
 
 PROJECT = Path(__file__).parents[2]
+PLACES = {"subpop_core": "subpop_core", "components": "subpop_dashboard"}
 
 
 def run(*command, cwd):
@@ -37,8 +38,7 @@ def built_wheel(folder):
         names = set(archive.namelist())
     top_level = {name.split("/")[0] for name in names if ".dist-info/" not in name}
     assert top_level == {"subpop_core", "subpop_dashboard"}
-    places = {"subpop_core": "subpop_core", "components": "subpop_dashboard"}
-    for origin, place in (places | {"assets": "subpop_dashboard/assets"}).items():
+    for origin, place in (PLACES | {"assets": "subpop_dashboard/assets"}).items():
         files = (path for path in (source / origin).rglob("*") if path.is_file())
         wanted = {f"{place}/{path.relative_to(source / origin).as_posix()}" for path in files}
         assert wanted - names == set(), "pyproject.toml leaves these out of the wheel"
@@ -50,15 +50,16 @@ def git_url(folder):
     return f"git+{PROJECT.as_uri()}"
 
 
-def borrow_kernels(install):
-    """Numba takes the checkout's machine code for those files that are the same."""
-    for source in (PROJECT / "subpop_core").rglob("*.py"):
-        copy = install / source.relative_to(PROJECT)
+def borrow_compiled(checkout, install):
+    """Numba and Python take the checkout's compiled code for those files that are the same."""
+    for source in checkout.rglob("*.py"):
+        copy = install / source.relative_to(checkout)
         if copy.exists() and copy.read_bytes() == source.read_bytes():
             shutil.copystat(source, copy)
             copy.with_name("__pycache__").mkdir(exist_ok=True)
-            for compiled in source.parent.glob(f"__pycache__/{source.stem}.*.nb[ic]"):
-                shutil.copy(compiled, copy.with_name("__pycache__"))
+            for compiled in source.parent.glob(f"__pycache__/{source.stem}.*"):
+                if compiled.suffix in (".nbi", ".nbc", ".pyc"):
+                    shutil.copy(compiled, copy.with_name("__pycache__"))
 
 
 @pytest.fixture(params=[built_wheel, git_url])
@@ -85,7 +86,8 @@ def installed(request, tmp_path):
     where = "import subpop_core as c, subpop_dashboard as d; print(c.__file__); print(d.__file__)"
     for file in run(python, "-c", where, cwd=tmp_path).splitlines():
         assert Path(file).is_relative_to(environment)
-    borrow_kernels(Path(paths["purelib"]))
+    for origin, place in PLACES.items():
+        borrow_compiled(PROJECT / origin, Path(paths["purelib"], place))
     with running_server(tmp_path / "workspace", command=(subpop, "serve"), cwd=tmp_path) as url:
         yield url
 
