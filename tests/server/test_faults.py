@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from unittest import mock
 
 import multiprocess
 import numpy as np
@@ -18,6 +19,7 @@ import subpop_core as subpop
 from subpop_core.searches.lines.settings import LabeledLineSettings
 from subpop_core.searches.summed.settings import SummedPopulationSettings
 from subpop_dashboard.workspace.personal import PersonalWorkspace
+from subpop_dashboard.workspace.queue import side_processes
 from subpop_dashboard.workspace.queue.side_processes import SideProcesses
 from subpop_dashboard.workspace.queue.supervisor import QueueSupervisor
 from subpop_dashboard.workspace.store.limits import Limits
@@ -232,7 +234,7 @@ def test_a_typo_in_a_window_is_sized_and_refused_outside_the_web_worker(server, 
     assert work_of(server).recording(visitor.store()).window[1] == 0.5
 
 
-def test_side_work_that_crashes_or_outgrows_the_limit_is_refused_in_words(tmp_path):
+def test_side_work_that_crashes_hangs_or_outgrows_the_limit_is_refused_in_words(tmp_path):
     supervisor = QueueSupervisor(Workspace(tmp_path, Limits(memory_limit=300 * 10**6)))
     supervisor._context = multiprocess.get_context("spawn")
     sides = SideProcesses(supervisor._start_process, supervisor._assignment)
@@ -241,6 +243,9 @@ def test_side_work_that_crashes_or_outgrows_the_limit_is_refused_in_words(tmp_pa
         sides.call(exec, "import time; held = b'x' * 400_000_000; time.sleep(60)")
     with pytest.raises(subpop.InputError, match="has crashed"):
         sides.call(os._exit, 1)
+    impatient = mock.patch.object(side_processes, "_LONGEST_SECONDS", 0.2)
+    with impatient, pytest.raises(subpop.InputError, match="stopped after"):
+        sides.call(time.sleep, 60)
 
 
 @pytest.fixture(scope="module")

@@ -199,6 +199,7 @@ def _previewed(
         "filled": State("import-filled", "data"),
     },
     form=FORM,
+    running=[(Output("import-store", "disabled"), True, False)],
     prevent_initial_call=True,
 )
 def store(clicks: int | None, values: Values, stored: dict[str, Any], filled: Values) -> None:

@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 import psutil
 
 from subpop_core import InputError
+from subpop_core.base.wording import duration
 
 from .assignment import Assignment, begin_work
 from .memory import memory_problem, over_limit
@@ -27,6 +28,7 @@ log = logging.getLogger("subpop")
 _MOST = 4
 _POLL_SECONDS = 0.05
 _KEEP_SECONDS = 600
+_LONGEST_SECONDS = 1800  # or a reader that hangs would hold its place for good
 _BYTES_A_SPIKE = 100  # at the peak of an import
 
 
@@ -98,7 +100,13 @@ class SideProcesses:
 
     def _answer(self, side: _Side) -> tuple[Any, Exception | None]:
         limits, server = self._assignment.limits, self._assignment.server_pid
+        deadline = time.monotonic() + _LONGEST_SECONDS
         while not side.pipe.poll(_POLL_SECONDS):
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"That was stopped after {duration(_LONGEST_SECONDS)}. Check that the files "
+                    "are whole, or read them on the command line, which has no time limit."
+                )
             if problem := memory_problem(side.process, limits, server):
                 raise InputError(f"That needed {problem}.")
         value, error = pickle.loads(side.pipe.recv_bytes())
