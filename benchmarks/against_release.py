@@ -68,10 +68,10 @@ def _rows(name: str, case: list[Any], release: str, rounds: int) -> list[list[st
         sys.exit(f"{name}: the answers differ.\n{old}\n{new}")
     then, now = (np.median([turn[k]["seconds"] for turn in turns], axis=0) for k in range(2))
     peaks = [f"{old['megabytes']:,.0f} MB", f"{new['megabytes']:,.0f} MB"]
-    titles = (f"{name}: search", "validation", "its verdict") if len(now) > 1 else (name,)
+    titles = (f"{name}: search", "validation") if len(now) > 1 else (name,)
     return [
         [title, f"{before:.1f} s", f"{after:.1f} s", f"{before / after:.2f} ×", *peaks]
-        for title, before, after in zip(titles, [*then, then[-1]], now, strict=False)
+        for title, before, after in zip(titles, then, now, strict=True)
     ]
 
 

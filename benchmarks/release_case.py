@@ -51,16 +51,10 @@ def main(source: str, method: str, validate: bool) -> dict[str, Any]:
     started = time.process_time()
     result, numbers = search(recording, method)
     seconds = [time.process_time() - started]
-    verdicts: list[float] = []
-
-    def note(progress: Any) -> None:
-        if not verdicts and getattr(progress, "finding", None):
-            verdicts.append(time.process_time() - started)
-
     if validate:
         started = time.process_time()
-        check: Any = subpop.validate(recording, result, threads=1, progress=note)
-        seconds += [time.process_time() - started, *verdicts]
+        check: Any = subpop.validate(recording, result, threads=1)
+        seconds.append(time.process_time() - started)
         numbers += [check.p_value, check.accuracy, *check.cross_validation.selection_frequency]
     status = Path("/proc/self/status").read_text()
     return {
