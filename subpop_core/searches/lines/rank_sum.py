@@ -40,7 +40,7 @@ class RankSumTest:
 
 
 def rank_sum_nanoseconds(recording: Recording, labellings: int) -> float:
-    return recording.n_neurons * (20_000 + recording.n_trials**2 * (10 + 3 * labellings))
+    return recording.n_neurons * (20_000 + recording.n_trials**2 * (7 + 2 * labellings))
 
 
 def least_p_value(first: int, second: int) -> float:

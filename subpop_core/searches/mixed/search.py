@@ -147,7 +147,8 @@ def estimate_seconds(
         Sides.of(recording, settings.test_where)
         spread += 1.5 * selection_work(recording, settings)
     work = spread / min(Control(threads).thread_count, 3) + fit_work(*shape, SCALES)
-    return 0.02 + seconds_here(work)
+    # The machine's pace is that of the distances, which narrow vectors slow more than this work.
+    return 0.02 + seconds_here(0.65 * work)
 
 
 def require_searchable(recording: Recording) -> None:
