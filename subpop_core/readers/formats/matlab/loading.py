@@ -33,7 +33,8 @@ def _version_5(file: File) -> Iterator[tuple[str, Any]]:
     else:
         with file.path.open("rb") as stream:
             # The nameless variable holds the insides of objects: undecodable, and often huge.
-            packed = [part.getbuffer() for name, part in matlab.varmats_from_mat(stream) if name]
+            variables = matlab.varmats_from_mat(stream)
+            packed = [memoryview(part.getvalue()) for name, part in variables if name]
         limits.UNPACKED_SIZE.check(sum(map(unpacked_size, packed)), file.name)
         parts = map(checked, packed)
     for part in parts:
