@@ -105,8 +105,10 @@ def test_app_py_serves_beside_files_that_shadow_the_standard_library_and_with_a_
 def test_app_server_is_a_wsgi_entry_and_compiles_the_other_kernels(tmp_path):
     precompile._mark().unlink(missing_ok=True)
     assert not precompile.is_done()
-    command = (sys.executable, "-m", "gunicorn", "--no-control-socket", "--bind", "127.0.0.1:0")
-    with Server(tmp_path, command=(*command, "app:server"), cwd=PROJECT) as server:
+    # In a file, since older gunicorns pass over an unknown setting but refuse an unknown flag.
+    (config := tmp_path / "gunicorn.py").write_text("control_socket_disable = True")
+    command = (sys.executable, "-m", "gunicorn", "--config", config, "--bind", "127.0.0.1:0")
+    with Server(tmp_path / "workspace", command=(*command, "app:server"), cwd=PROJECT) as server:
         server.wait_until_warm()
         assert_searches(server)
     assert precompile.is_done()
