@@ -8,9 +8,8 @@ INSTALL := $(BIN)/pip install
 run: $(VENV)/product
 	$(BIN)/subpop serve $(ARGS)
 
-# More workers than CI has cores, since the tests of servers and browsers often wait.
 test: kernels chromium
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/development
 	$(BIN)/ruff check .

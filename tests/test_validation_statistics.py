@@ -22,6 +22,7 @@ from subpop_core.searches.summed.reselection import winners
 from subpop_core.searches.summed.search import run
 from subpop_core.searches.summed.settings import SummedPopulationSettings
 from subpop_core.validation import rivals
+from subpop_core.validation.timing import TimingCheck
 
 ALGORITHMS = ["brute-force", "bottom-up", "top-down", "annealing"]
 
@@ -208,7 +209,8 @@ def test_a_search_too_long_to_repeat_is_tested_on_held_out_trials():
 
 @pytest.fixture
 def papers_codes_only(monkeypatch):
-    """The mixed code has a study of its own and would slow these."""
+    """The mixed code and "rate or timing" have studies of their own, and would slow these."""
+    monkeypatch.setattr(TimingCheck, "planned", lambda *_: None)
     monkeypatch.setattr(rivals, "KINDS", rivals.KINDS[:2])
 
 
