@@ -13,8 +13,10 @@ from io import StringIO
 from pathlib import Path
 from threading import Barrier
 from time import perf_counter
+from typing import Any
 
 import numpy as np
+import requests
 
 import subpop_core as subpop
 from subpop_core.searches.summed.kind import SUMMED_POPULATION
@@ -43,9 +45,29 @@ class Lesson:
     timings: list[tuple[str, float]]
 
 
+class _Browser(Visitor):
+    """Like a browser, it sends a request again if the server closes an idle connection under it."""
+
+    resent = 0
+
+    def _session(self) -> requests.Session:
+        http = super()._session()
+        send = http.send
+
+        def send_again_if_closed(request: Any, **options: Any) -> requests.Response:
+            try:
+                return send(request, **options)
+            except requests.ConnectionError:
+                _Browser.resent += 1
+                return send(request, **options)
+
+        vars(http)["send"] = send_again_if_closed
+        return http
+
+
 def attend(url: str, seed: int, bell: Barrier) -> Lesson:
     bell.wait(60)
-    visitor, runs, pages = Visitor(url, _TOKEN), [], []
+    visitor, runs, pages = _Browser(url, _TOKEN), [], []
     recording_id = visitor.simulate(_PRESET, seed)
     for algorithm in ALGORITHMS:
         runs.append(visitor.search(recording_id, algorithm))
@@ -83,7 +105,7 @@ def main() -> None:
         ThreadPoolExecutor(PEOPLE) as pool,
     ):
         server.wait_until_warm(2)
-        teacher = Visitor(server.url, _TOKEN)
+        teacher = _Browser(server.url, _TOKEN)
         teacher.long_search()
         teacher.wait("Best so far")
         started = perf_counter()
@@ -91,6 +113,7 @@ def main() -> None:
         with_checks = perf_counter() - started
         teacher.poll()
         still_running = teacher.has("run-poll")
+        replaced = server.log().count(" is ready") - 2
 
     seconds = max(lesson.answered for lesson in lessons) - started
     right, total = sum(map(right_answers, seeds, lessons)), PEOPLE * len(ALGORITHMS)
@@ -113,12 +136,14 @@ def main() -> None:
             slow <= MOST_STATUS_SECONDS,
         ),
         ("The long search ran throughout", "yes" if still_running else "no", "yes", still_running),
+        ("Web workers that had to be replaced", replaced, 0, replaced == 0),
     ]
     print_table(
         ("Measure", "Measured", "Target", "Met"),
         [(*row[:3], "yes" if row[3] else "NO") for row in rows],
     )
     print(f"95% of all {len(timings):,} callbacks answered within {all_slow * 1000:.0f} ms.")
+    print(f"{_Browser.resent} requests met a closed connection, and were sent again.")
     verdicts = sum(lesson.verdicts for lesson in lessons)
     print(f"The pages also started {verdicts} validations, all read after {with_checks:.1f} s.")
     if not rows[0][3]:
