@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..readers.columns import natural_key
 from ..recording import Recording
+from ..recording.columns import natural_key
 from ..studies.groups.columns import Values, column_title, is_text, short_names
 from ..studies.groups.results import GroupComparison
 from ..studies.groups.sentences import shown_names

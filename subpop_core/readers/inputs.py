@@ -7,8 +7,8 @@ from pathlib import Path
 from ..base.advice import Advice
 from ..base.errors import InputError
 from ..base.wording import listed
+from ..recording.columns import natural_key
 from . import names
-from .columns import natural_key
 from .files import File, unreadable_as
 from .formats.catalog import (
     FORMATS,

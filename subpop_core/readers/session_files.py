@@ -5,9 +5,9 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..recording.columns import natural_key
 from ..recording.pseudo_population import unused
 from . import names
-from .columns import natural_key
 from .formats.catalog import FORMATS, is_wanted
 from .gathering import gather
 

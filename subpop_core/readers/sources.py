@@ -9,8 +9,8 @@ from ..base.arrays import BoolArray, FloatArray, IntArray
 from ..base.wording import counted
 from ..recording import Metadata
 from ..recording.assembly import LooseSpikes
+from ..recording.columns import Column
 from ..recording.window import Window
-from .columns import Column
 
 Spans = tuple[FloatArray, FloatArray]
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..base.advice import Advice
+from ..base.cells import is_missing, is_number, number
 from ..base.wording import listed
-from .cells import is_missing, is_number, number
-from .columns import Column
+from ..recording.columns import Column
 from .reading import Reading
 
 AS_TYPED = "# labels: as typed"  # in a saved table whose labels would otherwise be merged

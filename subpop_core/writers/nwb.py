@@ -16,9 +16,9 @@ from pynwb.misc import Units
 
 from ..base.errors import InputError
 from ..readers import names
-from ..readers.columns import label_of
 from ..readers.formats.nwb.reader import LABEL, SAVED_TIMES, WINDOW
 from ..recording import Recording
+from ..recording.columns import label_of
 from ..recording.sessions import SAVED_MARK, was_joined
 from ..version import __version__
 

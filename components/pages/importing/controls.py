@@ -10,9 +10,9 @@ from typing import Any
 from dash import Input, Output, dcc, html, no_update
 
 from subpop_core.base.advice import comma_separated
-from subpop_core.readers.columns import natural_key
 from subpop_core.readers.options import CHOICES, LABELS, SWITCHES, ReadOptions
 from subpop_core.readers.reading import NONE, Choice, matching
+from subpop_core.recording.columns import natural_key
 
 from .. import fields, widgets
 from .attempt import Attempt, LeftOut

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError
+from ...recording.columns import label_of
 from .. import limits
-from ..columns import label_of
 from ..files import File, unreadable_as
 from .trees.nodes import as_objects
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ...recording.columns import Column
 from .. import names
-from ..columns import Column
 from ..files import File
 from ..reading import Reading
 from ..sources import Events, Source

@@ -8,7 +8,7 @@ import numpy as np
 from ...base.arrays import FloatArray
 from ...base.errors import InputError
 from ...recording.assembly import in_seconds
-from ..columns import Column, as_metadata, counting_labels
+from ...recording.columns import Column, as_metadata, counting_labels
 from ..names import only_for
 from ..reading import Reading
 from ..sources import Aligned, Continuous, Events, Source

@@ -8,8 +8,8 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.arrays import FloatArray, IntArray
 from ...base.errors import InputError
+from ...recording.columns import pieces
 from .. import limits
-from ..columns import pieces
 from ..plausibility import doubt
 from ..reading import Reading
 

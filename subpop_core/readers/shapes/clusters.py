@@ -7,8 +7,8 @@ import numpy as np
 from ...base.arrays import FloatArray
 from ...base.errors import InputError
 from ...base.wording import counted
+from ...recording.columns import Column, Groups
 from .. import limits
-from ..columns import Column, Groups
 from ..reading import Reading
 from ..sources import Continuous
 

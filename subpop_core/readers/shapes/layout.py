@@ -7,8 +7,8 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted
+from ...recording.columns import Column, Groups, as_metadata
 from .. import limits, names
-from ..columns import Column, Groups, as_metadata
 from ..plausibility import doubt
 from ..reading import NONE, Reading, matching
 from ..sources import Aligned, Continuous, Events, Source, spans_of

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...base.arrays import BoolArray, FloatArray
 from ...base.wording import listed
+from ...recording.columns import Column, Groups
 from .. import names
-from ..columns import Column, Groups
 from ..part_names import role_of_parts
 from ..reading import NONE, Reading, matching
 from ..trials.conditions import conditions

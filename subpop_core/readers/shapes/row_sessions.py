@@ -7,8 +7,8 @@ import numpy as np
 
 from ...base.advice import Advice
 from ...base.wording import listed
+from ...recording.columns import Column, Groups
 from .. import names
-from ..columns import Column, Groups
 from ..reading import Reading, matching
 from ..sources import Aligned
 from ..trials.absence import unrecorded

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...base.advice import Advice
 from ...base.arrays import FloatArray
+from ...base.cells import number
 from ...base.errors import InputError
 from ...base.wording import counted
+from ...recording.columns import Column, Groups
 from ...recording.window import checked_window
 from .. import limits, names
-from ..cells import number
-from ..columns import Column, Groups
 from ..options import PER_SECOND
 from ..reading import NONE, Reading
 from ..sources import Aligned, Spans, common_span, kept, spans_of

@@ -8,9 +8,9 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted
+from ...recording.columns import Column, Groups, as_metadata
 from ...recording.sessions import SAVED_MARK, SAVED_NOTE
 from .. import limits, names
-from ..columns import Column, Groups, as_metadata
 from ..plausibility import doubt
 from ..reading import Reading, matching
 from ..sources import Continuous, Source

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import BoolArray, FloatArray, IntArray
-from ..columns import Column, Groups, joined
+from ...recording.columns import Column, Groups, joined
 from ..sources import Events, kept
 
 ROLES = ("neuron", "stimulus", "repetition")

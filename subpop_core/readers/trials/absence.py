@@ -8,7 +8,7 @@ from ...base.advice import Advice
 from ...base.arrays import BoolArray, IntArray
 from ...base.errors import InputError
 from ...base.wording import counted
-from ..columns import Column, Groups
+from ...recording.columns import Column, Groups
 from ..reading import Reading
 
 _BUSY = 5  # spikes in its quietest trial, from which a neuron is never silent by chance

@@ -10,8 +10,8 @@ from ...base.advice import Advice
 from ...base.arrays import FloatArray
 from ...base.errors import InputError
 from ...base.wording import listed
+from ...recording.columns import natural_key
 from .. import limits
-from ..columns import natural_key
 from ..files import unreadable_as
 from ..reading import Reading
 from ..sources import Aligned, Continuous, Events, Source

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...base.advice import Advice
 from ...base.arrays import BoolArray
+from ...base.cells import number
 from ...base.errors import InputError
 from ...base.wording import counted, listed, named_neurons
-from ..cells import number
-from ..columns import Column, natural_key
+from ...recording.columns import Column, natural_key
 from ..reading import Reading, matching
 from ..sources import Continuous, kept
 

@@ -12,10 +12,10 @@ from ...base.errors import InputError
 from ...base.wording import counted, listed, named_neurons
 from ...recording import Metadata, Recording, label_positions
 from ...recording.assembly import LooseSpikes, stimulus_order, unit_hint
+from ...recording.columns import Column
 from ...recording.health.api import leave_out
 from ...recording.model import assemble
 from ...recording.window import Window, filled_part, rounded_outward, spoken_window
-from ..columns import Column
 from ..plausibility import check_plausible
 from ..reading import Choice, Reading
 from ..sources import Aligned, Continuous, Trials, kept

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...base.advice import Advice
 from ...base.arrays import BoolArray, FloatArray
+from ...base.cells import are_mostly_numbers, is_missing, is_number
 from ...base.errors import InputError
 from ...base.wording import counted, listed
 from ...recording import Metadata
+from ...recording.columns import Column, counting_labels, joined
 from .. import limits, names
-from ..cells import are_mostly_numbers, is_missing, is_number
-from ..columns import Column, counting_labels, joined
 from ..options import PER_SECOND
 from ..reading import NONE, Choice, Reading
 from ..sources import Continuous, Events, Trials, kept

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.arrays import FloatArray
 from ...base.wording import listed
-from ..columns import Column
+from ...recording.columns import Column
 from ..names import unit_in
 from ..part_names import are_conditions
 from ..reading import Reading

@@ -9,8 +9,8 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted, listed
+from ...recording.columns import Column
 from .. import names
-from ..columns import Column
 from ..reading import Choice, Reading, matching
 from ..sources import Continuous, Events, Trials
 from .events import has_onsets, trials_of, wanted_rows

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from ...recording import Metadata
+from ...recording.columns import Column, as_metadata
 from .. import names
-from ..columns import Column, as_metadata
 
 _BOOKKEEPING = ("id", "window_start", "window_stop")
 

@@ -10,10 +10,10 @@ from ...base.advice import Advice
 from ...base.arrays import BoolArray
 from ...base.errors import InputError
 from ...base.wording import counted, listed
-from ...readers.columns import Column, natural_key
 from ...readers.reading import matching
 from ...readers.trials.conditions import Condition, parse_condition
 from ...recording import Recording
+from ...recording.columns import Column, natural_key
 
 _OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _MOST_OFFERED, _MOST_NAMED = 12, 2

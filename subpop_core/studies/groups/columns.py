@@ -11,8 +11,8 @@ from ...base.advice import Advice
 from ...base.arrays import IntArray
 from ...base.errors import InputError
 from ...base.wording import counted, listed, named_neurons
-from ...readers.columns import natural_key
 from ...recording import Recording
+from ...recording.columns import natural_key
 from ...validation.neuron_table import coupling
 
 Values = Sequence[str | float | None]

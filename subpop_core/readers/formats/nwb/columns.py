@@ -6,7 +6,7 @@ import h5py
 import numpy as np
 
 from ....base.errors import InputError
-from ...columns import Column, label_of
+from ....recording.columns import Column, label_of
 from ..hdf5 import checked
 
 _DEEPEST = 3

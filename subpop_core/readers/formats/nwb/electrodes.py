@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import h5py
 import numpy as np
 
-from ...columns import Column, label_of
+from ....recording.columns import Column, label_of
 from .columns import groups_under, loaded, plain_columns, ragged
 
 _PLACE = "general/extracellular_ephys"

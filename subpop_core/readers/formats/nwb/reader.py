@@ -9,10 +9,10 @@ import numpy as np
 from ....base.advice import Advice
 from ....base.arrays import FloatArray
 from ....base.errors import InputError
+from ....recording.columns import Column, as_metadata, joined, label_of
 from ....recording.sessions import SAVED_MARK, SAVED_NOTE
 from ....recording.window import Window, checked_window
 from ... import limits
-from ...columns import Column, as_metadata, joined, label_of
 from ...files import File
 from ...plausibility import doubt_index
 from ...reading import Reading

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....base.cells import number
 from ....base.errors import InputError
-from ...cells import number
-from ...columns import Column, natural_key
+from ....recording.columns import Column, natural_key
 from ...files import File
 from ...reading import Reading
 from ...shapes.clusters import by_cluster

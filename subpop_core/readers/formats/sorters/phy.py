@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....base.cells import number
 from ....base.errors import InputError
 from ....base.wording import counted, listed
-from ...cells import number
-from ...columns import Column, as_metadata
+from ....recording.columns import Column, as_metadata
 from ...files import File
 from ...reading import Reading
 from ...shapes.clusters import by_cluster

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....base.errors import InputError
-from ...columns import Column, as_metadata
+from ....recording.columns import Column, as_metadata
 from ...files import File
 from ...reading import Reading
 from ...shapes.clusters import by_cluster, one_segment

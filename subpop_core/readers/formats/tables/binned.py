@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....base.advice import Advice
+from ....recording.columns import Column, Groups
 from ... import names
-from ...columns import Column, Groups
 from ...reading import Reading
 from ...shapes.bins import are_neuron_numbers, bin_width, binned_trains
 from ...shapes.layout import laid_out

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
-from ...cells import is_fraction, is_missing, is_number, number
+from ....base.cells import is_fraction, is_missing, is_number, number
 from ...names import is_unit, roles_in
 
 Row = list[str]

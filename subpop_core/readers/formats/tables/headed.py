@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....base.cells import number
 from ....base.errors import InputError
 from ....base.wording import listed
 from ... import names
-from ...cells import number
 from ...reading import Reading
 from ...shapes.bins import is_binned
 from ...shapes.roles import Guess

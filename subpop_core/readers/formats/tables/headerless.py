@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....base.cells import is_number
 from ....base.errors import InputError
 from ....base.wording import listed
-from ...cells import is_number
 from ...reading import Reading
 from ...shapes.roles import Guess
 from ...sources import Continuous, Source

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....base.arrays import FloatArray
+from ....base.cells import is_fraction, is_missing, is_number, number
 from ....base.errors import InputError
 from ....base.spreadsheet import unguarded
 from ....base.wording import counted
+from ....recording.columns import Column
 from ... import limits
-from ...cells import is_fraction, is_missing, is_number, number
-from ...columns import Column
 from ...names import stated_unit
 from ...reading import Reading
 from ...shapes.bins import is_binned

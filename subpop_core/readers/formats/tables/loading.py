@@ -13,10 +13,10 @@ import numpy as np
 import polars as pl
 
 from ....base.arrays import BoolArray, FloatArray
+from ....base.cells import is_missing, is_number, number
 from ....base.errors import InputError
 from ....base.spreadsheet import guarded, unguarded
-from ...cells import is_missing, is_number, number
-from ...columns import Column
+from ....recording.columns import Column
 from ...files import scratch_file
 from ...reading import Reading
 from ...shapes.roles import Rows

@@ -7,8 +7,8 @@ import numpy as np
 
 from ....base.errors import InputError
 from ....base.wording import counted
+from ....recording.columns import Column
 from ... import names
-from ...columns import Column
 from ...names import stated_unit
 from ...reading import Reading, matching
 from ...shapes.bins import are_counts

@@ -9,9 +9,9 @@ from itertools import islice
 from mmap import ACCESS_READ, mmap
 from pathlib import Path
 
+from ....base.cells import are_mostly_numbers, is_fraction, is_missing, is_number
 from ....base.errors import InputError
 from ... import limits
-from ...cells import are_mostly_numbers, is_fraction, is_missing, is_number
 from ...files import File
 from ...names import roles_in
 from ...reading import Reading

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....base.cells import number
 from ... import names
-from ...cells import number
 from .dialect import filled
 from .sheet import Table
 

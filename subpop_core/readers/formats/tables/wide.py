@@ -8,8 +8,8 @@ import numpy as np
 
 from ....base.arrays import FloatArray
 from ....base.errors import InputError
+from ....recording.columns import Column, Groups
 from ... import names
-from ...columns import Column, Groups
 from ...names import stated_unit
 from ...reading import Reading
 from ...shapes.bins import binned_trains, is_binned

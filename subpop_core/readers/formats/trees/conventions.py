@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ....base.errors import InputError
+from ....recording.columns import Column, counting_labels, label_of
 from ... import limits
-from ...columns import Column, counting_labels, label_of
 from ...plausibility import INSIST, doubt
 from ...reading import Reading
 from ...shapes.clusters import by_cluster, one_segment

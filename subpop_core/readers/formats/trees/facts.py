@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ....recording.columns import Column
 from ... import limits, names
-from ...columns import Column
 from ...part_names import role_of_parts
 from ...shapes.trains import Axis, Trains
 from ...sources import Events

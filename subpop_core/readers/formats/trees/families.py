@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ....recording.columns import natural_key
 from ... import names
-from ...columns import natural_key
 from ...part_names import make_one_whole, parts_among, stem_of
 from .nodes import is_cell, is_numbers, is_vector, is_words
 

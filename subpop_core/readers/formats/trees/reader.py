@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ....base.errors import InputError
+from ....recording.columns import pieces
 from ... import names
-from ...columns import pieces
 from ...files import File
 from ...part_names import are_conditions
 from ...reading import Reading, matching

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ....base.wording import listed
+from ....recording.columns import Column
 from ... import names
-from ...columns import Column
 from ...reading import NONE, Reading, matching
 from ...shapes.layout import names_stimuli
 from ...shapes.matrices import time_column, upright

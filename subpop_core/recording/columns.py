@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import BoolArray, FloatArray, IntArray
-from ..recording import Metadata
-from ..recording.assembly import grouping_order
-from .cells import is_missing, is_number, number
+from ..base.cells import is_missing, is_number, number
+from .assembly import Metadata, grouping_order
 
 
 @dataclass(frozen=True)
