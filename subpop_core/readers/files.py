@@ -43,7 +43,7 @@ class File:
         return self.path.open("rb")
 
     @property
-    def sized(self) -> Path:
+    def size_checked_path(self) -> Path:
         """The path, for a reader that loads the whole file."""
         limits.FILE_SIZE.check(self.path.stat().st_size, self.name)
         return self.path

@@ -21,15 +21,15 @@ from .formats.catalog import (
     has_known_ending,
 )
 from .formats.tables.layouts import read_events, read_table
+from .formats.tables.loading import without_totals
 from .formats.tables.sheet import Table
-from .formats.tables.totals import without_totals
 from .formats.tables.traits import looks_like_events
 from .gathering import gather
 from .reading import NONE, Choice, Reading, matching
 from .sources import Events, Source
 from .trials.combining import each_combined
 
-Groups = dict[Format, list[File]]
+FilesByFormat = dict[Format, list[File]]
 _PAIRS = {".stam": ".stad", ".stad": ".stam", ".res": ".clu", ".clu": ".res"}
 
 
@@ -38,13 +38,13 @@ def read_files(paths: Sequence[Path], reading: Reading, *, confined: bool) -> So
     files = gather(
         paths if confined else _with_companions(paths), reading.scratch, confined=confined
     )
-    sorter, sorted_files = _sorting(files)
+    sorter, sorted_files = _sorter_output(files)
     files = _without_named_events(
         [f for f in files if f not in sorted_files], sorted_files, reading, confined
     )
     groups = _by_format(files, sorted_files, reading)
     tabular = [file for one in list(groups) if one.kind == "table" for file in groups.pop(one)]
-    tables = _opened(tabular, len(files) + len(sorted_files), reading)
+    tables = _open_tables(tabular, len(files) + len(sorted_files), reading)
     if sorter:
         groups = {sorter: sorted_files}
     tables = _without_likely_events(tables, bool(groups), reading)
@@ -87,7 +87,7 @@ def _with_companions(paths: Sequence[Path]) -> Sequence[Path]:
     return [path, path.with_name(other)] if path.with_name(other).is_file() else paths
 
 
-def _sorting(files: list[File]) -> tuple[Format | None, list[File]]:
+def _sorter_output(files: list[File]) -> tuple[Format | None, list[File]]:
     """The sorter, if any, whose output is among the files, and that output."""
     for sorter in (one for one in FORMATS if one.lead):
         if any(re.fullmatch(sorter.lead, file.base.lower()) for file in files):
@@ -96,9 +96,9 @@ def _sorting(files: list[File]) -> tuple[Format | None, list[File]]:
     return None, []
 
 
-def _by_format(files: list[File], sorted_files: list[File], reading: Reading) -> Groups:
+def _by_format(files: list[File], sorted_files: list[File], reading: Reading) -> FilesByFormat:
     """Without what only happens to lie in a folder."""
-    groups: Groups = {}
+    groups: FilesByFormat = {}
     for file in files:
         if (file.was_given and not sorted_files) or has_known_ending(file):
             groups.setdefault(format_of(file), []).append(file)
@@ -115,7 +115,7 @@ def _by_format(files: list[File], sorted_files: list[File], reading: Reading) ->
     return {one: own for one, own in groups.items() if own}
 
 
-def _take_events(groups: Groups, has_sorting: bool, reading: Reading) -> None:
+def _take_events(groups: FilesByFormat, has_sorting: bool, reading: Reading) -> None:
     """A file of arrays lists the trials if its name alone says so, and other files hold spikes."""
     named = [(file, one) for one in groups for file in groups[one] if _lists_trials(file)]
     arrays = [(file, one) for file, one in named if one.kind == "set"]
@@ -135,13 +135,13 @@ def _take_events(groups: Groups, has_sorting: bool, reading: Reading) -> None:
 
 
 def _lists_trials(file: File) -> bool:
-    return names.sounds_like_events(file.stem) and names.spikiness(file.stem) < 2
+    return names.sounds_like_events(file.stem) and names.spike_name_score(file.stem) < 2
 
 
 def _may_hold_spikes(file: File, found: Format, reading: Reading) -> bool:
     if found is not TEXT:
         return True
-    tables = _opened([file], 2, reading.fork(reading.options)).values()
+    tables = _open_tables([file], 2, reading.fork(reading.options)).values()
     return not all(table.is_prose() or looks_like_events(table) for table in tables)
 
 
@@ -178,7 +178,7 @@ def _events_in(file: File, reading: Reading) -> Events:
             return found.reader.events(file, reading)
         if found.kind != "table":
             raise InputError(f"The events must be a table; {file.name} is not.", "events")
-        sheets = _opened([file], 1, reading)
+        sheets = _open_tables([file], 1, reading)
         likely = [name for name, sheet in sheets.items() if looks_like_events(sheet)]
         name = next(iter(sheets))
         if len(sheets) > 1:
@@ -189,7 +189,7 @@ def _events_in(file: File, reading: Reading) -> Events:
         return read_events(sheets[name], reading)
 
 
-def _opened(files: Sequence[File], of_how_many: int, reading: Reading) -> dict[str, Table]:
+def _open_tables(files: Sequence[File], of_how_many: int, reading: Reading) -> dict[str, Table]:
     """Tables by file or sheet name. Among several, one without numbers is a README or a log."""
     tables: dict[str, Table] = {}
     for file in sorted(files, key=lambda file: natural_key(file.name)):

@@ -15,9 +15,9 @@ from ..base.wording import listed
 from ..recording import Recording
 from ..recording.pseudo_population import unused
 from .dandi.address import Address
+from .gathering import session_files
 from .inputs import events_at, read_files
 from .reading import NONE, Choice, Reading, matching
-from .session_files import session_files
 from .sessions import Sessions, cut_sessions, open_sessions
 from .sources import Continuous, Source
 from .trials.conditions import conditions

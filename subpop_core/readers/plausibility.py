@@ -20,7 +20,7 @@ OUT_OF_ORDER = "its values rise and fall, as rates, counts or waveforms do"
 _FEWEST = 10  # values, steps or trains from which a sign means something
 
 
-def doubt(reason: str, reading: Reading, way_out: str = INSIST) -> None:
+def refuse_unless_insisted(reason: str, reading: Reading, way_out: str = INSIST) -> None:
     """Refuse, unless the user insists."""
     reading.offer("insist")
     if not reading.options.insist:
@@ -37,7 +37,9 @@ def check_plausible(spikes: LooseSpikes, recording: Recording, reading: Reading)
         return []
     if not reading.guess:
         return [f"Check the source: {sign}."]
-    doubt(f"The numbers in {reading.guess} do not look like spike times: {sign}.", reading)
+    refuse_unless_insisted(
+        f"The numbers in {reading.guess} do not look like spike times: {sign}.", reading
+    )
     return reading.notes[-1:]
 
 
@@ -48,7 +50,7 @@ def are_out_of_order(rows: Sequence[np.ndarray]) -> bool:
     return len(steps) >= _FEWEST and bool(np.mean(steps < 0) > 0.25)
 
 
-def doubt_index(
+def check_index_overflow(
     trains: Sequence[np.ndarray], labels: Sequence[str], source: str, reading: Reading
 ) -> None:
     """An index that overflowed hands the end of one unit's spikes to the next unit."""
@@ -56,7 +58,7 @@ def doubt_index(
     for unit in range(1, len(trains)) if np.median(steps_back) < 1 else ():
         before, own = trains[unit - 1], trains[unit]
         if steps_back[unit] == 1 and len(before) and before[-1] <= own[0]:
-            doubt(
+            refuse_unless_insisted(
                 f"In {source}, the times of unit {labels[unit]} carry on from those of unit "
                 f"{labels[unit - 1]} and then run backwards: the index that divides them seems to "
                 "have overflowed.",

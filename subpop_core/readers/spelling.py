@@ -16,7 +16,7 @@ AS_TYPED = "# labels: as typed"  # in a saved table whose labels would otherwise
 _THOUSANDS = r"-?[1-9]\d{0,2}(?:MARK\d{3})+"
 
 
-def twins(labels: Iterable[str], role: str) -> dict[str, str]:
+def duplicate_spellings(labels: Iterable[str], role: str) -> dict[str, str]:
     """The labels that spell another one at greater length, and that other one.
 
     Neurons 1.1 and 1.10 are a channel and a unit; so are stimuli, if 1.2 to 1.9 lie between them.
@@ -38,7 +38,7 @@ def twins(labels: Iterable[str], role: str) -> dict[str, str]:
 
 
 def one_spelling(labels: Iterable[str], role: str, reading: Reading) -> dict[str, str]:
-    if not (same := twins(labels, role)):
+    if not (same := duplicate_spellings(labels, role)):
         return {}
     reading.offer("insist")
     if reading.options.insist:
@@ -73,7 +73,7 @@ def groups_thousands(cells: Sequence[str], mark: str) -> bool:
     return any(re.fullmatch(r"\d{3}", cell) for cell in plain)
 
 
-def ungrouped(column: Column, name: str, reading: Reading) -> Column:
+def without_thousands_marks(column: Column, name: str, reading: Reading) -> Column:
     """A column of times without its thousands separators."""
     cells = [cell for cell in column.distinct() if not is_missing(cell)]
     for mark in ",." if all(map(is_number, cells)) else "":

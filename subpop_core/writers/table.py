@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.spreadsheet import guarded
-from ..readers.spelling import AS_TYPED, twins
+from ..readers.spelling import AS_TYPED, duplicate_spellings
 from ..recording import Recording
 from ..recording.sessions import SAVED_MARK, was_joined
 from ..recording.window import rounded_outward
@@ -62,7 +62,11 @@ def _spelling_comment(recording: Recording) -> str:
         "stimulus": recording.stimuli,
         "trial": recording.trial_labels,
     }
-    return f"{AS_TYPED}\n" if any(twins(own, role) for role, own in labels.items()) else ""
+    return (
+        f"{AS_TYPED}\n"
+        if any(duplicate_spellings(own, role) for role, own in labels.items())
+        else ""
+    )
 
 
 def _window_comment(recording: Recording) -> str:

@@ -16,7 +16,7 @@ def test_a_new_format_is_found_by_its_contents_and_in_a_folder(saved, events, mo
         lines = file.path.read_text().splitlines()[1:]
         return Continuous(file.name, ["1", "2"], [np.array(one.split(), float) for one in lines])
 
-    toy = catalog.Format("Toy", "toy", "file", (".toy",), catalog.starts(b"TOY"))
+    toy = catalog.Format("Toy", "toy", "file", (".toy",), catalog.starts_with(b"TOY"))
     monkeypatch.setitem(sys.modules, f"{catalog.__package__}.toy", SimpleNamespace(read=read))
     monkeypatch.setattr(catalog, "FORMATS", (toy, *catalog.FORMATS))
     text = "TOY\n" + "\n".join(" ".join(map(str, train)) for train in CLOCKED)

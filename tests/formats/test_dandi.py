@@ -7,8 +7,8 @@ import pytest
 
 import subpop_core as subpop
 from subpop_core.readers.dandi.address import ARCHIVE, EXAMPLE, Address, archive, parsed
+from subpop_core.readers.dandi.reader import AssetStream, forget_blocks
 from subpop_core.readers.dandi.service import may_be_store
-from subpop_core.readers.dandi.stream import AssetStream, forget_blocks
 from subpop_dashboard.cli.main import main
 from subpop_dashboard.workspace.personal import PersonalWorkspace
 from subpop_dashboard.workspace.store.records import LOCAL

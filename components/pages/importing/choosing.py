@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import Input, Output, dcc, html
 
-from subpop_core.readers.formats.catalog import UNWANTED, wanted
+from subpop_core.readers.formats.catalog import UNWANTED, wanted_pattern
 from subpop_core.readers.limits import FILE_SIZE
 from subpop_core.writers.table import TEMPLATE
 
@@ -53,7 +53,7 @@ def drop_zone(title: str, *, adds: bool = False, compact: bool = False) -> html.
         **widgets.data(
             route=links.page("/upload"),
             adds="yes" if adds else "",
-            wanted=wanted(),
+            wanted=wanted_pattern(),
             unwanted=UNWANTED,
             limit=f"{FILE_SIZE.most:.0f}",
         ),

@@ -49,11 +49,11 @@ def listing(address: Address, service: Service) -> Listing:
 def _listing(address: Address, service: Service) -> Listing:
     if address.dandiset is None:
         return Listing(address, [_by_id(str(address.asset), service)])
-    version = address.version or _latest(address.dandiset, service)
+    version = address.version or _latest_version(address.dandiset, service)
     route = f"/dandisets/{address.dandiset}/versions/{version}"
     what = f"dandiset {address.dandiset} in version {version}"
     path = _by_id(address.asset, service).path if address.asset else address.path
-    assets = _under(path, f"{route}/assets/", what, service)
+    assets = _assets_under(path, f"{route}/assets/", what, service)
     if exact := [asset for asset in assets if asset.path == path]:
         assets = exact
     else:
@@ -70,9 +70,11 @@ def _listing(address: Address, service: Service) -> Listing:
     return Listing(pinned, assets, str(about.get("name") or ""), credit)
 
 
-def _latest(dandiset: str, service: Service) -> str:
+def _latest_version(dandiset: str, service: Service) -> str:
     about = service.json(f"/dandisets/{dandiset}/", f"dandiset {dandiset}")
-    return _word((about["most_recent_published_version"] or about["draft_version"])["version"])
+    return _safe_in_route(
+        (about["most_recent_published_version"] or about["draft_version"])["version"]
+    )
 
 
 def _by_id(asset: str, service: Service) -> Asset:
@@ -81,14 +83,16 @@ def _by_id(asset: str, service: Service) -> Asset:
     return Asset(asset, about.get("path") or f"{asset}.nwb", about["contentSize"] + 0, is_zarr)
 
 
-def _under(path: str, route: str, what: str, service: Service) -> list[Asset]:
+def _assets_under(path: str, route: str, what: str, service: Service) -> list[Asset]:
     assets: list[Asset] = []
     query: Any = {"page_size": _PAGE, "order": "path"}
     query |= {"path": path} if path else {"glob": "*.nwb*"}
     while query:
         page = service.json(route, what, query)
         assets += [
-            Asset(_word(row["asset_id"]), row["path"], row["size"] + 0, bool(row.get("zarr")))
+            Asset(
+                _safe_in_route(row["asset_id"]), row["path"], row["size"] + 0, bool(row.get("zarr"))
+            )
             for row in page["results"]
         ]
         if len(assets) > _MOST_FILES:
@@ -98,7 +102,7 @@ def _under(path: str, route: str, what: str, service: Service) -> list[Asset]:
     return assets
 
 
-def _word(text: str) -> str:
+def _safe_in_route(text: str) -> str:
     """What goes into a route must not be able to leave it."""
     if not re.fullmatch(r"\w[\w.-]*", text):
         raise LookupError(text)

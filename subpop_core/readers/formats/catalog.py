@@ -40,13 +40,13 @@ class Format:
         return import_module(f"{__package__}.{self.module}")
 
 
-def starts(*signatures: bytes) -> Test:
+def starts_with(*signatures: bytes) -> Test:
     return lambda file: file.head(128).startswith(signatures)
 
 
 def _is_nwb(file: File) -> bool:
-    if file.suffix == ".nwb" or not starts(b"\x89HDF")(file):
-        return starts(b"\x89HDF")(file)
+    if file.suffix == ".nwb" or not starts_with(b"\x89HDF")(file):
+        return starts_with(b"\x89HDF")(file)
     import h5py
 
     with unreadable_as(file.name, "HDF5 file"), h5py.File(file.path, "r") as root:
@@ -54,10 +54,10 @@ def _is_nwb(file: File) -> bool:
 
 
 _PICKLES = (".pkl", ".pickle", ".p", ".joblib", ".pt")
-_is_pickle = starts(b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
-_is_matlab = starts(b"MATLAB 5", b"MATLAB 7")
-_is_office = starts(b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_is_columnar = starts(b"PAR1\x15", b"ARROW1")
+_is_pickle = starts_with(b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
+_is_matlab = starts_with(b"MATLAB 5", b"MATLAB 7")
+_is_office = starts_with(b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_is_columnar = starts_with(b"PAR1\x15", b"ARROW1")
 _SHEETS, _COLUMNAR = (".xlsx", ".xlsm", ".xls", ".ods"), (".parquet", ".pqt", ".feather", ".arrow")
 _PHY = r"spike_(clusters|templates)\.npy|params\.py|cluster_.*\.[ct]sv"
 _ALF = r"\w+\.[\w.-]+\.(npy|pqt|parquet|csv|tsv)"
@@ -66,7 +66,7 @@ _SAVED_SORTING = r"numpysorting_info\.json|sorting_cached\.npz"
 
 
 def _is_numpy(file: File) -> bool:
-    return file.suffix == ".npz" or starts(b"\x93NUMPY")(file)
+    return file.suffix == ".npz" or starts_with(b"\x93NUMPY")(file)
 
 
 FORMATS = (
@@ -80,7 +80,7 @@ FORMATS = (
     ),
     MATLAB := Format("MATLAB", "matlab.reader", "set", (".mat",), _is_matlab),
     NWB := Format("NWB", "nwb.reader", "file", (".nwb",), _is_nwb),
-    Format("HDF5", "plain_hdf5", "set", (".h5", ".hdf5"), starts(b"\x89HDF"), is_common=True),
+    Format("HDF5", "plain_hdf5", "set", (".h5", ".hdf5"), starts_with(b"\x89HDF"), is_common=True),
     Format("NumPy", "numpy_files", "set", (".npy", ".npz"), _is_numpy, is_common=True),
     Format("Spike Train Analysis Toolkit", "toolkit", "set", (".stam", ".stad")),
     Format("NeuroExplorer, Plexon or Spike2", "vendor", "file", (".nex", ".plx", ".smr")),
@@ -114,7 +114,7 @@ def has_known_ending(file: File) -> bool:
     return any(file.suffix in one.endings for one in FORMATS)
 
 
-def wanted() -> str:
+def wanted_pattern() -> str:
     """A pattern for the lower-case paths that could matter, which a browser understands too."""
     endings = [f".*{re.escape(ending)}" for one in FORMATS for ending in one.endings]
     parts = [part for one in FORMATS for part in (one.lead, one.members) if part]
@@ -123,4 +123,4 @@ def wanted() -> str:
 
 def is_wanted(name: str) -> bool:
     """Whether a file inside a folder or archive could matter. Raw traces never do."""
-    return not re.search(UNWANTED, name.lower()) and bool(re.search(wanted(), name.lower()))
+    return not re.search(UNWANTED, name.lower()) and bool(re.search(wanted_pattern(), name.lower()))

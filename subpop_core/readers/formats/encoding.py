@@ -26,7 +26,7 @@ _SCIENCE_SIGNS = "°µ±×²³–—‘’“”…·€½¼‰§\u00a0"
 
 def as_utf8(file: File, reading: Reading) -> Path:
     """The file itself if it is fit to parse, else a converted copy."""
-    with file.sized.open("rb") as stream:
+    with file.size_checked_path.open("rb") as stream:
         head = stream.read(2**16)
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
     if given := reading.options.encoding:

@@ -12,7 +12,7 @@ from ..files import File
 
 
 @contextmanager
-def sealed(file: File, is_read: Callable[[str], bool]) -> Iterator[h5py.File]:
+def open_self_contained(file: File, is_read: Callable[[str], bool]) -> Iterator[h5py.File]:
     """Refuses links and storage outside the file wherever `is_read` says that we will look.
 
     Elsewhere, as in raw traces, they are common and harmless: given a stream instead of a path,
@@ -33,7 +33,7 @@ def sealed(file: File, is_read: Callable[[str], bool]) -> Iterator[h5py.File]:
         yield root
 
 
-def checked(dataset: Any, source: str) -> Any:
+def checked_dataset(dataset: Any, source: str) -> Any:
     """The dataset, once it is known to lie in the file and to fit in memory."""
     if isinstance(dataset, h5py.Dataset):
         if dataset.external or dataset.is_virtual:

@@ -1,15 +1,18 @@
 """NumPy's .npy and .npz."""
 
+import zipfile
 from collections.abc import Sequence
 from typing import Any
 
-from ...recording.columns import Column
-from .. import names
-from ..files import File
+import numpy as np
+
+from ...base.errors import InputError
+from ...recording.columns import Column, label_of
+from .. import limits, names
+from ..files import File, unreadable_as
 from ..reading import Reading
 from ..sources import Events, Source
-from .arrays import load_archive, load_array
-from .trees.nodes import is_words, single
+from .trees.nodes import as_objects, is_words, single
 from .trees.reader import events_of_tree, read_tree, read_trees
 
 
@@ -37,3 +40,48 @@ def _load(file: File) -> Any:
 def _tree(file: File) -> dict[str, Any]:
     node = _load(file)
     return node if isinstance(node, dict) else {"": node}
+
+
+def load_array(file: File) -> Any:
+    with unreadable_as(file.name, "NumPy array"):
+        try:
+            # Mapping first checks the header's shape against the file, and cannot unpickle.
+            return as_node(np.load(file.size_checked_path, mmap_mode="r", allow_pickle=False))
+        except ValueError as error:
+            if not _is_pickled(error):
+                raise
+    raise InputError(
+        f"{file.name} is not an array of numbers. Subpop never loads pickled objects, which could "
+        "run code. Save plain numbers."
+    )
+
+
+def load_archive(file: File) -> dict[str, Any]:
+    """A pickled member is left undecoded."""
+    tree = {}
+    with unreadable_as(file.name, "NumPy archive"):
+        with zipfile.ZipFile(file.size_checked_path) as archive:
+            limits.UNPACKED_SIZE.check(sum(one.file_size for one in archive.infolist()), file.name)
+        with file.path.open("rb") as stream, np.load(stream, allow_pickle=False) as members:
+            for name in members:
+                try:
+                    tree[name] = as_node(np.asarray(members[name]))
+                except ValueError as error:
+                    if not _is_pickled(error):
+                        raise
+                    tree[name] = None
+    return tree
+
+
+def as_node(array: np.ndarray) -> Any:
+    """A record array is a struct of vectors, and text is a cell of strings."""
+    if array.dtype.names:
+        return {name: as_node(array[name]) for name in array.dtype.names}
+    if array.dtype.kind in "SUO":
+        cells = [one if isinstance(one, np.ndarray) else label_of(one) for one in array.flat]
+        return as_objects(cells, array.shape or (1,))
+    return np.array(array, ndmin=1) if array.dtype.kind in "biuf" else None
+
+
+def _is_pickled(error: ValueError) -> bool:
+    return "pickle" in str(error) or "Python objects" in str(error)

@@ -139,7 +139,7 @@ def _neo_events(segment: Any) -> dict[str, Events]:
 
 def _of_segments(segments: Sequence[Any], reading: Reading) -> Source:
     """Each segment is a trial, and an annotation names its stimulus."""
-    neurons, grid = _matched(segments)
+    neurons, grid = _trains_by_neuron(segments)
     first, last = np.full((2, len(neurons), len(segments)), [[[np.inf]], [[-np.inf]]])
     for place, train in grid.items():
         first[place], last[place] = _seconds(train.t_start)[0], _seconds(train.t_stop)[0]
@@ -181,7 +181,7 @@ def _lie_within(events: Events, starts: FloatArray, stops: FloatArray) -> bool:
     return bool(((onsets > starts + 1e-6) & (onsets < stops)).all())
 
 
-def _matched(segments: Sequence[Any]) -> tuple[list[str], dict[tuple[int, int], Any]]:
+def _trains_by_neuron(segments: Sequence[Any]) -> tuple[list[str], dict[tuple[int, int], Any]]:
     """The neurons, and the trains by (neuron, segment): by name if they recur, else in order."""
     lists = [list(segment.spiketrains) for segment in segments]
     keys = [[str(train.name or "") for train in trains] for trains in lists]

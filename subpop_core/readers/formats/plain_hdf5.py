@@ -13,8 +13,8 @@ from .. import limits
 from ..files import File, unreadable_as
 from ..reading import Reading
 from ..sources import Events, Source
-from .arrays import as_node
-from .hdf5 import sealed
+from .hdf5 import open_self_contained
+from .numpy_files import as_node
 from .trees.reader import events_of_tree, read_trees
 
 _DEEPEST = 12
@@ -48,7 +48,10 @@ def _tree(file: File) -> dict[str, Any]:
         members = {name: node(small[name], depth + 1) for name in sorted(small, key=natural_key)}
         return members | {n: one for n, one in _single_values(item).items() if n not in members}
 
-    with unreadable_as(file.name, "HDF5 file"), sealed(file, lambda name: True) as root:
+    with (
+        unreadable_as(file.name, "HDF5 file"),
+        open_self_contained(file, lambda name: True) as root,
+    ):
         return node(root, 0)
 
 

@@ -34,7 +34,9 @@ def read(file: File, reading: Reading) -> Continuous:
         ) from None
     with warnings.catch_warnings(action="ignore"):
         quiet = {"progress_bar": False} if file.suffix == ".plx" else {}
-        reader = getattr(rawio, _READERS[file.suffix])(filename=str(file.sized), **quiet)
+        reader = getattr(rawio, _READERS[file.suffix])(
+            filename=str(file.size_checked_path), **quiet
+        )
         reader.parse_header()
         limits.NEURONS.check(reader.spike_channels_count(), file.name)
         trains, groups = _trains(reader, reading)
@@ -48,7 +50,7 @@ def read(file: File, reading: Reading) -> Continuous:
     spikes = Continuous(
         file.name, list(trains), list(trains.values()), {}, tables, are_channels=True
     )
-    if (stretches := _stretches(reader, spikes)) is not None:
+    if (stretches := _recorded_intervals(reader, spikes)) is not None:
         spikes = replace(spikes, observed=[stretches] * len(trains))
     return without_group(spikes, groups, "unsorted", reading)
 
@@ -79,7 +81,7 @@ def _trains(reader: Any, reading: Reading) -> tuple[dict[str, FloatArray], list[
     return trains, groups
 
 
-def _stretches(reader: Any, spikes: Continuous) -> FloatArray | None:
+def _recorded_intervals(reader: Any, spikes: Continuous) -> FloatArray | None:
     """When the recording ran, if it paused. A signal sampled in bursts has spikes in its gaps."""
     count = reader.segment_count(0)
     stops = np.array([reader.segment_t_stop(0, index) for index in range(count - 1)])

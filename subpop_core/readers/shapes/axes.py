@@ -9,8 +9,7 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted, listed
-from ..names import best_for, is_timing
-from ..part_names import are_numbered, could_be_areas, role_of_parts
+from ..names import are_numbered, best_for, could_be_areas, is_timing, role_of_parts
 from ..reading import Reading
 from ..sources import Events
 from ..trials.events import has_onsets
@@ -29,7 +28,7 @@ GIVE_LAYOUT = Advice("layout", blank="ORDER", then=f", {_EXAMPLE}.")
 def with_roles(found: Trains, reading: Reading) -> Trains:
     """As the layout says; else neurons if there are onsets to cut at; else as the file suggests."""
     on_one_clock = _are_neurons(found, reading)
-    roles = ["neuron"] * len(found.axes) if on_one_clock else _likely(found, reading)
+    roles = ["neuron"] * len(found.axes) if on_one_clock else _likely_roles(found, reading)
     reading.offer("layout", ",".join(dict.fromkeys(roles)))
     if layout := reading.options.layout:
         terms = {role: size for role, size in _terms(layout) if role != "time"}
@@ -38,7 +37,7 @@ def with_roles(found: Trains, reading: Reading) -> Trains:
             return replace(found, index=grid(sizes), axes=tuple(map(Axis, terms)))
         roles = [next(iter(terms))] * (len(found.axes) - len(terms)) + list(terms)
     elif not on_one_clock:
-        _doubt_parts(found, roles, reading)
+        _check_areas_or_stimuli(found, roles, reading)
     if not roles:
         raise InputError(
             f"{found.source} has the shape {' × '.join(map(str, found.shape))}. If its spikes are "
@@ -57,7 +56,7 @@ def time_axis(reading: Reading, dimensions: int) -> int | None:
     return 0 if roles[0] == "time" else max(0, dimensions - len(roles) + roles.index("time"))
 
 
-def _likely(found: Trains, reading: Reading) -> list[str]:
+def _likely_roles(found: Trains, reading: Reading) -> list[str]:
     """Repetitions are taken to be there first, then neurons; and in the order of `ROLES`."""
     roles, shape = [axis.role for axis in found.axes], found.shape
     counts = [len(reading.events)] if reading.events else list(map(len, found.lists))
@@ -109,7 +108,7 @@ def _uneven_axes(found: Trains) -> list[int]:
     return (np.flatnonzero(np.ptp(lasts[:, 1:], axis=0)) + 1).tolist()
 
 
-def _doubt_parts(found: Trains, roles: list[str], reading: Reading) -> None:
+def _check_areas_or_stimuli(found: Trains, roles: list[str], reading: Reading) -> None:
     """Areas that pass for stimuli would be told apart perfectly."""
     for axis, role in zip(found.axes, roles, strict=False):
         labels, inner = axis.labels or [], "neuron," * (len(roles) > 2)
@@ -143,10 +142,10 @@ def _are_neurons(found: Trains, reading: Reading) -> bool:
         return True
     # Trains that are cut into trials end long before the onsets do.
     last = max((float(np.nanmax(train, initial=0)) for train in found.trains), default=0.0)
-    return last > _latest(timed[0]) / 2 and (simple or (not fits and len(timed[0]) > 2))
+    return last > _latest_time(timed[0]) / 2 and (simple or (not fits and len(timed[0]) > 2))
 
 
-def _latest(table: Events) -> float:
+def _latest_time(table: Events) -> float:
     numeric = {name: column for name, column in table.columns.items() if column.is_numeric()}
     timing = list(filter(is_timing, numeric)) or numeric
     return max((np.nanmax(numeric[name].numbers(), initial=0) for name in timing), default=0.0)

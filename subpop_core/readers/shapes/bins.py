@@ -10,7 +10,7 @@ from ...base.arrays import FloatArray, IntArray
 from ...base.errors import InputError
 from ...recording.columns import pieces
 from .. import limits
-from ..plausibility import doubt
+from ..plausibility import refuse_unless_insisted
 from ..reading import Reading
 
 _REFRACTORY = 0.002  # seconds
@@ -73,7 +73,7 @@ def are_neuron_numbers(values: np.ndarray, cells: int, width: float) -> bool:
     return width <= _REFRACTORY and sparse and len(values) > 20 and bool(np.mean(values > 1) > 0.4)
 
 
-def binned_trains(
+def trains_from_bins(
     rasters: Sequence[np.ndarray], source: str, reading: Reading, start: float = 0.0
 ) -> tuple[list[FloatArray], FloatArray]:
     """The trains, and the (trains, 2) time that each covers: NaN at its ends was not observed.
@@ -81,10 +81,10 @@ def binned_trains(
     Time runs along the last axis of each raster. `start` is the first bin's left edge, in bins.
     """
     width = bin_width(source, reading)
-    rows, bins, counts = zip(*map(_filled, rasters), strict=True)
+    rows, bins, counts = zip(*map(_nonzero_cells, rasters), strict=True)
     spikes = np.concatenate(counts)
     if are_neuron_numbers(spikes, sum(raster.size for raster in rasters), width):
-        doubt(
+        refuse_unless_insisted(
             f"The cells of {source} are seldom 1, unlike counts in bins of {width:g} s.",
             reading,
             "Check the bin width or, if they are, " + Advice("insist", True),
@@ -92,7 +92,7 @@ def binned_trains(
     if (spikes > 1).any():
         reading.note("Where a bin holds several spikes, they are spread evenly across it.")
     limits.SPIKES.check(int(spikes.sum()), source)
-    seen = list(map(_seen, rasters))
+    seen = list(map(_observed_edges, rasters))
     sizes = [np.bincount(r, c, len(s)) for r, c, s in zip(rows, counts, seen, strict=True)]
     times = (np.repeat(np.concatenate(bins), spikes) + within_bins(spikes) + start) * width
     trains = pieces(times, np.concatenate(sizes).astype(np.int64))
@@ -105,7 +105,7 @@ def within_bins(counts: np.ndarray) -> FloatArray:
     return (ranks + 0.5) / np.repeat(counts, counts)
 
 
-def _filled(raster: np.ndarray) -> tuple[IntArray, IntArray, IntArray]:
+def _nonzero_cells(raster: np.ndarray) -> tuple[IntArray, IntArray, IntArray]:
     """The row, the bin and the count of each cell with a spike, row by row."""
     if raster.flags.f_contiguous:  # as MATLAB's are; turning it would take longer than the rest
         turned = np.unravel_index(np.flatnonzero(raster.T > 0), raster.shape[::-1])
@@ -116,7 +116,7 @@ def _filled(raster: np.ndarray) -> tuple[IntArray, IntArray, IntArray]:
     return rows, bins, raster[np.unravel_index(cells, raster.shape)].astype(np.int64)
 
 
-def _seen(raster: np.ndarray) -> FloatArray:
+def _observed_edges(raster: np.ndarray) -> FloatArray:
     """(rows, 2) the edges, in bins, of what is not NaN."""
     rows, length = math.prod(raster.shape[:-1]), raster.shape[-1]
     if raster.dtype.kind != "f" or (known := raster == raster).all():

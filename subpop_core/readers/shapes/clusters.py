@@ -1,5 +1,6 @@
 """Spikes as a sorter gives them: one vector of times, and one of clusters."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from ...base.errors import InputError
 from ...base.wording import counted
 from ...recording.columns import Column, Groups
 from .. import limits
+from ..files import File
 from ..reading import Reading
 from ..sources import Continuous
 
@@ -37,3 +39,19 @@ def by_cluster(
 def one_segment(segments: Sequence[str], reading: Reading) -> str:
     question = "The sorting has several segments, each with its own clock. Which is wanted?"
     return reading.choose("variable", segments, None, question) if segments[1:] else segments[0]
+
+
+def one_folder(files: Sequence[File], lead: str, reading: Reading) -> tuple[str, list[File]]:
+    """The folder with a file named like `lead`, and the files that belong to no other such."""
+    folders = sorted({file.folder for file in files if re.fullmatch(lead, file.base.lower())})
+    chosen = folders[0]
+    if len(folders) > 1:
+        question = "There are several sortings, each with its own clock. Which is wanted?"
+        chosen = reading.choose("variable", [one or "." for one in folders], None, question)
+        chosen = "" if chosen == "." else chosen
+
+    def owner(file: File) -> str:
+        above = [one for one in folders if f"{file.folder}/".startswith(f"{one}/".lstrip("/"))]
+        return max(above, key=len, default=chosen)
+
+    return chosen, [file for file in files if owner(file) == chosen]

@@ -9,7 +9,7 @@ from ...base.errors import InputError
 from ...base.wording import counted
 from ...recording.columns import Column, Groups, as_metadata
 from .. import limits, names
-from ..plausibility import doubt
+from ..plausibility import refuse_unless_insisted
 from ..reading import NONE, Reading, matching
 from ..sources import Aligned, Continuous, Events, Source, spans_of
 from ..trials.absence import not_one_session, unrecorded
@@ -20,7 +20,7 @@ from .axes import GIVE_LAYOUT, with_roles
 from .trains import Trains
 
 
-def laid_out(found: Trains, reading: Reading) -> Source:
+def source_of_trains(found: Trains, reading: Reading) -> Source:
     if not found.trains:
         raise InputError(f"{found.source} holds no spike train. Export it again with its data.")
     found = _of_one_session(with_roles(found, reading), reading)
@@ -48,7 +48,9 @@ def _of_one_session(found: Trains, reading: Reading) -> Trains:
             continue
         choose = "For one of them, " + Advice("where", f"{name}={present[0]}")
         if names.is_session(name):
-            doubt(f"{found.source} holds {len(present)} recordings, by {name}.", reading, choose)
+            refuse_unless_insisted(
+                f"{found.source} holds {len(present)} recordings, by {name}.", reading, choose
+            )
         elif not found.axes[int(name[5:]) - 1].name:
             reading.note(f"The parts of {name} were taken to be recorded together. " + choose)
     return found if wanted.all() else found.keeping(wanted)
@@ -57,7 +59,9 @@ def _of_one_session(found: Trains, reading: Reading) -> Trains:
 def _on_one_clock(found: Trains, reading: Reading) -> Continuous:
     """Along an axis on which the trains follow each other, they are stretches of one neuron."""
     axes = list(range(len(found.axes)))
-    stretches = [] if reading.options.layout else [a for a in axes if _is_time(found, a)][:1]
+    stretches = (
+        [] if reading.options.layout else [a for a in axes if _runs_through_time(found, a)][:1]
+    )
     axes = [axis for axis in axes if axis not in stretches]
     neurons = found.grouped(axes)
     limits.NEURONS.check(len(neurons), found.source)
@@ -68,13 +72,13 @@ def _on_one_clock(found: Trains, reading: Reading) -> Continuous:
         reading.note(f"The trains of {found.source} that follow each other in time were joined.")
         parts = found.grouped(stretches)
         if len(found.trains) < len(parts) * len(neurons):
-            covers = _around(*_extremes(found, parts))
+            covers = _stretch_intervals(*_first_and_last_spikes(found, parts))
             observed = [covers[parts.codes[own]] for own in members]
     are_channels = len(axes) == 1 and found.axes[axes[0]].labels is not None
-    facts = {} if are_channels else _facts(found, neurons, trials=0)
+    facts = {} if are_channels else _neuron_metadata(found, neurons, trials=0)
     spikes = Continuous(
         found.source,
-        _named(found.labels(axes, neurons), facts, reading),
+        _neuron_names(found.labels(axes, neurons), facts, reading),
         trains,
         as_metadata(facts),
         found.tables,
@@ -86,21 +90,21 @@ def _on_one_clock(found: Trains, reading: Reading) -> Continuous:
     return spikes.keeping(np.array([len(axes) < 2 or len(train) > 0 for train in trains]))
 
 
-def _is_time(found: Trains, axis: int) -> bool:
+def _runs_through_time(found: Trains, axis: int) -> bool:
     parts = found.grouped([axis])
     busy = sum(map(len, found.trains)) >= len(parts) * (2 if len(parts) > 5 else 20)
     named = found.axes[axis].labels is not None and len(found.axes) == 1
-    return busy and not named and follow_each_other(*_extremes(found, parts))
+    return busy and not named and follow_each_other(*_first_and_last_spikes(found, parts))
 
 
-def _extremes(found: Trains, parts: Groups) -> tuple[np.ndarray, np.ndarray]:
+def _first_and_last_spikes(found: Trains, parts: Groups) -> tuple[np.ndarray, np.ndarray]:
     first, last = np.full(len(parts), np.inf), np.full(len(parts), -np.inf)
     np.fmin.at(first, parts.codes, [np.fmin.reduce(one, initial=np.inf) for one in found.trains])
     np.fmax.at(last, parts.codes, [np.fmax.reduce(one, initial=-np.inf) for one in found.trains])
     return first, last
 
 
-def _around(first: np.ndarray, last: np.ndarray) -> np.ndarray:
+def _stretch_intervals(first: np.ndarray, last: np.ndarray) -> np.ndarray:
     """Each stretch reaches halfway to its neighbours."""
     order = np.argsort(first)[: np.isfinite(first).sum()]
     between = (last[order][:-1] + first[order][1:]) / 2
@@ -109,7 +113,7 @@ def _around(first: np.ndarray, last: np.ndarray) -> np.ndarray:
     return covers
 
 
-def _facts(found: Trains, neurons: Groups, trials: int) -> dict[str, Column]:
+def _neuron_metadata(found: Trains, neurons: Groups, trials: int) -> dict[str, Column]:
     """What the neurons' own structs say, or a list that lies beside their trains."""
     scope = found.source.partition(" ")[0].rpartition(".")[0]
     beside = {
@@ -121,7 +125,7 @@ def _facts(found: Trains, neurons: Groups, trials: int) -> dict[str, Column]:
     return beside | found.constant_in(neurons)
 
 
-def _named(labels: list[str], facts: dict[str, Column], reading: Reading) -> list[str]:
+def _neuron_names(labels: list[str], facts: dict[str, Column], reading: Reading) -> list[str]:
     unique = [name for name, one in facts.items() if len(one.distinct()) == len(labels) > 1]
     picked = reading.choose_several("neuron_column", unique, NONE) if unique else []
     return facts[picked[0]].texts() if picked else labels
@@ -146,7 +150,7 @@ def _in_trials(found: Trains, reading: Reading) -> Aligned:
             f"{counted(len(neurons), 'neuron')} × {counted(len(trials), 'trial')}{named}. "
             "If they are ordered otherwise, " + GIVE_LAYOUT
         )
-    facts, lengths = _facts(found, neurons, len(trials)), list(map(len, found.trains))
+    facts, lengths = _neuron_metadata(found, neurons, len(trials)), list(map(len, found.trains))
     spans = spans_of(neurons.codes, trials.codes, found.spans)
     if stimulus_axes and spans is None:
         counts = np.bincount(trials.codes, lengths)[None]
@@ -155,7 +159,7 @@ def _in_trials(found: Trains, reading: Reading) -> Aligned:
     spikes = Aligned(
         times=np.concatenate(found.trains),
         trains=np.repeat(neurons.codes * len(trials) + trials.codes, lengths),
-        neurons=_named(found.labels(neuron_axes, neurons), facts, reading),
+        neurons=_neuron_names(found.labels(neuron_axes, neurons), facts, reading),
         trial_stimuli=stimuli,
         metadata=as_metadata(facts),
         source=found.source,

@@ -9,11 +9,11 @@ from ...base.arrays import BoolArray
 from ...base.wording import counted
 from ...recording.columns import pieces
 from .. import limits
-from ..plausibility import INSIST, OUT_OF_ORDER, are_out_of_order, doubt
+from ..plausibility import INSIST, OUT_OF_ORDER, are_out_of_order, refuse_unless_insisted
 from ..reading import Reading
 from ..trials.events import has_onsets
 from .axes import time_axis
-from .bins import are_counts, binned_trains, disorder, is_binned
+from .bins import are_counts, disorder, is_binned, trains_from_bins
 from .trains import Axis, Trains, grid
 
 
@@ -52,7 +52,7 @@ def trains_of_matrices(
     index = np.hstack([np.repeat(places, list(map(len, inner)), axis=0), np.vstack(inner)])
     axes = (Axis(),) * index.shape[1]
     if binned:
-        trains, spans = binned_trains(turned, source, reading)
+        trains, spans = trains_from_bins(turned, source, reading)
         return Trains(source, trains, index, axes, spans=spans)
     per_second = reading.per_second(unit, source)
     if disorder(largest, axis) > 0.9:  # as in a raster scaled to Hz
@@ -83,7 +83,7 @@ def check_order(rows: Sequence[np.ndarray], source: str, reading: Reading) -> No
         )
     else:
         reason = f"{source} does not look like spike times: {OUT_OF_ORDER}."
-        doubt(reason, reading, way_out(rows, reading))
+        refuse_unless_insisted(reason, reading, advice_on_refusal(rows, reading))
 
 
 def is_ragged(rows: Sequence[np.ndarray]) -> bool:
@@ -92,7 +92,7 @@ def is_ragged(rows: Sequence[np.ndarray]) -> bool:
     return gapless and bool(np.mean(lengths < lengths.max()) >= 0.5)
 
 
-def way_out(doubted: Sequence[np.ndarray], reading: Reading) -> str:
+def advice_on_refusal(doubted: Sequence[np.ndarray], reading: Reading) -> str:
     if not all(map(are_counts, doubted)):
         return INSIST
     reading.offer("bin_width")
@@ -119,7 +119,7 @@ def padding_of(rows: np.ndarray) -> BoolArray:
     return padding
 
 
-def upright(matrix: np.ndarray) -> np.ndarray:
+def with_spikes_as_rows(matrix: np.ndarray) -> np.ndarray:
     """[times; units] has a column a spike: its labels go up and down, as no train does."""
     if matrix.ndim != 2 or (time := time_column(matrix.T)) is None:
         return matrix

@@ -13,7 +13,7 @@ from ...base.arrays import BoolArray, FloatArray
 from ...base.wording import listed
 from ...recording.columns import Column, Groups
 from .. import names
-from ..part_names import role_of_parts
+from ..names import role_of_parts
 from ..reading import NONE, Reading, matching
 from ..trials.conditions import conditions
 
@@ -46,7 +46,7 @@ class Rows:
     def __len__(self) -> int:
         return len(self.times)
 
-    def lasts(self, column: Column, trial: Sequence[str] = ()) -> bool:
+    def changes_slowly(self, column: Column, trial: Sequence[str] = ()) -> bool:
         """Whether it describes stretches of the clock, or of each trial, and not single spikes."""
         trials = Groups.by([self.columns[name] for name in trial], len(self))
         shares = np.bincount(column.codes) / len(self)
@@ -121,7 +121,9 @@ class RoleFinder:
         doubtful = not likely and bool(self._varying(self.spare, known + self.chosen))
         neuron = self._pick("neuron_column", "neuron", likely, doubtful)
         areas = filter(names.is_area, self.spare) if neuron else ()
-        sites += [name for name in areas if self._parts_units(name, neuron, known + self.chosen)]
+        sites += [
+            name for name in areas if self._separates_units(name, neuron, known + self.chosen)
+        ]
         if self.options.neuron_column is None and (within := self._varying(sites, neuron)):
             # Sorters that say "cluster" also list a peak channel, which varies from spike to spike.
             drifts = "cluster" in "".join(neuron).lower() and "chan" in "".join(within).lower()
@@ -129,7 +131,7 @@ class RoleFinder:
             self.reading.note(f"Unit names repeat, so a neuron is named by {listed(neuron)}.")
         return neuron
 
-    def _parts_units(self, area: str, neuron: list[str], trial: list[str]) -> bool:
+    def _separates_units(self, area: str, neuron: list[str], trial: list[str]) -> bool:
         """A brain area may; not a waveform's area, a region that was touched, or one of a maze."""
         rows = self.rows.keeping(~self.rows.columns[area].blank())
         column, labels = rows.columns[area], rows.columns[area].distinct()
@@ -140,7 +142,7 @@ class RoleFinder:
             return True
         has_stimulus = self.likely["stimulus"] or self.options.stimulus or self.reading.events
         may_be_stimulus = (trial or self.options.trial_column) and not has_stimulus
-        return not (may_be_stimulus or rows.lasts(column, trial))
+        return not (may_be_stimulus or rows.changes_slowly(column, trial))
 
     def _trial(self) -> list[str]:
         likely = self.likely["trial"]

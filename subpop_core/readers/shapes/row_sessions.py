@@ -33,7 +33,7 @@ def of_wanted_sessions(rows: Rows, reading: Reading) -> Rows:
     return rows
 
 
-def telling_neurons_apart(facts: dict[str, Column], reading: Reading) -> list[str]:
+def session_columns(facts: dict[str, Column], reading: Reading) -> list[str]:
     """Those of the neurons' own columns by which they come from different sessions."""
     found = [name for name, one in facts.items() if names.is_session(name) and one.distinct()[1:]]
     if found:

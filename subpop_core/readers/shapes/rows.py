@@ -11,7 +11,7 @@ from ...base.wording import counted
 from ...recording.columns import Column, Groups, as_metadata
 from ...recording.sessions import SAVED_MARK, SAVED_NOTE
 from .. import limits, names
-from ..plausibility import doubt
+from ..plausibility import refuse_unless_insisted
 from ..reading import Reading, matching
 from ..sources import Continuous, Source
 from ..spelling import AS_TYPED, spelled_once
@@ -19,7 +19,7 @@ from ..trials.conditions import conditions, satisfying
 from ..trials.events import follow_each_other
 from .bins import within_bins
 from .roles import Guess, RoleFinder, Rows
-from .row_sessions import of_wanted_sessions, telling_neurons_apart, within_own_sessions
+from .row_sessions import of_wanted_sessions, session_columns, within_own_sessions
 from .row_trials import TrialColumns, cut_by_table, extremes
 
 
@@ -53,7 +53,7 @@ def source_of_rows(
     facts = {name: one for name, one in grouped.items() if one and name not in of_trials}
     wanted = satisfying(facts, len(neurons), "neuron", reading)
     metadata = as_metadata({name: one for name, one in facts.items() if name not in neuron})
-    sessions, whole = telling_neurons_apart(facts, reading), rows
+    sessions, whole = session_columns(facts, reading), rows
     rows = replace(
         rows, columns={name: one for name, one in rows.columns.items() if name not in facts}
     )
@@ -115,7 +115,11 @@ def _of_stretches(rows: Rows, trial: Sequence[str], reading: Reading) -> dict[st
     if not (columns := {name: one for name, one in rows.columns.items() if name in named}):
         return {}
     trials = Groups.by([rows.columns[name] for name in trial], len(rows))
-    return {n: c for n, c in columns.items() if rows.lasts(c) or (trial and c.per_group(trials))}
+    return {
+        n: c
+        for n, c in columns.items()
+        if rows.changes_slowly(c) or (trial and c.per_group(trials))
+    }
 
 
 def _check_one_clock(rows: Rows, source: str, reading: Reading) -> None:
@@ -123,7 +127,7 @@ def _check_one_clock(rows: Rows, source: str, reading: Reading) -> None:
     for name in names.best_for("block", rows.columns) if reading.events else ():
         parts = Groups.by([rows.columns[name]], len(rows))
         if len(parts) > 1 and not follow_each_other(*extremes(rows.times, parts)):
-            doubt(
+            refuse_unless_insisted(
                 f"The times in {source} start again with each {name}: they are not on one clock.",
                 reading,
                 "For one of them, " + Advice("where", f"{name}={rows.columns[name].distinct()[0]}"),

@@ -7,7 +7,7 @@ from posixpath import commonpath
 
 from ...base.advice import Advice
 from ...base.wording import listed
-from ..part_names import are_areas, count_up
+from ..names import are_areas, are_numbered_from_one
 from ..reading import Choice, Reading
 from ..sources import Aligned
 
@@ -50,7 +50,10 @@ def named_by_files(parts: dict[str, Aligned], reading: Reading) -> list[Aligned]
     namings = () if asked in FROM_NAMES else (told.get("stimulus", []), folders, stems(files))
     areas = next((one for one in namings if len(set(one)) > 1 and are_areas(set(one))), None)
     if areas and told.get("stimulus") == areas:
-        if count_up(set(areas)) and len({tuple(part.neurons) for part in parts.values()}) == 1:
+        if (
+            are_numbered_from_one(set(areas))
+            and len({tuple(part.neurons) for part in parts.values()}) == 1
+        ):
             areas = None  # the same neurons each time, and nothing else to name a stimulus
         else:
             del told["stimulus"]

@@ -12,7 +12,7 @@ from .. import names
 from ..options import PER_SECOND
 from ..reading import NONE, Reading, matching
 from ..sources import Aligned, Events
-from ..spelling import twins
+from ..spelling import duplicate_spellings
 from .absence import unrecorded
 from .events import Labelled, dropped, follow_each_other, has_onsets, labelled
 from .trial_columns import placed_columns
@@ -70,7 +70,7 @@ def _matched(
     spikes: Aligned, events: Events, keys: list[str], rows: Labelled
 ) -> tuple[IntArray, list[str]]:
     """The row of each of the spikes' trials, and the label of each row."""
-    same = twins([*spikes.labels(), *keys], "trial")
+    same = duplicate_spellings([*spikes.labels(), *keys], "trial")
     labels = [same.get(label, label) for label in spikes.labels()]
     position = {same.get(key, key): index for index, key in enumerate(keys)}
     unique = len(position) == len(keys) and len(set(labels)) == len(labels)

@@ -7,8 +7,7 @@ import numpy as np
 from ...base.arrays import FloatArray
 from ...base.wording import listed
 from ...recording.columns import Column
-from ..names import unit_in
-from ..part_names import are_conditions
+from ..names import are_conditions, unit_in
 from ..reading import Reading
 from ..sources import Events
 

@@ -74,7 +74,7 @@ def _odd_ones(spikes: Continuous) -> list[str]:
     return [
         name
         for name, train in plain.items()
-        if numbered > 1 and names.spikiness(name) < 2 and len(train) > 1
+        if numbered > 1 and names.spike_name_score(name) < 2 and len(train) > 1
         if len(train) == numbered
         or np.allclose(np.diff(train), train[1] - train[0], rtol=1e-3)
         or names.measures_something_else(name)

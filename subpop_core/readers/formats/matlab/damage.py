@@ -21,16 +21,16 @@ Framing = tuple[int, bytes]
 
 def unpacked_size(part: memoryview) -> int:
     """Of a file with one variable. A compressed one declares its size in its first bytes."""
-    kind, size = struct.unpack_from(f"{_order(part)}II", part, _HEADER)
+    kind, size = struct.unpack_from(f"{_byte_order(part)}II", part, _HEADER)
     if kind == _COMPRESSED:
         start = zlib.decompressobj().decompress(part[_HEADER + 8 : 4096], 8)
-        size = struct.unpack(f"{_order(part)}II", start)[1]
+        size = struct.unpack(f"{_byte_order(part)}II", start)[1]
     return size
 
 
-def checked(part: memoryview) -> bytes:
+def checked_variable(part: memoryview) -> bytes:
     """The same file, uncompressed. Raises ValueError if it is damaged."""
-    order, body = _order(part), part[_HEADER:]
+    order, body = _byte_order(part), part[_HEADER:]
     if struct.unpack_from(f"{order}I", body)[0] == _COMPRESSED:
         stream = zlib.decompressobj()
         body = memoryview(stream.decompress(body[8:], unpacked_size(part) + 16))
@@ -44,14 +44,16 @@ def object_title(part: bytes) -> str | None:
     view = memoryview(part)
     if 0 in view[:4]:  # version 4 has none
         return None
-    inner = list(_elements(next(_elements(view[_HEADER:], _order(view)))[1], _order(view)))
-    if not inner or struct.unpack_from(f"{_order(view)}I", inner[0][1])[0] & 0xFF != _OPAQUE:
+    inner = list(
+        _elements(next(_elements(view[_HEADER:], _byte_order(view)))[1], _byte_order(view))
+    )
+    if not inner or struct.unpack_from(f"{_byte_order(view)}I", inner[0][1])[0] & 0xFF != _OPAQUE:
         return None
     name, _, kind = (bytes(text).decode(errors="replace") for _, text in inner[1:4])
     return f"{name} (a {kind})"
 
 
-def _order(part: memoryview) -> str:
+def _byte_order(part: memoryview) -> str:
     return "<" if part[126:128] == b"IM" else ">"
 
 

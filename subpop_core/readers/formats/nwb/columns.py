@@ -1,19 +1,24 @@
 """NWB's tables in HDF5: a group with a dataset a column, and an index if it is ragged."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import h5py
 import numpy as np
 
 from ....base.errors import InputError
 from ....recording.columns import Column, label_of
-from ..hdf5 import checked
+from ..hdf5 import checked_dataset
 
 _DEEPEST = 3
 
+_PLACE = "general/extracellular_ephys"
+_POINTERS = ("electrodes", "peak_channel_id", "peak_channel", "max_electrode", "electrode_id")
+_PROBE_COLUMNS = ("group_name", "probe_id", "probe", "probe_name")
+
 
 def loaded(table: h5py.Group, name: str, source: str) -> np.ndarray:
-    return np.asarray(checked(table[name], source)[:])
+    return np.asarray(checked_dataset(table[name], source)[:])
 
 
 def ragged(table: h5py.Group, name: str, source: str) -> Sequence[np.ndarray]:
@@ -56,3 +61,49 @@ def groups_under(root: h5py.Group, place: str, depth: int = 0) -> Iterator[tuple
         if depth < _DEEPEST and "id" not in group and "data" not in group:
             for name in group:
                 yield from groups_under(root, f"{place}/{name}", depth + 1)
+
+
+@dataclass(frozen=True)
+class Sites:
+    """`areas` and `probes` have an entry a unit. A probe goes by several names."""
+
+    areas: list[str]
+    probes: list[set[str]]
+    all_probes: set[str]
+
+
+def sites_of(units: h5py.Group, own: dict[str, Column], source: str) -> Sites:
+    root, count = units.file, len(own["id"])
+    table = root.get(f"{_PLACE}/electrodes")
+    electrodes = plain_columns(table, source) if table is not None else {}
+    rows = _electrode_rows(units, electrodes["id"].texts(), source) if electrodes else [-1] * count
+
+    def of_units(name: str) -> list[str]:
+        if name in own or name not in electrodes:
+            return own[name].texts() if name in own else [""] * count
+        texts = electrodes[name].texts()
+        return [texts[row] if 0 <= row < len(texts) else "" for row in rows]
+
+    areas, probes = of_units("location"), list(zip(*map(of_units, _PROBE_COLUMNS), strict=True))
+    names = [set(probe) - {""} for probe in probes]
+    if "electrode_group" in units and h5py.check_ref_dtype(units["electrode_group"].dtype):
+        for unit, reference in enumerate(loaded(units, "electrode_group", source)[:count]):
+            group = root[reference]
+            names[unit].add(group.name.rpartition("/")[2])
+            if areas[unit].lower() in ("", "unknown"):
+                areas[unit] = label_of(group.attrs.get("location", ""))
+    everywhere = {place.rpartition("/")[2] for place, _ in groups_under(root, _PLACE)}
+    return Sites(areas, names, everywhere.union(*names))
+
+
+def _electrode_rows(units: h5py.Group, ids: list[str], source: str) -> list[int]:
+    """Each unit's first electrode, or -1. A column that refers to the table holds rows, not ids."""
+    name = next((name for name in _POINTERS if name in units), None)
+    if name is None or units[name].dtype.kind not in "iuf" or units[name].ndim != 1:
+        return [-1] * len(units["id"])
+    first = [row[0] if len(row) else np.nan for row in ragged(units, name, source)]
+    rows = {label: row for row, label in enumerate(ids)}
+    labels = list(map(label_of, first))
+    if "table" not in units[name].attrs and (name.endswith("_id") or set(labels) <= {*rows, ""}):
+        return [rows.get(label, -1) for label in labels]
+    return [int(value) if np.isfinite(value) else -1 for value in first]

@@ -14,12 +14,11 @@ from ....recording.sessions import SAVED_MARK, SAVED_NOTE
 from ....recording.window import Window, checked_window
 from ... import limits
 from ...files import File
-from ...plausibility import doubt_index
+from ...plausibility import check_index_overflow
 from ...reading import Reading
 from ...sources import Continuous, Events
-from ..hdf5 import sealed
-from .columns import groups_under, loaded, plain_columns, ragged
-from .electrodes import Sites, sites_of
+from ..hdf5 import open_self_contained
+from .columns import Sites, groups_under, loaded, plain_columns, ragged, sites_of
 
 # Columns that only our own writer makes.
 LABEL, SAVED_TIMES, WINDOW = "neuron_label", "aligned_spike_times", ("window_start", "window_stop")
@@ -28,7 +27,7 @@ _INVALID = "intervals/invalid_times"
 
 
 def read(file: File, reading: Reading) -> Continuous:
-    with sealed(file, _is_read) as root:
+    with open_self_contained(file, _is_read) as root:
         version = label_of(root.attrs.get("nwb_version", "")).removeprefix("NWB-")
         if not version.startswith("2"):
             raise InputError(
@@ -89,7 +88,7 @@ def _continuous(units: h5py.Group, source: str, reading: Reading) -> Continuous:
         if description is not None and SAVED_MARK in label_of(description[()]):
             reading.note(SAVED_NOTE)
     else:
-        doubt_index(trains, labels, source, reading)
+        check_index_overflow(trains, labels, source, reading)
     observed = ragged(units, "obs_intervals", source) if "obs_intervals" in units else None
     invalid, observed = _invalid_times(units.file, sites, observed, source)
     return Continuous(

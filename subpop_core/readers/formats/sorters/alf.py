@@ -11,13 +11,12 @@ from ....recording.columns import Column, as_metadata
 from ... import limits
 from ...files import File
 from ...reading import Reading
-from ...shapes.clusters import by_cluster
+from ...shapes.clusters import by_cluster, one_folder
 from ...sources import Continuous, Events
-from ..arrays import load_array
 from ..catalog import ALF, format_of
+from ..numpy_files import load_array
 from ..tables.layouts import read_events
-from ..trees.facts import as_columns
-from .folders import one_folder
+from ..trees.labels import as_columns
 
 _NOT_EVENTS = ("spikes", "clusters", "channels", "templates", "probes")
 

@@ -50,7 +50,7 @@ def read(files: Sequence[File], reading: Reading) -> Continuous:
 
 
 def _numbers(file: File) -> np.ndarray:
-    return np.array(file.sized.read_bytes().split(), dtype=float)
+    return np.array(file.size_checked_path.read_bytes().split(), dtype=float)
 
 
 def _stated_rate(files: Sequence[File]) -> float | None:
@@ -63,7 +63,7 @@ def _stated_rate(files: Sequence[File]) -> float | None:
 def _events(file: File) -> Events:
     """A line an event: milliseconds, and a description."""
     rows = re.findall(
-        r"^\s*([\d.e+]+)[ \t]*(.*?)\s*$", file.sized.read_text("latin-1"), re.MULTILINE
+        r"^\s*([\d.e+]+)[ \t]*(.*?)\s*$", file.size_checked_path.read_text("latin-1"), re.MULTILINE
     )
     onsets = np.array([row[0] for row in rows], dtype=float) / 1e3
     columns = {"onset": Column.of(onsets), "stimulus": Column.of(row[1] or "1" for row in rows)}

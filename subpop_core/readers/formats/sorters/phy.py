@@ -12,15 +12,14 @@ from ....base.wording import counted, listed
 from ....recording.columns import Column, as_metadata
 from ...files import File
 from ...reading import Reading
-from ...shapes.clusters import by_cluster
+from ...shapes.clusters import by_cluster, one_folder
 from ...sources import Continuous
 from ...trials.conditions import without_group
-from ..arrays import load_array
 from ..catalog import PHY
 from ..encoding import as_utf8
+from ..numpy_files import load_array
 from ..tables.loading import load_rows
 from ..tables.sheet import open_utf8
-from .folders import one_folder
 
 _RATE = re.compile(
     r"^[ \t]*sample_rate *= *(?:(?:np\.)?float\d*\()?['\"]?([\d._eE+]+)['\"]?\)?[ \t]*(?:#.*)?\r?$",

@@ -11,13 +11,12 @@ from ....base.errors import InputError
 from ....recording.columns import Column, as_metadata
 from ...files import File
 from ...reading import Reading
-from ...shapes.clusters import by_cluster, one_segment
+from ...shapes.clusters import by_cluster, one_folder, one_segment
 from ...sources import Source
-from ..arrays import load_archive, load_array
 from ..catalog import SPIKEINTERFACE
-from ..trees.facts import as_columns
+from ..numpy_files import load_archive, load_array
+from ..trees.labels import as_columns
 from ..trees.reader import read_tree
-from .folders import one_folder
 
 _SOURCE = "the SpikeInterface folder"
 
@@ -43,7 +42,7 @@ def read(files: Sequence[File], reading: Reading) -> Source:
 
 
 def _of_vector(description: File, vector: File, reading: Reading) -> Source:
-    info, rows = json.loads(description.sized.read_bytes()), load_array(vector)
+    info, rows = json.loads(description.size_checked_path.read_bytes()), load_array(vector)
     rate = reading.sampling_rate(float(info["sampling_frequency"]), _SOURCE)
     segment = one_segment([f"seg{one}" for one in np.unique(rows["segment_index"])], reading)
     own, ids = rows["segment_index"] == int(segment[3:]), np.array(info["unit_ids"])

@@ -12,7 +12,7 @@ _BYTES_PER_CELL = 8
 
 def tables(file: File, reading: Reading) -> dict[str, Table]:
     scan = pl.scan_parquet if file.head(4) == b"PAR1" else pl.scan_ipc
-    frame = scan(file.sized.resolve(), glob=False, hive_partitioning=False)
+    frame = scan(file.size_checked_path.resolve(), glob=False, hive_partitioning=False)
     schema = frame.collect_schema()
     has_times = any(map(_is_time, schema))
     cells = [

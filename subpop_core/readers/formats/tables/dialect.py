@@ -49,7 +49,7 @@ def is_comment(row: Row) -> bool:
     return not (tight and any(map(is_number, row[1:])) and not is_fraction(first[1:]))
 
 
-def filled(row: Row) -> Row:
+def without_trailing_blanks(row: Row) -> Row:
     """The row without its trailing empty cells."""
     width = len(row)
     while width and not row[width - 1]:
@@ -62,7 +62,9 @@ def find_separator(lines: Sequence[str]) -> str:
     content = [line for line in content if not line.lstrip().startswith(COMMENT_SIGNS)] or content
     for separator in "\t;|,":
         rows = _rows(content[:_MOST_TITLE_ROWS], separator)
-        if any(_header_strength(row) > 1 and not _mixed(row, separator) for row in rows):
+        if any(
+            _header_strength(row) > 1 and not _has_other_separator(row, separator) for row in rows
+        ):
             return separator
     if content and _header_strength([content[0].strip()]) and len(content[0].split()) < 3:
         lone = not re.search(r"[,;\t|]", content[0]) and "stimulus" in roles_in([content[0]])
@@ -87,16 +89,16 @@ def find_heading(rows: Sequence[Row], separator: str) -> Heading:
     """The header is the row with the most familiar names, else the last row of words."""
     top = rows[:_MOST_TITLE_ROWS]
     for index, (row, below) in enumerate(pairwise(top[:10])):
-        after = labels_after_bins(names := filled(row))
+        after = labels_after_bins(names := without_trailing_blanks(row))
         bins = len(bin_edges(names[: len(names) - after]))
-        if bins and _are_bins(filled(below)[-bins - after :][:bins]):
+        if bins and _are_bins(without_trailing_blanks(below)[-bins - after :][:bins]):
             return Heading(names, index + 1)
     data = [i for i, row in enumerate(rows) if not is_comment(row) and any(map(is_number, row))]
-    width = max((len(filled(rows[i])) for i in data[len(data) // 2 :]), default=0)
+    width = max((len(without_trailing_blanks(rows[i])) for i in data[len(data) // 2 :]), default=0)
     candidates = [_with_units_joined(_uncommented(row), separator) for row in top]
     strengths = [
         (_header_strength(names), not is_comment(row))
-        if _fits(names, row, width, separator)
+        if _could_be_header(names, row, width, separator)
         else (0, False)
         for names, row in zip(candidates, top, strict=True)
     ]
@@ -104,18 +106,18 @@ def find_heading(rows: Sequence[Row], separator: str) -> Heading:
     if strengths and (best := max(strengths))[0]:
         index = strengths.index(best)
         if best[0] > 1 or index < start:
-            return _below(candidates[index], index, rows)
+            return _heading_at(candidates[index], index, rows)
     if not data:
         return Heading([], 0)
     above = [i for i, row in enumerate(top[:start]) if any(row) and not is_comment(row)]
     worded = [i for i in above if not all(is_missing(cell) for cell in rows[i])]
     headers = [i for i in worded if not _is_units_row(rows[i]) and i not in data]
-    names = filled(candidates[headers[-1]]) if headers else []
-    widest = max(len(filled(rows[index])) for index in data)
+    names = without_trailing_blanks(candidates[headers[-1]]) if headers else []
+    widest = max(len(without_trailing_blanks(rows[index])) for index in data)
     if names and (len(names) in (width, widest) or (len(names) > width and separator != SPACES)):
-        return _below(names, headers[-1], rows)
+        return _heading_at(names, headers[-1], rows)
     if separator != SPACES and _numbers_its_columns(rows[start:]):
-        return Heading(filled(rows[start]), start + 1)
+        return Heading(without_trailing_blanks(rows[start]), start + 1)
     return Heading([], min(start, worded[-1] + 1) if worded else 0)
 
 
@@ -148,14 +150,14 @@ def _are_numbers(rows: Sequence[Row]) -> bool:
 
 def _divides(rows: Sequence[Row], separator: str) -> bool:
     divided = [row for row in rows if len(row) > 1]
-    if not divided or any(_mixed(row, separator) for row in divided):
+    if not divided or any(_has_other_separator(row, separator) for row in divided):
         return False
     if _are_numbers(divided):
         return True
     return sum(any(map(is_number, row)) for row in divided) > 0.6 * len(rows)
 
 
-def _mixed(row: Row, separator: str) -> bool:
+def _has_other_separator(row: Row, separator: str) -> bool:
     """Whether the row is really divided by commas or semicolons, with this beside them."""
     return separator in "\t " and len(row) > 1 and all(c.endswith((",", ";")) for c in row[:-1])
 
@@ -167,9 +169,9 @@ def _header_strength(row: Row) -> int:
     return roles if roles > 1 or not any(map(is_number, row)) else 0
 
 
-def _fits(names: Row, row: Row, width: int, separator: str) -> bool:
+def _could_be_header(names: Row, row: Row, width: int, separator: str) -> bool:
     """Whether the names could head rows of this width, unlike a sentence that uses such words."""
-    count = len(filled(names))
+    count = len(without_trailing_blanks(names))
     if is_comment(row):
         return count == width and (separator != SPACES or all(roles_in([name]) for name in names))
     if separator == SPACES:
@@ -208,8 +210,8 @@ def _is_units_row(row: Row) -> bool:
     )
 
 
-def _below(names: Row, index: int, rows: Sequence[Row]) -> Heading:
-    names = filled(names)
+def _heading_at(names: Row, index: int, rows: Sequence[Row]) -> Heading:
+    names = without_trailing_blanks(names)
     under = rows[index + 1] if index + 1 < len(rows) else []
     if len(names) > 1 and _is_units_row(under):
         units = [*under, *[""] * len(names)]
@@ -220,13 +222,13 @@ def _below(names: Row, index: int, rows: Sequence[Row]) -> Heading:
 
 def _numbers_its_columns(rows: Sequence[Row]) -> bool:
     """Whether the first row is a header of unit ids, or of pandas' 0, 1, 2."""
-    if len(rows) < 3 or len(first := filled(rows[0])) < 2:
+    if len(rows) < 3 or len(first := without_trailing_blanks(rows[0])) < 2:
         return False
     ids = first if first[0] else first[1:]
     if not all(cell.isdecimal() for cell in ids) or len(set(ids)) < len(ids):
         return False
     body = [row for row in rows[1:50] if any(row)]
-    if any(len(filled(row)) > len(first) for row in body):
+    if any(len(without_trailing_blanks(row)) > len(first) for row in body):
         return False
     if ids == [str(index) for index in range(len(ids))]:
         bins = len(ids) > 4 and all(number(cell) in (0, 1) for row in body for cell in row[1:])

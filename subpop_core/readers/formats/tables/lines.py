@@ -4,24 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....base.advice import Advice
 from ....base.arrays import FloatArray
 from ....base.cells import is_fraction, is_missing, is_number, number
 from ....base.errors import InputError
 from ....base.spreadsheet import unguarded
 from ....base.wording import counted
-from ....recording.columns import Column
-from ... import limits
+from ....recording.columns import Column, Groups
+from ... import limits, names
 from ...names import stated_unit
 from ...reading import Reading
-from ...shapes.bins import is_binned
-from ...shapes.layout import laid_out
+from ...shapes.bins import are_neuron_numbers, bin_width, is_binned, trains_from_bins
+from ...shapes.layout import source_of_trains
 from ...shapes.matrices import check_order, padding_of, trains_of_matrix
 from ...shapes.roles import Guess, Rows
 from ...shapes.rows import source_of_rows
-from ...shapes.trains import Trains
+from ...shapes.trains import Axis, Trains, grid
 from ...sources import Source
-from .binned import read_binned
-from .dialect import Row, bin_edges, filled
+from .dialect import Row, bin_edges, without_trailing_blanks
 from .sheet import Table
 
 
@@ -31,7 +31,7 @@ def read_lines(table: Table, reading: Reading, skipped: int = 0) -> Source:
     for line, row in table.rows():
         if len(row) == 1 and len(row[0]) > 15 and not row[0].strip("01"):
             row = list(row[0])  # a raster written without separators
-        rows.append(_numbers_in(filled(row[skipped:]), line, table))
+        rows.append(_numbers_in(without_trailing_blanks(row[skipped:]), line, table))
         if rows[-1].size:
             widths.add(len(row))
     longest = max(map(len, rows), default=0)
@@ -39,10 +39,10 @@ def read_lines(table: Table, reading: Reading, skipped: int = 0) -> Source:
         matrix = _padded(rows, table)
         if is_binned(matrix):  # where a blank line is no train: that would be a line of zeros
             matrix = matrix[~np.isnan(matrix).all(axis=1)]
-        return laid_out(trains_of_matrix(matrix, table.name, reading), reading)
+        return source_of_trains(trains_of_matrix(matrix, table.name, reading), reading)
     per_second = reading.per_second(None, table.name)
     trains = [row / per_second for row in rows]
-    return laid_out(Trains.listed(table.name, trains, per_second), reading)
+    return source_of_trains(Trains.listed(table.name, trains, per_second), reading)
 
 
 def read_labelled_lines(
@@ -56,7 +56,7 @@ def read_labelled_lines(
         if any(row) and row != table.heading.names:
             whole = row + [""] * (width - len(row))
             cells.append(whole[:labels] + whole[width - after : width])
-            trains.append(_numbers_in(filled(row[labels:stop]), line, table))
+            trains.append(_numbers_in(without_trailing_blanks(row[labels:stop]), line, table))
     columns = {
         name: Column.of(unguarded(row[index]) for row in cells)
         for index, name in enumerate(table.names[:labels] + table.names[width - after :])
@@ -88,7 +88,7 @@ def _padded(rows: Sequence[FloatArray], table: Table) -> FloatArray:
 
 def leading_labels(table: Table) -> int:
     """How many first columns of a table without a header hold words, or whole numbers only."""
-    rows = [filled(row) for row in table.sample]
+    rows = [without_trailing_blanks(row) for row in table.sample]
     if len(rows) < 2:
         return 0
     for index, name in enumerate(table.names[:4]):
@@ -131,3 +131,64 @@ def _numbers_in(cells: Row, line: int, table: Table) -> FloatArray:
             "it, or give the table a header such as neuron,stimulus,trial,time."
         )
     return np.array(values, dtype=float)
+
+
+def read_binned(
+    matrix: np.ndarray,
+    header: Sequence[str],
+    columns: dict[str, Column],
+    guess: Guess,
+    source: str,
+    reading: Reading,
+) -> Source:
+    """`header` names the bins, and `columns` label the rows."""
+    width = bin_width(source, reading)
+    start = _first_bin(header)
+    if start:
+        reading.note(f"By its header, the bins of {source} start at {start * width:g} s.")
+    neuron = reading.options.neuron_column or "+".join(guess.neuron)
+    neurons = [
+        n for n in columns if n in neuron.split("+") or names.roles_in([n]) & {"neuron", "site"}
+    ]
+    if columns and not (
+        names.best_for("trial", columns) or guess.trial or reading.options.trial_column
+    ):
+        within = [*neurons, *names.best_for("stimulus", columns)] if neurons else []
+        groups = Groups.by([columns[name] for name in within], len(matrix))
+        if len(groups) < len(matrix):
+            columns = columns | {"trial": Column.of(_positions_in_group(groups) + 1)}
+    rasters, filled = [matrix], matrix[matrix > 0]
+    could_be = columns and not neurons and not reading.options.insist
+    if could_be and are_neuron_numbers(filled, matrix.size, width):
+        ids = np.unique(filled)
+        owners = np.tile(np.arange(len(matrix)), len(ids))
+        columns = {name: column.take(owners) for name, column in columns.items()}
+        columns["neuron"] = Column.of(np.repeat(ids, len(matrix)))
+        rasters = [np.where(np.isnan(matrix), np.nan, matrix == one) for one in ids]
+        reading.offer("insist")
+        reading.note(
+            f"The cells of {source} are seldom 1, so each was read as the number of the neuron "
+            "that fired. If they are counts, " + Advice("insist", True)
+        )
+    trains, spans = trains_from_bins(rasters, source, reading, start)
+    if not columns:
+        return source_of_trains(
+            Trains(source, trains, grid([len(trains)]), (Axis(),), spans=spans), reading
+        )
+    return source_of_rows(Rows.of_trains(trains, columns, spans), guess, source, 1.0, reading)
+
+
+def _first_bin(header: Sequence[str]) -> float:
+    """Its left edge, in bins. Names that start at 0 or 1 may just count, so both mean 0."""
+    if len(edges := bin_edges(header)) < len(header) or not len(edges):
+        return 0.0
+    first = round(edges[0] / (edges[1] - edges[0]), 3)
+    return 0.0 if 0 <= first <= 1 else float(np.floor(first))
+
+
+def _positions_in_group(groups: Groups) -> np.ndarray:
+    """Each row's position within its group."""
+    ranks = np.empty(len(groups.codes), dtype=np.int64)
+    for rows in groups.split(np.arange(len(ranks))):
+        ranks[rows] = np.arange(len(rows))
+    return ranks

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import shutil
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -16,17 +17,24 @@ from ....base.arrays import BoolArray, FloatArray
 from ....base.cells import is_missing, is_number, number
 from ....base.errors import InputError
 from ....base.spreadsheet import guarded, unguarded
+from ....base.wording import listed
 from ....recording.columns import Column
+from ... import names
 from ...files import scratch_file
 from ...reading import Reading
 from ...shapes.roles import Rows
 from ...spelling import groups_thousands
-from .dialect import COMMENT_SIGNS, SPACED_CELL, SPACES
-from .sheet import Table
+from .dialect import COMMENT_SIGNS, SPACED_CELL, SPACES, split
+from .sheet import Table, open_utf8
 
 _SPACE = " \t\r\n\u00a0\ufeff\x00\x1a"
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+")
 _LIST_WRAPPING = r"np\.\w+|array|list|numeric\(0\)|dtype=\w+|^c\(|[\[\](){}]"
+
+_TOTAL = re.compile(
+    r"((grand |sub)?totals?|sum|summe|gesamt|mean|average|count|n ?=)(?![\w-])", re.IGNORECASE
+)
+_TAIL_BYTES, _MOST_ROWS = 2**18, 5
 
 
 def load_rows(
@@ -41,7 +49,9 @@ def load_rows(
 
     With `keep_blank` no row is left out, so that they match those of `load_matrix`.
     """
-    frame = _leniently(lambda plain: _collected(plain, labels, time, reading), table, reading)
+    frame = _collect_leniently(
+        lambda plain: _collect_rows(plain, labels, time, reading), table, reading
+    )
     columns = {name: _column(frame.drop_in_place(f"label{i}")) for i, name in enumerate(labels)}
     odd, first = (_column(frame.drop_in_place(name), guards=False) for name in ("odd", "first"))
     has_time = frame["time"].is_not_null().to_numpy(writable=True)
@@ -49,20 +59,20 @@ def load_rows(
     blanks = [column.blank() for column in columns.values()]
     worded, too_long = ~odd.blank(), frame["too_long"].to_numpy()
 
-    comments = _marked(first, lambda cell: cell.startswith(COMMENT_SIGNS))
+    comments = _rows_where(first, lambda cell: cell.startswith(COMMENT_SIGNS))
     comments &= np.any([worded, too_long, *blanks], axis=0)
     if time:
-        headers = _marked(odd, lambda cell: cell == time)
+        headers = _rows_where(odd, lambda cell: cell == time)
     else:
-        headers = _marked(first, lambda cell: cell and [cell] == table.heading.names[:1])
+        headers = _rows_where(first, lambda cell: cell and [cell] == table.heading.names[:1])
     data = ~(comments | headers) & (has_time | worded | ~np.all(blanks, axis=0))
     if len(long := np.flatnonzero(data & too_long)):
-        raise InputError(_too_long(frame["line"][int(long[0])], table))
+        raise InputError(_too_long_message(frame["line"][int(long[0])], table))
     if worded.any():
-        unknown = _marked(odd, lambda cell: not (is_missing(cell) or is_number(cell)))
+        unknown = _rows_where(odd, lambda cell: not (is_missing(cell) or is_number(cell)))
         if len(bad := np.flatnonzero(data & unknown)):
             cell = odd.labels[odd.codes[bad[0]]]
-            raise InputError(_not_a_number(frame["line"][int(bad[0])], cell, time, table))
+            raise InputError(_not_a_number_message(frame["line"][int(bad[0])], cell, time, table))
         times[worded] = odd.take(worded).numbers()
     rows = Rows(columns, times, has_time | worded)
     return rows if keep_blank else rows.keeping(data)
@@ -72,10 +82,12 @@ def load_matrix(table: Table, columns: Sequence[str], reading: Reading) -> Float
     """(columns, rows) numbers, NaN where a cell is empty."""
     positions = {name: str(index) for index, name in enumerate(table.names)}
     trimmed = pl.exclude("line").str.strip_chars(_SPACE)
-    frame = _leniently(lambda plain: _cells(plain).with_columns(trimmed).collect(), table, reading)
+    frame = _collect_leniently(
+        lambda plain: _cells(plain).with_columns(trimmed).collect(), table, reading
+    )
     commented = frame["0"].str.contains("^(# |##|%|//|```)").fill_null(False)
     if len(long := frame.filter(_is_too_long(table), ~commented)):
-        raise InputError(_too_long(long["line"][0], table))
+        raise InputError(_too_long_message(long["line"][0], table))
     matrix = np.full((len(columns), len(frame)), np.nan)
     for values, name in zip(matrix, columns, strict=True):
         cells = frame[positions[name]]
@@ -86,11 +98,13 @@ def load_matrix(table: Table, columns: Sequence[str], reading: Reading) -> Float
             if (value := number(cells[index])) is not None:
                 values[index] = value
             elif not is_missing(cells[index]):
-                raise InputError(_not_a_number(frame["line"][index], cells[index], name, table))
+                raise InputError(
+                    _not_a_number_message(frame["line"][index], cells[index], name, table)
+                )
     return matrix
 
 
-def _leniently(
+def _collect_leniently(
     collect: Callable[[Table], pl.DataFrame], table: Table, reading: Reading
 ) -> pl.DataFrame:
     if not _has_spaced_quotes(table):
@@ -99,7 +113,7 @@ def _leniently(
     return collect(_requoted(table, reading))
 
 
-def _too_long(line: int, table: Table) -> str:
+def _too_long_message(line: int, table: Table) -> str:
     return (
         f"Line {line:,} of {table.name} has more cells than the table's {len(table.names)} "
         "columns. Put quotes around labels and decimal commas that contain the separator, or "
@@ -107,7 +121,7 @@ def _too_long(line: int, table: Table) -> str:
     )
 
 
-def _not_a_number(line: int, cell: str, column: str | None, table: Table) -> str:
+def _not_a_number_message(line: int, cell: str, column: str | None, table: Table) -> str:
     if cell == "...":
         return (
             f"Line {line:,} of {table.name} has '...' where NumPy left out most of a long train. "
@@ -119,7 +133,7 @@ def _not_a_number(line: int, cell: str, column: str | None, table: Table) -> str
     )
 
 
-def _collected(
+def _collect_rows(
     table: Table, labels: Sequence[str], time: str | None, reading: Reading
 ) -> pl.DataFrame:
     def cell(name: str) -> pl.Expr:
@@ -136,10 +150,10 @@ def _collected(
     # Labels are trimmed later, once each. Only a row without a time can be a comment or a header.
     return frame.select(
         "line",
-        *(_coded(cell(name)).alias(f"label{index}") for index, name in enumerate(labels)),
+        *(_as_categorical(cell(name)).alias(f"label{index}") for index, name in enumerate(labels)),
         time=value,
-        odd=_coded(pl.when(value.is_null()).then(text)),
-        first=_coded(pl.when(value.is_null()).then(pl.col("0"))),
+        odd=_as_categorical(pl.when(value.is_null()).then(text)),
+        first=_as_categorical(pl.when(value.is_null()).then(pl.col("0"))),
         too_long=_is_too_long(table),
     ).collect(engine="streaming")
 
@@ -148,7 +162,7 @@ def _is_too_long(table: Table) -> pl.Expr:
     return (pl.col(str(len(table.names))).str.strip_chars(_SPACE) != "").fill_null(False)
 
 
-def _marked(column: Column, test: Callable[[str], object]) -> BoolArray:
+def _rows_where(column: Column, test: Callable[[str], object]) -> BoolArray:
     return np.array([bool(test(label)) for label in column.labels], dtype=bool)[column.codes]
 
 
@@ -205,7 +219,7 @@ def is_list(cell: str) -> bool:
     return several or cell.startswith(("[", "c(", "array(", "{"))
 
 
-def _coded(text: pl.Expr) -> pl.Expr:
+def _as_categorical(text: pl.Expr) -> pl.Expr:
     return text.cast(pl.Categorical(pl.Categories.random()))
 
 
@@ -247,3 +261,31 @@ def _requoted(table: Table, reading: Reading) -> Table:
                 )
             writer.writerow(row)
     return replace(table, path=copy)
+
+
+def without_totals(table: Table, reading: Reading) -> Table:
+    size = table.path.stat().st_size
+    with table.path.open("rb") as stream:
+        stream.seek(max(0, size - _TAIL_BYTES))
+        lines = stream.read().splitlines(keepends=True)[1:]
+    rows = [split(line.decode(errors="replace"), table.separator) for line in lines[-20:]]
+    firsts = [next(filter(None, row), "") for row in rows]
+    labels = [next(filter(None, row), "") for row in table.sample]
+    totals: list[str] = []
+    while rows and len(totals) < _MOST_ROWS:
+        row, first = rows.pop(), firsts.pop()
+        # A stimulus may be called "mean", but then it recurs, and its rows are complete.
+        complete = len(row) == len(table.names) > 2 and all(row) and names.roles_in(table.names[:1])
+        if first and (
+            complete or not _TOTAL.match(first) or first in firsts or labels.count(first) > 1
+        ):
+            break
+        size -= len(lines.pop())
+        totals += [first] * bool(first)
+    if not totals:
+        return table
+    shutil.copyfile(table.path, copy := scratch_file(reading.scratch))
+    with copy.open("r+b") as stream:
+        stream.truncate(size)
+    reading.note(f"Skipped the closing {listed(map(repr, reversed(totals)))} of {table.name}.")
+    return open_utf8(copy, table.name, table.separator if table.has_header else None)

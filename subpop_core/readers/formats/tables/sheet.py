@@ -20,11 +20,11 @@ from .dialect import (
     Heading,
     Row,
     bin_edges,
-    filled,
     find_heading,
     find_separator,
     is_comment,
     split,
+    without_trailing_blanks,
 )
 
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 1000, 300_000
@@ -59,7 +59,7 @@ class Table:
     def names(self) -> list[str]:
         """One distinct name a column; a column without one goes by its number."""
         given = self.heading.names
-        widths = {len(filled(row)) for row in self.sample}
+        widths = {len(without_trailing_blanks(row)) for row in self.sample}
         if not given:
             given = [""] * max(widths, default=0)
         elif max(widths, default=0) == len(given) + 1 and self._starts_with_row_names():
@@ -112,7 +112,7 @@ class Table:
         """How many comments below the heading have the shape of a row of data."""
         with self.path.open("rb") as stream, mmap(stream.fileno(), 0, access=ACCESS_READ) as text:
             lines = re.findall(rb"\n# ([^\n]*)", text)
-        rows = [filled(split(line.decode(), self.separator)) for line in lines]
+        rows = [without_trailing_blanks(split(line.decode(), self.separator)) for line in lines]
         above = sum(map(is_comment, self.top[1 : self.heading.start]))
         return sum(len(row) == len(self.names) and any(map(is_number, row)) for row in rows[above:])
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....base.cells import number
 from ... import names
-from .dialect import filled
+from .dialect import without_trailing_blanks
 from .sheet import Table
 
 _WIDEST_EVENTS = 500
@@ -51,23 +51,23 @@ def rows_rise(table: Table, last_columns: int) -> bool:
     return len(steps) > 0 and bool(np.mean(steps >= 0) > 0.95)
 
 
-def repeats(table: Table, name: str) -> bool:
+def has_repeats(table: Table, name: str) -> bool:
     cells = [cell for cell in table.cells(name) if cell != "0"] or table.cells(name)
     few = len(table.sample) < 8 and len(set(cells)) < len(cells)
     return few or len(set(cells)) <= len(table.sample) / 2
 
 
-def has_labels(table: Table, columns: Sequence[str]) -> bool:
+def has_label_column(table: Table, columns: Sequence[str]) -> bool:
     """Whether some full column holds repeated whole numbers, which times would not be."""
     return any(
         len(table.cells(name)) == len(table.sample)
         and not table.has_fractions(name)
-        and repeats(table, name)
+        and has_repeats(table, name)
         for name in columns
-    ) and not are_counts(table, columns, None)
+    ) and not holds_binned_counts(table, columns, None)
 
 
-def are_counts(table: Table, columns: Sequence[str], clock: str | None) -> bool:
+def holds_binned_counts(table: Table, columns: Sequence[str], clock: str | None) -> bool:
     """Whether the cells are zeros and ones or so, in bins that the clock, if any, spaces evenly."""
     if clock:
         steps = np.diff(_values(table, clock))
@@ -79,13 +79,15 @@ def are_counts(table: Table, columns: Sequence[str], clock: str | None) -> bool:
     return bool(cells) and set(cells) <= set(range(10)) and cells.count(0) > len(cells) / 3
 
 
-def numbered(columns: Sequence[str]) -> bool:
+def differ_only_in_numbers(columns: Sequence[str]) -> bool:
     return len({re.sub(r"\d+", "", name) for name in columns[1:]}) == 1
 
 
-def overflows(table: Table) -> bool:
+def rows_overrun_header(table: Table) -> bool:
     """Whether rows go on past the header, by varying amounts; a decimal comma adds only one."""
-    extra = max((len(filled(row)) for row in table.sample), default=0) - len(table.names)
+    extra = max((len(without_trailing_blanks(row)) for row in table.sample), default=0) - len(
+        table.names
+    )
     last = table.names[-1]
     return (extra > 1 and table.is_numeric(last)) or (
         extra == 1 and table.has_fractions(last) and last.lower().endswith("s")

@@ -12,8 +12,8 @@ from ....recording.columns import Column, Groups
 from ... import names
 from ...names import stated_unit
 from ...reading import Reading
-from ...shapes.bins import binned_trains, is_binned
-from ...shapes.layout import laid_out
+from ...shapes.bins import is_binned, trains_from_bins
+from ...shapes.layout import source_of_trains
 from ...shapes.matrices import check_order, padding_of
 from ...shapes.roles import Guess, Rows
 from ...shapes.rows import counted_rows, source_of_rows
@@ -64,19 +64,19 @@ def read_wide(
         trains = Groups(spikes.columns["neuron"].codes, np.arange(len(units))).split(
             spikes.times / per_second
         )
-        return laid_out(_of_columns(trains, units, table, per_second), reading)
+        return source_of_trains(_of_columns(trains, units, table, per_second), reading)
     if is_binned(matrix) and not labels:
-        trains, spans = binned_trains(
+        trains, spans = trains_from_bins(
             [matrix[:, ~np.isnan(matrix).all(axis=0)]], table.name, reading
         )
-        return laid_out(replace(_of_columns(trains, units, table, 1), spans=spans), reading)
+        return source_of_trains(replace(_of_columns(trains, units, table, 1), spans=spans), reading)
     per_second = reading.per_second(stated, table.name)
     times = matrix if labels else np.where(padding_of(matrix), np.nan, matrix)
     units = [_without_unit(name) for name in units] if stated else units
     if rows is None:
         trains = [row[~np.isnan(row)] / per_second for row in times]
         check_order(trains, table.name, reading)
-        return laid_out(_of_columns(trains, units, table, per_second), reading)
+        return source_of_trains(_of_columns(trains, units, table, per_second), reading)
     if not np.isnan(times).any():
         reading.guess = table.name
     return source_of_rows(_melted(times, units, rows), Guess(), table.name, per_second, reading)

@@ -19,7 +19,7 @@ def tables(file: File, reading: Reading) -> dict[str, Table]:
 
     sheets = {}
     with unreadable_as(file.name, "spreadsheet"):
-        _survey(file, reading)
+        _check_sheets(file, reading)
         workbook = fastexcel.read_excel(file.path.read_bytes())
         for name in workbook.sheet_names:
             # Read as text, a number is rounded to nine decimals. So read it both ways.
@@ -49,9 +49,9 @@ def tables(file: File, reading: Reading) -> dict[str, Table]:
     }
 
 
-def _survey(file: File, reading: Reading) -> None:
+def _check_sheets(file: File, reading: Reading) -> None:
     """The library takes errors for empty cells, and loads a full grid up to the farthest cell."""
-    if not zipfile.is_zipfile(file.sized):
+    if not zipfile.is_zipfile(file.size_checked_path):
         return
     with zipfile.ZipFile(file.path) as archive:
         limits.UNPACKED_SIZE.check(sum(part.file_size for part in archive.infolist()), file.name)

@@ -9,7 +9,7 @@ import numpy as np
 from ....base.errors import InputError
 from ....recording.columns import Column, counting_labels, label_of
 from ... import limits
-from ...plausibility import INSIST, doubt
+from ...plausibility import INSIST, refuse_unless_insisted
 from ...reading import Reading
 from ...shapes.clusters import by_cluster, one_segment
 from ...sources import Aligned, Continuous, Events, Source
@@ -101,7 +101,7 @@ def check_not_a_table(cell: Any, source: str, reading: Reading) -> None:
     columns = [list(map(single, own)) for own in cell[1:].T if all(map(is_single, own))]
     words = [own for own in columns if all(isinstance(value, str) for value in own)]
     if any(map(_are_codes, columns)) or (words and len(set(words[0])) < len(words[0])):
-        doubt(
+        refuse_unless_insisted(
             f"{source} has columns of labels without names, as table2cell leaves them.",
             reading,
             "Save table2struct(T) instead, or use writetable(T, 'spikes.csv'). " + INSIST,

@@ -11,10 +11,10 @@ from ....base.errors import InputError
 from ....recording.columns import pieces
 from ... import names
 from ...files import File
-from ...part_names import are_conditions
+from ...names import are_conditions
 from ...reading import Reading, matching
 from ...shapes.axes import GIVE_LAYOUT
-from ...shapes.layout import laid_out, names_stimuli
+from ...shapes.layout import names_stimuli, source_of_trains
 from ...shapes.matrices import trains_of_matrices
 from ...shapes.roles import Guess, Rows
 from ...shapes.rows import source_of_rows
@@ -24,7 +24,7 @@ from ...trials.combining import each_combined
 from ...trials.events import has_onsets
 from ...trials.file_names import are_trials
 from ...trials.onset_lists import by_stimulus, stacked
-from .candidates import Candidate, chosen
+from .candidates import Candidate, choose_spike_field
 from .conventions import (
     CONVENTIONS,
     check_not_a_table,
@@ -32,10 +32,10 @@ from .conventions import (
     with_indexes_applied,
     with_wavemarks_split,
 )
-from .facts import described, event_tables
+from .fields import ANY, Field, fields_of
+from .labels import event_tables, with_labels
 from .nodes import is_numbers, is_vector, node_at
-from .rows import numbered_into, read_rows
-from .walk import ANY, Field, fields_of
+from .rows import read_rows, with_listed_stimuli
 
 Tree = dict[str, Any]
 _RATE = re.compile(r"fs|sr|s?rate|sampl(e|ing)_?(rate|freq(uency)?)", re.IGNORECASE)
@@ -59,14 +59,14 @@ def read_tree(variables: Tree, name: str, reading: Reading, *, is_trial: bool = 
     fields = fields_of(variables)
     if len(variables) == 1:  # in which nothing else may pass for spikes
         check_not_a_table(next(iter(variables.values())), name, reading)
-    candidate = chosen(fields, name, reading)
+    candidate = choose_spike_field(fields, name, reading)
     own = candidate.field
     source = name if ANY in own.path or not own.title else f"{own.title} in {name}"
     if len(variables) > 1 or own.path[1:]:
         check_not_a_table(node_at(variables, own.path), source, reading)
-    if candidate.rank < 2 and not reading.options.variable and not own.levels[2:]:
+    if candidate.is_guess and not reading.options.variable and not own.levels[2:]:
         reading.guess = source
-    tables = dict(event_tables(variables, _spent(candidate)))
+    tables = dict(event_tables(variables, _spike_variables(candidate)))
     timed = _with_onsets(tables, reading)
     if len(own.levels) < 2 and (listing := _onsets_by_stimulus(own, fields, tables, name, reading)):
         timed = {listing.name: listing}
@@ -75,9 +75,9 @@ def read_tree(variables: Tree, name: str, reading: Reading, *, is_trial: bool = 
             spikes = read_rows(candidate, fields, _trial_counts(tables, reading), source, reading)
             if isinstance(spikes, Continuous):
                 return replace(spikes, tables=timed)
-            return numbered_into(spikes, list(tables.values()), reading)
+            return with_listed_stimuli(spikes, list(tables.values()), reading)
         found = _trains(candidate, tables, bool(timed), source, reading)
-        found = described(found, own, fields, reading.options.stimulus)
+        found = with_labels(found, own, fields, reading.options.stimulus)
         if not reading.options.layout and (rows := _as_rows(found)):
             spikes = source_of_rows(rows, Guess(), source, 1.0, reading)
             if isinstance(spikes, Continuous):
@@ -97,7 +97,7 @@ def read_tree(variables: Tree, name: str, reading: Reading, *, is_trial: bool = 
     found = replace(found, lists=lists, tables=timed, stimuli=spiky_groups(variables))
     if is_trial and len(found.axes) == 1:
         found = replace(found, axes=(replace(found.axes[0], role="neuron"),))
-    return laid_out(found, reading)
+    return source_of_trains(found, reading)
 
 
 def events_of_tree(variables: Tree, name: str, reading: Reading) -> Events:
@@ -114,7 +114,7 @@ def events_of_tree(variables: Tree, name: str, reading: Reading) -> Events:
     return replace(tables[title], name=name, clock="unknown")
 
 
-def _spent(candidate: Candidate) -> set[str]:
+def _spike_variables(candidate: Candidate) -> set[str]:
     """The variables that hold the spikes, and so are no tables of events."""
     own = candidate.field
     spent = {one.title for one in (own, *candidate.beside)}

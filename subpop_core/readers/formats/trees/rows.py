@@ -10,16 +10,16 @@ from ....recording.columns import Column
 from ... import names
 from ...reading import NONE, Reading, matching
 from ...shapes.layout import names_stimuli
-from ...shapes.matrices import time_column, upright
+from ...shapes.matrices import time_column, with_spikes_as_rows
 from ...shapes.roles import Guess, Rows
 from ...shapes.rows import source_of_rows
 from ...shapes.trains import Axis, Trains
 from ...sources import Aligned, Events, Source
 from ...trials.labelling import with_stimuli
 from .candidates import Candidate
-from .facts import described
+from .fields import Field
+from .labels import with_labels
 from .nodes import is_vector
-from .walk import Field
 
 _MOST_UNITS = 5
 
@@ -76,7 +76,7 @@ def read_rows(
         return source_of_rows(rows, guess, source, per_second, reading)
 
 
-def numbered_into(spikes: Aligned, tables: list[Events], reading: Reading) -> Aligned:
+def with_listed_stimuli(spikes: Aligned, tables: list[Events], reading: Reading) -> Aligned:
     """Trial numbers that stand beside the spikes count the rows of a list of stimuli."""
     labels = spikes.labels()
     if reading.events or "stimulus" not in spikes.unnamed or not all(map(str.isdecimal, labels)):
@@ -95,7 +95,7 @@ def _matrix_columns(
     matrices: list[np.ndarray], source: str, reading: Reading
 ) -> tuple[list[np.ndarray], dict[str, list[np.ndarray]]]:
     """The times, and the labels by their column's number."""
-    matrices = [upright(np.atleast_2d(matrix.squeeze())) for matrix in matrices]
+    matrices = [with_spikes_as_rows(np.atleast_2d(matrix.squeeze())) for matrix in matrices]
     largest = max(matrices, key=np.size)
     time, others = time_column(largest) or 0, range(largest.shape[1])
     reading.note(f"Each row of {source} was read as a spike, with its time in column {time + 1}.")
@@ -123,7 +123,7 @@ def _outer_columns(
     """For each leaf, its place as a label, and what its structs say."""
     axes = range(len(own.levels))
     places = Trains("", [], own.index(own.levels), (Axis(),) * len(axes))
-    outer = described(places, own, fields, reading.options.stimulus)
+    outer = with_labels(places, own, fields, reading.options.stimulus)
     titles = {"repetition": "trial", "stimulus": "stimulus"}
     title = titles.get(outer.axes[-1].role or "", "probe" if has_neurons else "neuron")
     each = outer.grouped(axes)

@@ -1,5 +1,7 @@
 """One walk through structs and cells of any depth, which gathers each field wherever it recurs."""
 
+import re
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby, product
@@ -8,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from ....base.arrays import IntArray
+from ....recording.columns import natural_key
+from ... import names
+from ...names import are_parts_of_one_recording, name_pattern, parts_among
 from ...sources import kept
-from .families import families
-from .nodes import is_cell, is_words
+from .nodes import is_cell, is_numbers, is_vector, is_words
 
 ANY = "*"
-Path = tuple[str, ...]
+FieldPath = tuple[str, ...]
 
 
 @dataclass(frozen=True, order=True)
@@ -23,7 +27,7 @@ class Level:
     For `ANY`, it runs over like variables, whose names are its `labels`, each with its place.
     """
 
-    path: Path
+    path: FieldPath
     depth: int = 0
     dimension: int = -1
     of_structs: bool = field(default=False, compare=False)
@@ -41,7 +45,7 @@ Place = tuple[int, ...]  # along each level of a route
 class Field:
     """Everything under one path, such as rec.probe.unit.times, and where each leaf lies."""
 
-    path: Path
+    path: FieldPath
     leaves: list[Any] = field(default_factory=list)
     routes: list[Route] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)
@@ -93,10 +97,10 @@ class Field:
 
 
 def fields_of(variables: dict[str, Any]) -> list[Field]:
-    found: dict[Path, Field] = {}
+    found: dict[FieldPath, Field] = {}
     named: dict[Level, Level] = {}  # one for all branches, since some may lack a member
 
-    def walk(node: Any, path: Path, depth: int, route: Route, place: Place) -> None:
+    def walk(node: Any, path: FieldPath, depth: int, route: Route, place: Place) -> None:
         if isinstance(node, dict):
             for name, child in node.items():
                 walk(child, (*path, name), 0, route, place)
@@ -125,3 +129,82 @@ def fields_of(variables: dict[str, Any]) -> list[Field]:
 
     walk(variables, (), 0, (), ())
     return list(found.values())
+
+
+def families(scope: dict[str, Any], holder: str) -> Iterator[tuple[list[str], bool]]:
+    """At most one of structs and one of arrays; and whether each member holds many trains."""
+    structs = [name for name, node in scope.items() if isinstance(node, dict)]
+    arrays = [name for name, node in scope.items() if isinstance(node, np.ndarray)]
+    for plain, among in (
+        (_struct_family(structs, scope), structs),
+        (_array_family(arrays, scope), arrays),
+    ):
+        named = [name for name in among if not names.roles_in([name]) - {"stimulus"}]
+        blocks = parts_among(_largest_group(named, lambda name: _kind_of_block(name, scope[name])))
+        counts = plain and names.axis_role(name_pattern(plain[0])) in ("neuron", "repetition")
+        outdoes = (
+            len(blocks) >= len(plain) and not counts and are_parts_of_one_recording(blocks, holder)
+        )
+        if blocks and set(blocks) != set(plain) and (outdoes or not plain):
+            yield blocks, True
+        elif plain:
+            yield plain, False
+
+
+def _struct_family(structs: list[str], scope: dict[str, Any]) -> list[str]:
+    def has_train(name: str) -> bool:
+        trains = (one for key, one in scope[name].items() if names.spike_name_score(key))
+        is_trial = (
+            names.axis_role(name_pattern(name)) == "repetition"
+        )  # which counts even if silent
+        return any(is_vector(one) and (one.size or is_trial) for one in trains)
+
+    channels = list(filter(has_train, structs))
+    return channels if len(channels) > 1 else _numbered(structs)
+
+
+def _array_family(arrays: list[str], scope: dict[str, Any]) -> list[str]:
+    vectors = [
+        name
+        for name in arrays
+        if is_vector(scope[name])
+        and (scope[name].size > 1 or re.search(r"\d", name))
+        and not names.roles_in([name])
+        and not _is_start_of_trace(name, scope)
+    ]
+    rising = {name for name in vectors if (np.diff(scope[name].ravel().astype(float)) >= 0).all()}
+    if sum(scope[name].size > 1 for name in rising) < 2:
+        return _numbered([name for name in arrays if scope[name].size != 1])
+    # A spike out of order does not part unit3 from its fellows.
+    stems = {name_pattern(name) for name in rising}
+    return [name for name in vectors if name_pattern(name) in stems]
+
+
+def _kind_of_block(name: str, node: Any) -> Hashable:
+    """What like blocks of trains have in common; None for anything else."""
+    if names.measures_something_else(name):
+        return None
+    if isinstance(node, dict):
+        return frozenset(map(name_pattern, node))
+    is_block = not is_words(node) if is_cell(node) else not is_vector(node)
+    return (is_cell(node), names.spike_name_score(name)) if is_block else None
+
+
+def _is_start_of_trace(name: str, scope: dict[str, Any]) -> bool:
+    """Plexon keeps the start of the trace FP01 in FP01_ts."""
+    trace = scope.get(re.sub(r"_(ts|ind|ts_step)$", "", name))
+    return is_numbers(trace) and is_vector(trace) and trace.size > 100 * scope[name].size
+
+
+def _numbered(variables: list[str]) -> list[str]:
+    """The largest group of names that differ only in their numbers, by those numbers."""
+    return sorted(_largest_group(variables, name_pattern), key=natural_key)
+
+
+def _largest_group(variables: list[str], kind_of: Callable[[str], Hashable]) -> list[str]:
+    groups: dict[Hashable, list[str]] = {}
+    for name in variables if len(variables) > 1 else ():
+        if kind := kind_of(name):
+            groups.setdefault(kind, []).append(name)
+    largest = max(groups.values(), key=len, default=[])
+    return largest if len(largest) > 1 else []

@@ -9,14 +9,14 @@ import numpy as np
 
 from ....recording.columns import Column
 from ... import limits, names
-from ...part_names import role_of_parts
+from ...names import role_of_parts
 from ...shapes.trains import Axis, Trains
 from ...sources import Events
+from .fields import ANY, Field, Level
 from .nodes import is_cell, is_numbers, is_single, is_vector, is_words, single
-from .walk import ANY, Field, Level
 
 
-def described(found: Trains, own: Field, fields: list[Field], stimulus: str | None) -> Trains:
+def with_labels(found: Trains, own: Field, fields: list[Field], stimulus: str | None) -> Trains:
     """With the values that enclosing structs hold for each train, and the roles these suggest.
 
     The field that was given as the `stimulus` counts as one, whatever it is called.
@@ -35,12 +35,12 @@ def described(found: Trains, own: Field, fields: list[Field], stimulus: str | No
         if any(leaf is None for leaf in other.leaves):
             undecodable.append(name)
             about.setdefault(tuple(innermost), {})[name] = None
-        elif name not in columns and (values := _values(other, axes, found)):
+        elif name not in columns and (values := _value_per_train(other, axes, found)):
             columns[name] = values[0]
             about.setdefault(tuple(values[1] or innermost), {})[name] = values[0]
     for where, named in about.items():
         facts = {"stimulus" if n.casefold() in given_names else n: c for n, c in named.items()}
-        for axis, role in zip(where, _told_roles(where, facts, found), strict=False):
+        for axis, role in zip(where, _roles_from_values(where, facts, found), strict=False):
             hints[axis] = role if hints[axis] in (None, "stimulus") else hints[axis]
     if hints == ["stimulus"] and not levels[0].labels:
         hints = ["repetition"]
@@ -49,7 +49,7 @@ def described(found: Trains, own: Field, fields: list[Field], stimulus: str | No
     if levels and levels[0].labels and role_of_parts(levels[0].labels) == "neuron":
         columns.setdefault("area", Column(found.index[:, 0], list(levels[0].labels)))
     given = (
-        Axis(hint, list(level.labels) or None, _name(level))
+        Axis(hint, list(level.labels) or None, _axis_name(level))
         for hint, level in zip(hints, levels, strict=False)
     )
     inner = map(Axis, hints[len(levels) :])
@@ -73,7 +73,7 @@ def event_tables(
         yield prefix + opaque[0], Events(prefix[:-1] or "the file", {}, "spikes", opaque)
     for name, node in scope.items():
         if prefix + name in skipped:
-            yield from event_tables(_shared(node), skipped, f"{prefix}{name}.")
+            yield from event_tables(_vectors_in_every_struct(node), skipped, f"{prefix}{name}.")
         elif isinstance(node, dict):
             yield from event_tables(node, skipped, f"{prefix}{name}.")
         elif is_cell(node) and node.size and all(isinstance(one, dict) for one in node.flat):
@@ -97,7 +97,7 @@ def as_columns(name: str, node: Any) -> dict[str, Column]:
     return {}
 
 
-def _shared(node: Any) -> dict[str, Any]:
+def _vectors_in_every_struct(node: Any) -> dict[str, Any]:
     """The vectors that every struct of an array repeats, as each neuron's copy of the onsets."""
     structs = list(node.flat) if is_cell(node) else []
     if not structs or not all(isinstance(one, dict) for one in structs):
@@ -127,7 +127,9 @@ def _of_structs(name: str, structs: list[dict[str, Any]]) -> Events:
     return Events(name, plain, "spikes", opaque)
 
 
-def _values(other: Field, axes: list[int], found: Trains) -> tuple[Column, list[int]] | None:
+def _value_per_train(
+    other: Field, axes: list[int], found: Trains
+) -> tuple[Column, list[int]] | None:
     """One value a train: a struct's single value, or from its vector along one further axis."""
     number = {tuple(place): n for n, place in enumerate(other.index(other.levels).tolist())}
     owners = np.array([number.get(tuple(place), -1) for place in found.index[:, axes].tolist()])
@@ -150,7 +152,7 @@ def _values(other: Field, axes: list[int], found: Trains) -> tuple[Column, list[
     return None
 
 
-def _name(level: Level) -> str:
+def _axis_name(level: Level) -> str:
     if level.labels:
         return re.sub(r"[\W_]*\d+[a-z]?", "", next(iter(level.labels))) or "".join(
             level.path[-2:-1]
@@ -160,7 +162,7 @@ def _name(level: Level) -> str:
 
 def _named_role(level: Level, are_cells: bool) -> str | None:
     """A cell array's name counts only in the plural: `unit` may hold the trials of one unit."""
-    name = _name(level) or level.path[-1] * (level.depth == 0 and level.path[-1].endswith("s"))
+    name = _axis_name(level) or level.path[-1] * (level.depth == 0 and level.path[-1].endswith("s"))
     if level.dimension >= 0 or name == ANY:
         return None
     if level.labels and are_cells and (role := role_of_parts(level.labels)):
@@ -172,7 +174,9 @@ def _named_role(level: Level, are_cells: bool) -> str | None:
     return "neuron" if names.is_session(name) else names.axis_role(name)
 
 
-def _told_roles(axes: tuple[int, ...], facts: dict[str, Column | None], found: Trains) -> list[str]:
+def _roles_from_values(
+    axes: tuple[int, ...], facts: dict[str, Column | None], found: Trains
+) -> list[str]:
     varying = {n: c for n, c in facts.items() if c is None or len(c.distinct()) > 1}
     roles = names.roles_in(varying)
     if "neuron" in roles and len(axes) == 1:
