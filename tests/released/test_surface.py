@@ -9,6 +9,12 @@ import pytest
 from tests.released import surface
 
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))
+# The first release had no mixed code.
+since_the_mixed_code = pytest.mark.parametrize(
+    "then_and_now",
+    [pytest.param(path, id=path.stem) for path in RELEASES if path.stem != "6a8d601"],
+    indirect=True,
+)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
@@ -27,8 +33,8 @@ def today(part):
     return part()
 
 
-def test_the_first_release_is_frozen():
-    assert "6a8d601" in [path.stem for path in RELEASES]
+def test_the_releases_are_frozen():
+    assert {"6a8d601", "100cac7"} <= {path.stem for path in RELEASES}
 
 
 def test_calls_take_the_same_arguments_with_the_same_defaults(then_and_now):
@@ -53,6 +59,20 @@ def test_flags_keep_their_defaults_and_none_has_become_required(then_and_now):
 
 def test_seeded_answers_and_their_json_keys_are_the_same(then_and_now):
     for command, then, now in then_and_now(surface.answers):
+        assert_within(then, now, command)
+
+
+@since_the_mixed_code
+def test_json_that_rests_on_the_read_out_keeps_its_keys_and_types(then_and_now):
+    for command, then, now in then_and_now(surface.json_types):
+        for path, kind in then.items():
+            assert path in now, f"{command}: {path}"
+            assert kind in (None, now[path]), f"{command}: {path}"
+
+
+@since_the_mixed_code
+def test_planted_answers_are_still_found(then_and_now):
+    for command, then, now in then_and_now(surface.planted_answers):
         assert_within(then, now, command)
 
 
