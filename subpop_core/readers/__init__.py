@@ -1,1 +1,5 @@
-"""From files to a Recording: formats/ open them, shapes/ find the trains, trials/ cut them."""
+"""The readers turn files into a Recording.
+
+`formats/` opens the files, `shapes/` finds the spike trains in them, and `trials/` cuts those into
+trials.
+"""

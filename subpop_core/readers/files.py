@@ -1,4 +1,4 @@
-"""A file to read, and what to say if that fails."""
+"""The readers get each input as a `File`, and report a failure to parse it as an InputError."""
 
 import os
 import tempfile
@@ -14,9 +14,10 @@ from . import limits
 
 @dataclass(frozen=True)
 class File:
-    """`name` is for people: relative to the folder or archive that was given, without .gz.
+    """A file has a `path` to read from, and a `name` for messages.
 
-    A file that was only found in one of those may be passed over.
+    `name` is relative to the folder or archive that the user gave, and lacks any .gz. `was_given`
+    is false for a file that was only found inside one of those; such a file may be skipped.
     """
 
     path: Path
@@ -44,18 +45,19 @@ class File:
 
     @property
     def size_checked_path(self) -> Path:
-        """The path, for a reader that loads the whole file."""
+        """The path, after a check that the file is small enough to load whole."""
         limits.FILE_SIZE.check(self.path.stat().st_size, self.name)
         return self.path
 
     def head(self, size: int) -> bytes:
+        """Return the first `size` bytes of the file."""
         with self.open() as stream:
             return bytes(stream.read(size))
 
 
 @contextmanager
 def unreadable_as(name: str, kind: str) -> Iterator[None]:
-    """Turn whatever a parser raises on a damaged file into a refusal."""
+    """Turn any error of a parser into an InputError that says `name` is no readable `kind`."""
     try:
         yield
     except InputError:
@@ -71,7 +73,7 @@ def unreadable_as(name: str, kind: str) -> Iterator[None]:
 
 
 def scratch_file(scratch: Path) -> Path:
-    """A fresh path, whose name owes nothing to the input."""
+    """Create an empty file in `scratch` and return its path, which no input can influence."""
     handle, name = tempfile.mkstemp(dir=scratch)
     os.close(handle)
     return Path(name)

@@ -1,4 +1,4 @@
-"""From the paths that the user gave to plain files: folders are listed and archives unpacked."""
+"""List the folders and unpack the archives that the user gave, and group files by session."""
 
 import gzip
 import os
@@ -29,7 +29,10 @@ _PROSE = re.compile(r"readme|licen[cs]e|changelog")
 
 
 def gather(paths: Sequence[Path], scratch: Path, *, confined: bool = False) -> list[File]:
-    """With `confined`, a link inside a folder is ignored if it leads out of that folder."""
+    """Return the files at `paths`, with folders listed and zip and gzip archives unpacked.
+
+    With `confined`, a link inside a folder is ignored if it leads out of that folder.
+    """
     files: list[File] = []
     if any(path.name == "spike_times.npy" for path in paths):  # all of a Phy folder, file by file
         paths = [path for path in paths if is_wanted(path.name) or not path.is_file()]
@@ -126,9 +129,10 @@ def _copied(stream: IO[bytes] | BufferedIOBase, scratch: Path, name: str, packed
 def session_files(
     paths: Sequence[Path], events: str | None, scratch: Path, *, confined: bool
 ) -> dict[str, list[Path]]:
-    """Each input is a session, or each entry of a lone folder or zip.
+    """Return the paths that belong to each session, by the session's name.
 
-    A table of events goes with the file that it is named after, or else with all of them.
+    Each input is a session. If the only input is a folder or zip, each of its entries is one. A
+    table of events goes with the file that it is named after, or else with every session.
     """
     entries = [
         entry for path in dict.fromkeys(paths) for entry in _split_into_sessions(path, confined)
@@ -163,7 +167,7 @@ def session_files(
 
 
 def _entries(folder: Path, confined: bool) -> list[Path]:
-    """What could be read in a folder; nothing if it is a file."""
+    """Return the files and subfolders of `folder` that could be read; none if it is a file."""
     found = [
         path
         for path in (folder.iterdir() if folder.is_dir() else ())
@@ -190,7 +194,10 @@ def _holds_data(folder: Path) -> bool:
 
 
 def _split_into_sessions(path: Path, confined: bool) -> list[Path]:
-    """A folder of NWB files, as for one animal, holds a session in each; so does one of days."""
+    """Return the entries of a folder of NWB files or of days, or else just `path`.
+
+    Such a folder, as for one animal, holds a session in each entry.
+    """
     inner = _entries(path, confined)
     days = {day[0] if (day := _DAY.match(one.name)) else "" for one in inner}
     if len(days) > 1 and all(days):
@@ -215,5 +222,5 @@ def _stem(path: Path) -> str:
 
 
 def _pairing_key(path: Path) -> tuple[Path, str]:
-    """The same for day1.csv, day1_spikes.csv and events-day1.tsv."""
+    """Return a key that is the same for day1.csv, day1_spikes.csv and events-day1.tsv."""
     return path.parent, _ROLE_WORDS.sub("", _stem(path).lower())

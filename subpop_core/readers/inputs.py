@@ -34,7 +34,10 @@ _PAIRS = {".stam": ".stad", ".stad": ".stam", ".res": ".clu", ".clu": ".res"}
 
 
 def read_files(paths: Sequence[Path], reading: Reading, *, confined: bool) -> Source:
-    """With `confined`, no file is opened but those given, and `events` must name one of them."""
+    """Return the spikes in the files at `paths`, and put any file of events in `reading`.
+
+    With `confined`, only the given files are opened, and the option `events` must name one of them.
+    """
     files = gather(
         paths if confined else _with_companions(paths), reading.scratch, confined=confined
     )
@@ -67,6 +70,7 @@ def read_files(paths: Sequence[Path], reading: Reading, *, confined: bool) -> So
 
 
 def events_at(path: Path, reading: Reading) -> Events:
+    """Return the table of events in the file at `path`."""
     files = gather([path], reading.scratch)
     if len(files) > 1:
         raise InputError(f"The events must be one file; {path} holds {len(files)}.", "events")
@@ -74,7 +78,10 @@ def events_at(path: Path, reading: Reading) -> Events:
 
 
 def _with_companions(paths: Sequence[Path]) -> Sequence[Path]:
-    """Some files cannot be read alone, and stand for their folder or for both of a pair."""
+    """Return `paths`, widened if it is one file that cannot be read alone.
+
+    A sorter's settings stand for their folder, and one file of a pair stands for both.
+    """
     if len(paths) != 1 or not paths[0].is_file():
         return paths
     path = paths[0]
@@ -88,7 +95,7 @@ def _with_companions(paths: Sequence[Path]) -> Sequence[Path]:
 
 
 def _sorter_output(files: list[File]) -> tuple[Format | None, list[File]]:
-    """The sorter, if any, whose output is among the files, and that output."""
+    """Return the format of the sorter whose output is among `files`, if any, and that output."""
     for sorter in (one for one in FORMATS if one.lead):
         if any(re.fullmatch(sorter.lead, file.base.lower()) for file in files):
             own = f"{sorter.lead}|{sorter.members}"
@@ -97,7 +104,7 @@ def _sorter_output(files: list[File]) -> tuple[Format | None, list[File]]:
 
 
 def _by_format(files: list[File], sorted_files: list[File], reading: Reading) -> FilesByFormat:
-    """Without what only happens to lie in a folder."""
+    """Return the files grouped by format, without those that only happen to lie in a folder."""
     groups: FilesByFormat = {}
     for file in files:
         if (file.was_given and not sorted_files) or has_known_ending(file):
@@ -116,7 +123,11 @@ def _by_format(files: list[File], sorted_files: list[File], reading: Reading) ->
 
 
 def _take_events(groups: FilesByFormat, has_sorting: bool, reading: Reading) -> None:
-    """A file of arrays lists the trials if its name alone says so, and other files hold spikes."""
+    """Remove files of arrays that list trials from `groups`, and read one as the events.
+
+    A file counts as such if its name speaks of events but not of spikes, and other files hold
+    spikes.
+    """
     named = [(file, one) for one in groups for file in groups[one] if _lists_trials(file)]
     arrays = [(file, one) for file, one in named if one.kind == "set"]
     has_spikes = has_sorting or len(named) < sum(map(len, groups.values()))
@@ -153,6 +164,7 @@ def _note_unused(unused: Sequence[str], reading: Reading) -> None:
 def _without_named_events(
     files: list[File], others: list[File], reading: Reading, confined: bool
 ) -> list[File]:
+    """Read the file that the option `events` names, and return the files left for spikes."""
     name = reading.options.events
     reading.choices["events"] = Choice(name, tuple(file.name for file in files))
     if name is None or name == NONE:
@@ -190,7 +202,10 @@ def _events_in(file: File, reading: Reading) -> Events:
 
 
 def _open_tables(files: Sequence[File], of_how_many: int, reading: Reading) -> dict[str, Table]:
-    """Tables by file or sheet name. Among several, one without numbers is a README or a log."""
+    """Return the tables in `files`, by file or sheet name.
+
+    Among several, a table without numbers is taken for a README or a log, and is left out.
+    """
     tables: dict[str, Table] = {}
     for file in sorted(files, key=lambda file: natural_key(file.name)):
         with unreadable_as(file.name, "table"):
@@ -210,6 +225,7 @@ def _open_tables(files: Sequence[File], of_how_many: int, reading: Reading) -> d
 def _without_likely_events(
     tables: dict[str, Table], has_other_spikes: bool, reading: Reading
 ) -> dict[str, Table]:
+    """Return the tables that do not look like events, and read one that does as the events."""
     likely = [name for name, table in tables.items() if looks_like_events(table)]
     # A sparse neuron's file has one row a trial too, but the header of its fellows.
     others = [table.heading.names for name, table in tables.items() if name not in likely]

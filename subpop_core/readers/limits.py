@@ -1,4 +1,4 @@
-"""Sizes past which an import is refused. An environment variable raises each."""
+"""An import is refused past these sizes. An environment variable raises each limit."""
 
 import math
 import os
@@ -9,6 +9,12 @@ from ..base.errors import InputError
 
 @dataclass(frozen=True)
 class Limit:
+    """A limit is the largest amount allowed, which the environment variable `variable` can change.
+
+    `default` and the variable are in `unit`, and `scale` converts them to the amounts that are
+    checked.
+    """
+
     variable: str
     default: float
     unit: str
@@ -27,6 +33,7 @@ class Limit:
         return value * self.scale
 
     def check(self, amount: float, subject: str) -> None:
+        """Raise an InputError that names `subject` if `amount` is over the limit."""
         if amount > self.most:
             raise InputError(
                 f"Found {self._spoken(amount)} in {subject}, over the limit of "
@@ -52,6 +59,7 @@ SPIKES = Limit("SUBPOP_MAX_SPIKES", 100_000_000, "spikes", advice="Shorten the w
 
 
 def check_counts(neurons: int, trials: int, source: str) -> None:
+    """Raise an InputError if `source` has too many neurons, trials or trains."""
     NEURONS.check(neurons, source)
     TRIALS.check(trials, source)
     TRAINS.check(neurons * trials, source)

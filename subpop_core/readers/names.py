@@ -1,4 +1,9 @@
-"""What labs call their columns."""
+"""Guess what a column or variable holds from the name that a lab gave it.
+
+One name can suggest a role, such as neuron or onset, and a time unit. The names of similar
+variables together can suggest stimuli (resp.left, resp.right) or brain areas (spikes.V1,
+spikes.MT).
+"""
 
 import re
 from collections.abc import Collection, Iterable
@@ -96,25 +101,28 @@ _NO_PART = re.compile(
 
 
 def best_for(role: str, names: Iterable[str]) -> list[str]:
-    """The names that fit the role best: none, one, or several that tie."""
+    """Return the names that fit `role` best: none, one, or several that tie."""
     ranks = {name: _ranks(name)[role] for name in names if role in _ranks(name)}
     best = min(ranks.values(), default=0)
     return [name for name, rank in ranks.items() if rank == best]
 
 
 def only_for(role: str, names: Iterable[str]) -> str | None:
+    """Return the name that fits `role` best, or None if none fits or several tie."""
     best = best_for(role, names)
     return best[0] if len(best) == 1 else None
 
 
 def roles_in(names: Iterable[str]) -> set[str]:
+    """Return the roles, such as "neuron" or "time", that any of these names could have."""
     return {role for name in names for role in _ranks(name)} - {"start"}  # a kind of onset
 
 
 def unit_in(name: str) -> str | None:
-    """The time unit that a name such as time_ms or "Onset (s)" states; "other" if unsupported.
+    """Return the time unit stated in a name such as time_ms or "Onset (s)", or None.
 
-    A word with other meanings counts only at the end: not in US_delay or sample_start_time.
+    An unsupported unit gives "other". A word with other meanings counts only at the end or in
+    brackets, so US_delay and sample_start_time state no unit.
     """
     words = [word for word in words_of(name) if word not in _FILLER]
     if re.search(r"(?<![A-Za-z(\[])US(?![A-Za-z])", name) and not name.isupper():
@@ -126,6 +134,7 @@ def unit_in(name: str) -> str | None:
 
 
 def stated_unit(column: str, source: str) -> str | None:
+    """Return the time unit that a column's name states, if any; refuse an unsupported one."""
     if (unit := unit_in(column)) == "other":
         raise InputError(
             f"The column {column} of {source} is in a unit that Subpop does not read. "
@@ -135,6 +144,7 @@ def stated_unit(column: str, source: str) -> str | None:
 
 
 def is_unit(cell: str) -> bool:
+    """Return whether the cell holds only a time unit, such as "ms" or "(s)"."""
     words = words_of(cell)
     return len(words) == 1 and words[0] in _UNITS
 
@@ -144,7 +154,7 @@ def mentions_time(name: str) -> bool:
 
 
 def is_session(name: str) -> bool:
-    """Whether the column tells separate recordings apart."""
+    """Return whether a column of this name, such as mouse or date, tells recordings apart."""
     return bool(
         {"session", "mouse", "rat", "animal", "subject", "date", "day", "recording", "experiment"}
         & set(_keys(name))
@@ -158,11 +168,15 @@ def is_area(name: str) -> bool:
 
 
 def is_timing(name: str) -> bool:
+    """Return whether the name suggests a time, an onset, a stop or a duration."""
     return mentions_time(name) or bool(roles_in([name]) & {"onset", "stop", "duration"})
 
 
 def axis_role(name: str) -> str | None:
-    """What an array such as trials, sNeuron or unit_3 has one of for each element."""
+    """Return what the elements of an array named like trials, sNeuron or unit_3 stand for.
+
+    The answer is "neuron", "stimulus" or "repetition", or None if the name does not tell.
+    """
     roles = roles_in(word for word in words_of(name) if len(word) > 2)
     meanings = {"trial": "repetition", "neuron": "neuron", "site": "neuron", "stimulus": "stimulus"}
     known = [meanings[role] for role in meanings if role in roles]
@@ -170,7 +184,11 @@ def axis_role(name: str) -> str | None:
 
 
 def spike_name_score(name: str) -> int:
-    """How surely a variable of this name holds spikes, from 0 to 3."""
+    """Return how strongly a variable's name suggests spikes, from 0 to 3.
+
+    Spikes and rasters score 3. Trains, and a bare "times" or "ts", score 2. Other names that end in
+    "times" or "timestamps" score 1, unless they speak of events.
+    """
     if re.search("spik|spk|raster", name, re.IGNORECASE):
         return 3
     if re.search("train(?!ing)|^(st|ts|times?|timestamps?)$", name, re.IGNORECASE):
@@ -180,6 +198,7 @@ def spike_name_score(name: str) -> int:
 
 
 def measures_something_else(name: str) -> bool:
+    """Return whether the name speaks of waveforms, rates, licks or the like, not of spikes."""
     words = words_of(name)
     if {"lick", "licks"} & set(words) and spike_name_score(
         name
@@ -198,12 +217,14 @@ def sounds_like_trigger(name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def words_of(name: str) -> tuple[str, ...]:
+    """Return the words of a name in lower case, split at punctuation and in camelCase."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:200])
     return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 @lru_cache(maxsize=4096)
 def _ranks(name: str) -> dict[str, int]:
+    """Return the roles that a name could have, each with its rank; 0 is the best fit."""
     ranks = {"time": 2} if len(name) > 1 and is_unit(name) else {}  # such as "seconds" or "ms"
     for key in reversed(_keys(name)):
         ranks |= _RANKS.get(key, {})
@@ -211,6 +232,7 @@ def _ranks(name: str) -> dict[str, int]:
 
 
 def _keys(name: str) -> tuple[str, ...]:
+    """Return the forms of a name to look up among the synonyms, the most literal first."""
     words = words_of(re.sub(r"\(.*\)|\[.*\]", "", name[:200]))
     bare = "".join(word for word in words if word not in _FILLER and word not in _UNITS)
     whole = "".join(words)
@@ -220,7 +242,10 @@ def _keys(name: str) -> tuple[str, ...]:
 
 
 def role_of_parts(labels: Collection[str]) -> str | None:
-    """Gives "neuron" for brain areas and cell types, "stimulus" for conditions; None if unknown."""
+    """Return what similar variables with these names stand for, or None if that is unknown.
+
+    Brain areas and cell types give "neuron", and experimental conditions give "stimulus".
+    """
     own, shared = [set(words_of(label)) for label in labels], _shared_words(labels)
     areas, conditions = (
         sum(any(map(kind.fullmatch, words - shared)) for words in own)
@@ -236,7 +261,7 @@ def role_of_parts(labels: Collection[str]) -> str | None:
 
 
 def are_conditions(labels: Collection[str]) -> bool:
-    """Whether each is known for one, or they count stimuli, as odor1 and odor2 do."""
+    """Return whether all labels are known conditions, or numbered stimuli like odor1, odor2."""
     if len(labels) < 2:
         return False
     if are_numbered(labels):
@@ -246,7 +271,10 @@ def are_conditions(labels: Collection[str]) -> bool:
 
 
 def are_areas(labels: Collection[str]) -> bool:
-    """Whether each is known for one. In small letters, v1 and v2 are more often versions."""
+    """Return whether all labels are known brain areas or cell types.
+
+    In lower case, v1 and v2 do not count, because they are more often versions.
+    """
     shared = _shared_words(labels)
     own = [{*words_of(label)} - shared for label in labels]
     known = all(any(_AREA.fullmatch(w) or _AREA_OR_NUMBER.fullmatch(w) for w in one) for one in own)
@@ -255,7 +283,10 @@ def are_areas(labels: Collection[str]) -> bool:
 
 
 def could_be_areas(labels: Collection[str]) -> bool:
-    """Abbreviations that are not known here; and S1, S2 and on, which may as well be stimuli."""
+    """Return whether the labels might be brain areas, though they are not known as such.
+
+    That holds for unknown abbreviations, and for S1, S2 and so on, which may as well be stimuli.
+    """
     if role_of_parts(labels):
         return False
     if all(re.fullmatch(r"s\d+|[ma][12]", label.lower()) for label in labels):
@@ -267,21 +298,24 @@ def could_be_areas(labels: Collection[str]) -> bool:
 
 
 def are_numbered_from_one(labels: Collection[str]) -> bool:
-    """Whether each letter is numbered from 1 on, as in V1, V2, V3 or A1, A2, S1, S2."""
+    """Return whether each letter is numbered from 1 on, as in V1, V2, V3 or A1, A2, S1, S2."""
     letters = [label[:1] for label in labels]
     counted = {f"{one}{n + 1}" for one in letters for n in range(max(2, letters.count(one)))}
     return set(labels) == counted
 
 
 def parts_among(labels: Collection[str]) -> list[str]:
-    """Without raw beside sorted, or one mouse beside another."""
+    """Return the labels that could name parts of one recording, if there are at least two.
+
+    Versions of the data, such as raw and sorted, are not parts. Nor are different animals.
+    """
     shared = _shared_words(labels)
     parts = [one for one in labels if not any(map(_NO_PART.fullmatch, {*words_of(one)} - shared))]
     return parts if len(parts) > 1 and not shared & _RECORDINGS else []
 
 
 def are_parts_of_one_recording(labels: Collection[str], holder: str) -> bool:
-    """Whether these names, or that of their struct, say that they are parts of one recording."""
+    """Return whether the labels, or their struct's name `holder`, mark parts of one recording."""
     gathers = spike_name_score(holder) > 1 or re.match(
         "resp|cond|stim|odou?r|area|region", holder.lower()
     )
@@ -289,10 +323,12 @@ def are_parts_of_one_recording(labels: Collection[str], holder: str) -> bool:
 
 
 def name_pattern(name: str) -> str:
+    """Return the name with each number replaced by #, so that ch1 and ch2a both give ch#."""
     return re.sub(r"\d+[a-z]?", "#", name)
 
 
 def are_numbered(labels: Collection[str]) -> bool:
+    """Return whether the labels differ only in their numbers."""
     return len(set(map(name_pattern, labels))) == 1
 
 

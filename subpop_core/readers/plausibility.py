@@ -1,4 +1,4 @@
-"""Doubt a reading before accepting it: the signs that numbers are not spike times.
+"""Look for signs that the numbers which were read are not spike times.
 
 Real and simulated spikes can show any of these signs too. So where the file itself says that the
 numbers are spike times, most signs only earn a note; where a reader had to guess, they refuse.
@@ -21,7 +21,7 @@ _FEWEST = 10  # values, steps or trains from which a sign means something
 
 
 def refuse_unless_insisted(reason: str, reading: Reading, way_out: str = INSIST) -> None:
-    """Refuse, unless the user insists."""
+    """Raise an InputError with `reason` and `way_out`, or only note it if the user insists."""
     reading.offer("insist")
     if not reading.options.insist:
         raise InputError(Message(reason, " ", way_out))
@@ -29,7 +29,10 @@ def refuse_unless_insisted(reason: str, reading: Reading, way_out: str = INSIST)
 
 
 def check_plausible(spikes: LooseSpikes, recording: Recording, reading: Reading) -> list[str]:
-    """The step that every reading passes through. Gives further notes for the recording."""
+    """Check that the recording looks like spikes, and return any further notes for it.
+
+    Every import passes through here. A bad sign refuses the import only if a reader had to guess.
+    """
     signs = [_mostly_repeats(spikes, recording), _all_alike(recording), _mostly_silent(recording)]
     if reading.guess:
         signs.append(_one_value_a_train(recording))
@@ -44,7 +47,10 @@ def check_plausible(spikes: LooseSpikes, recording: Recording, reading: Reading)
 
 
 def are_out_of_order(rows: Sequence[np.ndarray]) -> bool:
-    """Zeros and NaN are left out, since they may be padding."""
+    """Return whether the values in these rows fall too often to be sorted spike times.
+
+    Zeros and NaN are left out, since they may be padding.
+    """
     heads = (row.ravel()[:2000].astype(float) for row in rows[:500])
     steps = np.concatenate([[], *(np.diff(head[np.nan_to_num(head) != 0]) for head in heads)])
     return len(steps) >= _FEWEST and bool(np.mean(steps < 0) > 0.25)
@@ -53,7 +59,10 @@ def are_out_of_order(rows: Sequence[np.ndarray]) -> bool:
 def check_index_overflow(
     trains: Sequence[np.ndarray], labels: Sequence[str], source: str, reading: Reading
 ) -> None:
-    """An index that overflowed hands the end of one unit's spikes to the next unit."""
+    """Refuse trains that an overflowed index seems to have divided, unless the user insists.
+
+    Such an index hands the end of one unit's spikes to the next unit.
+    """
     steps_back = [np.count_nonzero(train[1:] < train[:-1]) for train in trains]
     for unit in range(1, len(trains)) if np.median(steps_back) < 1 else ():
         before, own = trains[unit - 1], trains[unit]

@@ -1,4 +1,7 @@
-"""One number in two spellings, as when two exports are pasted together; and grouped digits."""
+"""Merge labels that spell one number in two ways, and remove thousands separators.
+
+Two spellings, such as 1 and 1.0, arise when two exports are pasted together.
+"""
 
 import re
 import unicodedata
@@ -17,10 +20,10 @@ _THOUSANDS = r"-?[1-9]\d{0,2}(?:MARK\d{3})+"
 
 
 def duplicate_spellings(labels: Iterable[str], role: str) -> dict[str, str]:
-    """The labels that spell another one at greater length, and that other one.
+    """Return a map from each longer spelling of a label to its shortest, as from 1.0 to 1.
 
-    Neurons 1.1 and 1.10 are a channel and a unit; so are stimuli, if 1.2 to 1.9 lie between them.
-    Among labels that are mostly words, numbers are text too.
+    Neurons 1.1 and 1.10 stay apart, since they are a channel and a unit. So do stimuli, if 1.2 to
+    1.9 occur too. Among labels that are mostly words, numbers are compared as text.
     """
     distinct = dict.fromkeys(labels)
     are_numbers = 2 * sum(map(is_number, distinct)) >= len(distinct)
@@ -38,6 +41,7 @@ def duplicate_spellings(labels: Iterable[str], role: str) -> dict[str, str]:
 
 
 def one_spelling(labels: Iterable[str], role: str, reading: Reading) -> dict[str, str]:
+    """Return the `duplicate_spellings` to merge and note them; none if the user insists."""
     if not (same := duplicate_spellings(labels, role)):
         return {}
     reading.offer("insist")
@@ -51,6 +55,7 @@ def one_spelling(labels: Iterable[str], role: str, reading: Reading) -> dict[str
 
 
 def spelled_once(column: Column, role: str, reading: Reading) -> Column:
+    """Return the column with the different spellings of each label merged."""
     if column.verbatim or not (same := one_spelling(column.distinct(), role, reading)):
         return column
     merged = Column.of(same.get(label, label) for label in column.labels)
@@ -58,7 +63,10 @@ def spelled_once(column: Column, role: str, reading: Reading) -> Column:
 
 
 def groups_thousands(cells: Sequence[str], mark: str) -> bool:
-    """Whether the mark groups digits in these cells: 1,004 follows 996, or stands beside 12.5."""
+    """Return whether `mark` separates thousands in these cells, and is no decimal mark.
+
+    A comma does if, for example, 1,004 follows 996 or stands beside 12.5.
+    """
     other = "." if mark == "," else ","
     marked = [cell for cell in cells if mark in cell]
     pattern = _THOUSANDS.replace("MARK", re.escape(mark)) + rf"(?:{re.escape(other)}\d*)?"
@@ -74,7 +82,7 @@ def groups_thousands(cells: Sequence[str], mark: str) -> bool:
 
 
 def without_thousands_marks(column: Column, name: str, reading: Reading) -> Column:
-    """A column of times without its thousands separators."""
+    """Return a column of times without its thousands separators."""
     cells = [cell for cell in column.distinct() if not is_missing(cell)]
     for mark in ",." if all(map(is_number, cells)) else "":
         if groups_thousands(cells, mark):

@@ -1,1 +1,1 @@
-"""Recordings in the DANDI Archive, read in place. Nothing else in Subpop fetches anything."""
+"""Read recordings in the DANDI Archive in place. Nothing else in Subpop fetches anything."""

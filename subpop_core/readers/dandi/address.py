@@ -1,4 +1,4 @@
-"""What a DANDI address names. A link is only taken apart, and never opened as it is."""
+"""Parse DANDI addresses. A link is only taken apart, and is never opened as it was given."""
 
 import os
 import re
@@ -25,7 +25,10 @@ _LINKS = (
 
 @dataclass(frozen=True)
 class Address:
-    """A dandiset, a `path` in it, or an `asset` by its id. Without a `version`, the latest."""
+    """An address names a dandiset, a `path` in it, or an `asset` by its id.
+
+    Without a `version`, it means the latest.
+    """
 
     dandiset: str | None = None
     version: str | None = None
@@ -46,7 +49,7 @@ class Address:
 
 
 def archive() -> str | None:
-    """The address of the archive's API; None if an administrator has turned it off."""
+    """Return the URL of the archive's API, or None if an administrator has turned it off."""
     setting = os.environ.get(SETTING, "").strip()
     if setting.lower() in ("", "on"):
         setting = ARCHIVE
@@ -54,12 +57,13 @@ def archive() -> str | None:
 
 
 def is_address(given: object) -> bool:
-    """Whether this input is meant as an address, and not as a file's name."""
+    """Return whether this input is meant as an address, and not as a file's name."""
     text = given.strip().lower() if isinstance(given, str) else ""
     return text.startswith(("dandi:", "http://", "https://")) and not os.path.lexists(str(given))
 
 
 def parsed(text: str) -> Address:
+    """Return the address in a dandiset's number, a dandi: name or a link; refuse other text."""
     text, patterns, folder = text.strip(), list(_SHORT), ""
     subject = text.zfill(6) if text.isdecimal() else text
     if text.lower().startswith(("http://", "https://")):

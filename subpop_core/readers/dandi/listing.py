@@ -1,4 +1,4 @@
-"""From an address to the files that it names, and to whom they are owed."""
+"""Ask the archive which files an address names, and how they should be credited."""
 
 import re
 from contextlib import suppress
@@ -17,6 +17,8 @@ _MOST_FILES = 20 * _PAGE
 
 @dataclass(frozen=True)
 class Asset:
+    """An asset is one file in the archive. Its `size` is in bytes."""
+
     id: str
     path: str
     size: int
@@ -25,7 +27,11 @@ class Asset:
 
 @dataclass(frozen=True)
 class Listing:
-    """`address` has its version. A bare asset's link does not tell the dandiset: no `credit`."""
+    """A listing holds the files at an address, with their dandiset's title and credit.
+
+    `address` includes the version. `credit` is None for a bare link to an asset, which does not
+    tell the dandiset.
+    """
 
     address: Address
     assets: list[Asset]
@@ -39,7 +45,7 @@ class Listing:
 
 
 def listing(address: Address, service: Service) -> Listing:
-    """The one file that the address names, or else the NWB files under it."""
+    """Return a listing of the one file that the address names, or of the NWB files under it."""
     try:
         return _listing(address, service)
     except (LookupError, TypeError, AttributeError):
@@ -103,7 +109,7 @@ def _assets_under(path: str, route: str, what: str, service: Service) -> list[As
 
 
 def _safe_in_route(text: str) -> str:
-    """What goes into a route must not be able to leave it."""
+    """Return `text` if it cannot lead out of the API route it goes into; else LookupError."""
     if not re.fullmatch(r"\w[\w.-]*", text):
         raise LookupError(text)
     return text

@@ -1,4 +1,4 @@
-"""A file in the archive's store that fetches only the ranges that are read."""
+"""Read an NWB file in the archive, fetching only the byte ranges that are needed."""
 
 import io
 import threading
@@ -31,13 +31,15 @@ _keeping = threading.Lock()
 
 
 def forget_blocks() -> None:
+    """Empty the cache of fetched blocks that all streams share."""
     with _keeping:
         _kept.clear()
 
 
 class AssetStream(io.RawIOBase):
-    """`failure` is the first error's text; HDF5 may have taken it for damage to the file.
+    """This stream reads a file in the archive's store, and fetches its blocks on demand.
 
+    `failure` keeps the first error's text, because HDF5 may take that error for damage to the file.
     The error itself must not be kept. Its traceback holds HDF5's objects, which hold this stream
     where the collector cannot see it, and the interpreter would crash on exit.
     """
@@ -113,7 +115,7 @@ class _RemoteFile(File):
 
 @dataclass(frozen=True)
 class Remote:
-    """One file of a listing."""
+    """A remote file is one asset of a listing, which can be read without downloading it."""
 
     found: Listing
     asset: Asset
@@ -123,6 +125,7 @@ class Remote:
         return self.asset.path.rpartition("/")[2]
 
     def read(self, reading: Reading) -> Source:
+        """Return the spikes of this NWB file, and record its credit in `reading`."""
         asset, credit = self.asset, self.found.credit
         if asset.is_zarr:
             raise zarr_refusal(asset.path)
@@ -150,7 +153,7 @@ class Remote:
 
 
 def remote_files(address: Address, reading: Reading) -> list[Remote]:
-    """Several only if they are to be read as sessions."""
+    """Return the files at `address`; refuse several unless they are to be read as sessions."""
     with closing(Service(keyed=reading.keyed)) as service:
         found = listing(address, service)
     if len(found.assets) > 1 and not reading.options.sessions:

@@ -1,4 +1,4 @@
-"""Requests to the archive and to its store. No redirect is ever followed unseen."""
+"""Send requests to the archive and to its file store. No redirect is followed unchecked."""
 
 import ipaddress
 import os
@@ -22,11 +22,14 @@ _REDIRECTS = (301, 302, 303, 307, 308)
 
 
 class Missing(InputError):
-    """The archive does not have it."""
+    """The archive does not have the dandiset, version or file that was asked for."""
 
 
 class Service:
-    """Without `keyed`, the key in the environment is not used: it is not every visitor's."""
+    """A service holds the connection to the archive's API and to its file store.
+
+    Without `keyed`, the API key in the environment is not used, since it is not every visitor's.
+    """
 
     def __init__(self, *, keyed: bool = True) -> None:
         if (base := archive()) is None:
@@ -45,7 +48,7 @@ class Service:
         self._session.close()
 
     def json(self, route: str, what: str, query: Mapping[str, Any] | str = "") -> Any:
-        """`what` names the thing asked for, in an error."""
+        """Return the API's JSON answer at `route`. In an error, `what` names the request."""
         with self._ask(route, what, query) as response:
             try:
                 if response.status_code == 200:
@@ -55,6 +58,7 @@ class Service:
         raise self.odd_answer(what, response.status_code)
 
     def signed_link(self, asset: str, what: str) -> str:
+        """Return a temporary link to the asset in the store, checked by `may_be_store`."""
         route = f"/assets/{asset}/download/"
         with self._ask(route, what) as response:
             if response.status_code == 400:
@@ -70,7 +74,10 @@ class Service:
         return link
 
     def part(self, link: str, start: int, stop: int, what: str) -> bytes | None:
-        """These bytes of a file in the store; None if the link has expired. No key is sent."""
+        """Return bytes `start` to `stop` of a stored file, or None if `link` has expired.
+
+        The API key is not sent to the store.
+        """
         headers = {"Range": f"bytes={start}-{stop - 1}", "Accept-Encoding": "identity"}
         for _ in _PAUSES:
             with self._get(link, headers, "DANDI's store") as response:
@@ -144,9 +151,10 @@ class Service:
 
 
 def may_be_store(link: str, base: str) -> bool:
-    """Whether a redirect from the archive at `base` may be followed.
+    """Return whether a redirect to `link` from the archive at `base` may be followed.
 
-    A store has a public name and encrypts. Only an archive on this computer has its store here.
+    A store must have a public name and use HTTPS, unless it is on the archive's own host. Only an
+    archive on this computer may have its store here.
     """
     try:
         parts = urlsplit(link)

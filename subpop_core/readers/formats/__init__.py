@@ -1,1 +1,1 @@
-"""One module or folder a format. catalog.py lists them."""
+"""Each file format has a module or a folder here, and catalog.py lists them."""

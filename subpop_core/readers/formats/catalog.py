@@ -1,4 +1,4 @@
-"""The formats. A new one is a module in this folder and a line in `FORMATS`."""
+"""List the formats, and tell which a file has. A new one needs a module and a line in FORMATS."""
 
 import re
 from collections.abc import Callable
@@ -15,14 +15,18 @@ Test = Callable[[File], bool]
 
 @dataclass(frozen=True)
 class Format:
-    """A file is of the first format whose `test` it passes, else of the first with its ending.
+    """A format says how its files are recognised, and which module reads them.
 
-    `kind` says what the module has. For "file" it is `read(file, reading)`; for "set", where
-    several files make one recording, `read(files, reading)`; both give a `Source`. For "table" it
-    is `tables(file, reading)`. If a file may list trials, it also has `events(file, reading)`.
+    A file has the first format whose `test` it passes, or else the first with its ending.
 
-    A sorter's output is known by a file named like `lead`; those named like `members` then belong
-    to it. A format `is_common` if folders hold such files for other ends, such as raw traces.
+    `kind` says which function the module has. For "file" it is `read(file, reading)`. For "set",
+    where several files make one recording, it is `read(files, reading)`. Both return a `Source`.
+    For "table" it is `tables(file, reading)`. If a file may list trials, the module also has
+    `events(file, reading)`.
+
+    A sorter's output is known by a file whose name matches `lead`, and the files that match
+    `members` then belong to it. A format `is_common` if folders often hold such files for other
+    purposes, such as raw traces.
     """
 
     title: str
@@ -36,11 +40,12 @@ class Format:
 
     @property
     def reader(self) -> ModuleType:
-        """Loaded on first use, since some libraries take seconds."""
+        """The module that reads this format, imported late since some libraries take seconds."""
         return import_module(f"{__package__}.{self.module}")
 
 
 def starts_with(*signatures: bytes) -> Test:
+    """Return a test of whether a file starts with any of these signatures."""
     return lambda file: file.head(128).startswith(signatures)
 
 
@@ -100,6 +105,7 @@ UNWANTED = (
 
 
 def format_of(file: File) -> Format:
+    """Return the format of a file, by its contents or else its ending; refuse pickles."""
     if file.suffix in _PICKLES or _is_pickle(file):
         raise InputError(
             f"{file.name} may hold pickled Python objects, which could run code, so Subpop never "
@@ -115,12 +121,15 @@ def has_known_ending(file: File) -> bool:
 
 
 def wanted_pattern() -> str:
-    """A pattern for the lower-case paths that could matter, which a browser understands too."""
+    """Return a regular expression for the lower-case paths that could hold something to read.
+
+    It is valid in JavaScript too, so that the browser can use it.
+    """
     endings = [f".*{re.escape(ending)}" for one in FORMATS for ending in one.endings]
     parts = [part for one in FORMATS for part in (one.lead, one.members) if part]
     return rf"(^|/)({'|'.join([*endings, *parts])})(\.gz)?$"
 
 
 def is_wanted(name: str) -> bool:
-    """Whether a file inside a folder or archive could matter. Raw traces never do."""
+    """Return whether a file in a folder or archive could be of use. Raw traces never are."""
     return not re.search(UNWANTED, name.lower()) and bool(re.search(wanted_pattern(), name.lower()))

@@ -1,4 +1,4 @@
-"""Text in any encoding and with any line ends, as a UTF-8 file with line feeds."""
+"""Convert text in any encoding and with any line ends to UTF-8 that can be parsed."""
 
 import codecs
 import re
@@ -25,7 +25,7 @@ _SCIENCE_SIGNS = "°µ±×²³–—‘’“”…·€½¼‰§\u00a0"
 
 
 def as_utf8(file: File, reading: Reading) -> Path:
-    """The file itself if it is fit to parse, else a converted copy."""
+    """Return the file's own path if it can be parsed as UTF-8, else that of a converted copy."""
     with file.size_checked_path.open("rb") as stream:
         head = stream.read(2**16)
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
@@ -73,7 +73,10 @@ def _is_utf8(path: Path) -> bool:
 
 
 def _detected(file: File, reading: Reading) -> str:
-    """A table is nearly all digits, so only its cells with other letters are evidence."""
+    """Return the likeliest encoding of a file that is not UTF-8, and note the guess.
+
+    A table is nearly all digits, so only its cells with non-ASCII characters are evidence.
+    """
     from charset_normalizer import from_bytes
 
     cells: dict[bytes, None] = {}
@@ -104,7 +107,10 @@ def _detected(file: File, reading: Reading) -> str:
 
 
 def _reads_as_western(evidence: bytes, encoding: str) -> bool:
-    """A few accents or a degree sign are too little for a detector, and by far the usual case."""
+    """Return whether `evidence` decodes to only Latin letters and common scientific signs.
+
+    A few accents or a degree sign are by far the usual case, and too little for a detector.
+    """
     text = evidence.decode(encoding, errors="replace")
     fitting = (
         sign in _SCIENCE_SIGNS or unicodedata.name(sign, "").startswith("LATIN")

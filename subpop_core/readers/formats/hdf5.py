@@ -13,10 +13,10 @@ from ..files import File
 
 @contextmanager
 def open_self_contained(file: File, is_read: Callable[[str], bool]) -> Iterator[h5py.File]:
-    """Refuses links and storage outside the file wherever `is_read` says that we will look.
+    """Open an HDF5 file; refuse it if a name for which `is_read` holds leads to another file.
 
-    Elsewhere, as in raw traces, they are common and harmless: given a stream instead of a path,
-    HDF5 has no other file in which to follow a link.
+    Elsewhere, as in raw traces, external links and storage are common and harmless: given a stream
+    instead of a path, HDF5 has no other file in which to follow a link.
     """
     with file.open() as stream, h5py.File(stream, "r") as root:
         links: list[tuple[str, Any]] = []
@@ -34,7 +34,7 @@ def open_self_contained(file: File, is_read: Callable[[str], bool]) -> Iterator[
 
 
 def checked_dataset(dataset: Any, source: str) -> Any:
-    """The dataset, once it is known to lie in the file and to fit in memory."""
+    """Return the dataset, after a check that it lies in this file and fits in memory."""
     if isinstance(dataset, h5py.Dataset):
         if dataset.external or dataset.is_virtual:
             raise _refusal(source, dataset.name)

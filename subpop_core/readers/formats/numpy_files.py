@@ -1,4 +1,4 @@
-"""NumPy's .npy and .npz."""
+"""Read NumPy's .npy and .npz files as trees of arrays, without ever unpickling."""
 
 import zipfile
 from collections.abc import Sequence
@@ -17,7 +17,10 @@ from .trees.reader import events_of_tree, read_tree, read_trees
 
 
 def read(files: Sequence[File], reading: Reading) -> Source:
-    """Files named for what they hold, such as times and clusters, are the variables of one tree."""
+    """Return the spikes in these NumPy files.
+
+    Files named for what they hold, such as times and clusters, become the variables of one tree.
+    """
     stems = [file.stem for file in files]
     if len(set(stems)) == len(stems) > 1 and names.roles_in(stems) - {"time"}:
         return read_tree({file.stem: _load(file) for file in files}, "the files", reading)
@@ -25,6 +28,7 @@ def read(files: Sequence[File], reading: Reading) -> Source:
 
 
 def events(file: File, reading: Reading) -> Events:
+    """Return the table of trials in an archive, in a list of stimuli or in a matrix."""
     if isinstance(node := _load(file), dict):
         return events_of_tree(node, file.name, reading)
     if is_words(node):
@@ -43,6 +47,7 @@ def _tree(file: File) -> dict[str, Any]:
 
 
 def load_array(file: File) -> Any:
+    """Return the array in a .npy file as a node of a tree; refuse pickled objects."""
     with unreadable_as(file.name, "NumPy array"):
         try:
             # Mapping first checks the header's shape against the file, and cannot unpickle.
@@ -57,7 +62,7 @@ def load_array(file: File) -> Any:
 
 
 def load_archive(file: File) -> dict[str, Any]:
-    """A pickled member is left undecoded."""
+    """Return the arrays in a .npz file as nodes, by name. A pickled one becomes None."""
     tree = {}
     with unreadable_as(file.name, "NumPy archive"):
         with zipfile.ZipFile(file.size_checked_path) as archive:
@@ -74,7 +79,7 @@ def load_archive(file: File) -> dict[str, Any]:
 
 
 def as_node(array: np.ndarray) -> Any:
-    """A record array is a struct of vectors, and text is a cell of strings."""
+    """Return an array as a node: records become a struct of vectors, and text a cell array."""
     if array.dtype.names:
         return {name: as_node(array[name]) for name in array.dtype.names}
     if array.dtype.kind in "SUO":

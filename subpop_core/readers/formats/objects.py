@@ -1,4 +1,4 @@
-"""Python objects in place of files: Neo spike trains, pynapple groups, and tables of events."""
+"""Read Python objects in place of files: Neo trains, pynapple groups and tables of events."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,7 +16,10 @@ from ..trials.events import has_onsets
 
 
 def source_of_object(thing: Any, reading: Reading) -> Source:
-    """Told apart by their attributes, so that neither library needs to be installed."""
+    """Return the spikes in a Neo or pynapple object, or in a dictionary of times by neuron.
+
+    The types are told apart by their attributes, so that neither library needs to be installed.
+    """
     if hasattr(thing, "time_support") and hasattr(thing, "keys"):
         return _of_pynapple(thing)
     if hasattr(thing, "segments"):
@@ -40,6 +43,7 @@ def source_of_object(thing: Any, reading: Reading) -> Source:
 
 
 def events_of_object(thing: Any) -> Events:
+    """Return the events in a data frame, a dictionary of columns, or a Neo or pynapple object."""
     if hasattr(thing, "labels") and hasattr(thing, "times"):  # a Neo Event or Epoch
         cells = {"onset": _seconds(thing.times), **thing.array_annotations}
         if len(thing.labels):
@@ -102,7 +106,10 @@ def _of_pynapple(group: Any) -> Continuous:
 
 
 def _support(group: Any, neurons: int) -> list[FloatArray] | None:
-    """Unless it is given, pynapple takes the first and last spike for the time support."""
+    """Return the intervals in which each neuron was recorded, or None if the group set none.
+
+    Unless it is given, pynapple takes the first and last spike for the time support.
+    """
     support = np.asarray(group.time_support.values, dtype=float)
     edges = [edge for train in group.values() if len(train) for edge in (train.t[0], train.t[-1])]
     implied = len(support) == 1 and edges and np.allclose(support[0], (min(edges), max(edges)))
@@ -138,7 +145,11 @@ def _neo_events(segment: Any) -> dict[str, Events]:
 
 
 def _of_segments(segments: Sequence[Any], reading: Reading) -> Source:
-    """Each segment is a trial, and an annotation names its stimulus."""
+    """Return the spikes of Neo segments, with a trial for each segment.
+
+    An annotation names each trial's stimulus. Consecutive segments that the given onsets do not
+    match one to one are returned as one recording with pauses.
+    """
     neurons, grid = _trains_by_neuron(segments)
     first, last = np.full((2, len(neurons), len(segments)), [[[np.inf]], [[-np.inf]]])
     for place, train in grid.items():
@@ -175,14 +186,17 @@ def _of_segments(segments: Sequence[Any], reading: Reading) -> Source:
 
 
 def _lie_within(events: Events, starts: FloatArray, stops: FloatArray) -> bool:
-    """Whether each segment has its onset, some time after it starts."""
+    """Return whether each event's onset falls inside its own segment, after the start."""
     name = only_for("onset", events.columns)
     onsets = events.columns[name].numbers() if name else starts
     return bool(((onsets > starts + 1e-6) & (onsets < stops)).all())
 
 
 def _trains_by_neuron(segments: Sequence[Any]) -> tuple[list[str], dict[tuple[int, int], Any]]:
-    """The neurons, and the trains by (neuron, segment): by name if they recur, else in order."""
+    """Return the neurons' names, and the trains by (neuron, segment) index.
+
+    Trains are matched across segments by name if the names recur, and otherwise by their order.
+    """
     lists = [list(segment.spiketrains) for segment in segments]
     keys = [[str(train.name or "") for train in trains] for trains in lists]
     counts = {len(trains) for trains in lists}
@@ -207,7 +221,7 @@ def _trains_by_neuron(segments: Sequence[Any]) -> tuple[list[str], dict[tuple[in
 def _with_pauses(
     neurons: list[str], grid: dict[tuple[int, int], Any], spans: FloatArray
 ) -> Continuous:
-    """Segments that are stretches of one recording, rather than its trials."""
+    """Return segments that are stretches of one recording, not trials, joined on one clock."""
     parts: list[list[FloatArray]] = [[] for _ in neurons]
     for (neuron, _), train in grid.items():
         parts[neuron].append(_seconds(train.times))

@@ -1,4 +1,4 @@
-"""HDF5 files in a layout of their own: a group is a struct, with its attributes as fields."""
+"""Read HDF5 files of any layout as trees: a group is a struct, and attributes are fields too."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -29,7 +29,10 @@ def events(file: File, reading: Reading) -> Events:
 
 
 def _tree(file: File) -> dict[str, Any]:
-    """Datasets of a quarter of the largest file allowed are raw traces, and are passed over."""
+    """Return the groups and datasets of an HDF5 file as a tree.
+
+    A dataset of a quarter of the file size limit or more is taken for a raw trace, and skipped.
+    """
     size = 0
 
     def node(item: Any, depth: int) -> Any:

@@ -1,4 +1,4 @@
-"""The Spike Train Analysis Toolkit's pair of files: .stam describes each line of .stad."""
+"""Read the Spike Train Analysis Toolkit's pair of files: .stam describes each line of .stad."""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ Record = dict[str, str]
 
 
 def read(files: Sequence[File], reading: Reading) -> Aligned:
-    """The `datafile` path in the .stam is never followed."""
+    """Return the trials in a .stam and its .stad. The `datafile` path is never followed."""
     descriptions, data = ([f for f in files if f.suffix == suffix] for suffix in (".stam", ".stad"))
     if len(descriptions) > 1:
         names = {file.name: file for file in descriptions}
@@ -84,7 +84,7 @@ def _aligned(records: dict[str, list[Record]], lines: list[str], source: str, da
 
 
 def _labels(records: Sequence[Record], kind: str) -> dict[str, str]:
-    """By number; where labels repeat or are missing, the numbers serve."""
+    """Return each record's label by its number. If any repeats or is missing, numbers serve."""
     labels = {record[kind]: record.get("label", "") for record in records}
     distinct = all(labels.values()) and len(set(labels.values())) == len(labels)
     return labels if distinct else {number: number for number in labels}

@@ -1,4 +1,4 @@
-"""Vendor files through Neo, from a short list of readers that run nothing and open one file."""
+"""Read vendor files through a short list of Neo readers that run nothing and open one file."""
 
 import sys
 import warnings
@@ -25,6 +25,7 @@ _LEVEL, _REAL_MARK = 4, 7  # kinds of Spike2 channel
 
 
 def read(file: File, reading: Reading) -> Continuous:
+    """Return the sorted spikes and event channels of a NeuroExplorer, Plexon or Spike2 file."""
     try:
         from neo import rawio
     except ImportError:
@@ -61,7 +62,10 @@ def _spike2_kind(reader: Any, channel: str) -> int | None:
 
 
 def _trains(reader: Any, reading: Reading) -> tuple[dict[str, FloatArray], list[str]]:
-    """By name; and whether each is sorted, which Plexon's unit 0 and Spike2's code 0 are not."""
+    """Return the spike times in seconds by name, and "sorted" or "unsorted" for each train.
+
+    Plexon's unit 0 and Spike2's code 0 are unsorted.
+    """
     trains: dict[str, FloatArray] = {}
     groups, measures = [], set()
     for index, channel in enumerate(reader.header["spike_channels"]):
@@ -82,7 +86,10 @@ def _trains(reader: Any, reading: Reading) -> tuple[dict[str, FloatArray], list[
 
 
 def _recorded_intervals(reader: Any, spikes: Continuous) -> FloatArray | None:
-    """When the recording ran, if it paused. A signal sampled in bursts has spikes in its gaps."""
+    """Return the (intervals, 2) times in which the recording ran, or None if it never paused.
+
+    Gaps with spikes in them are not pauses: there, a signal was only sampled in bursts.
+    """
     count = reader.segment_count(0)
     stops = np.array([reader.segment_t_stop(0, index) for index in range(count - 1)])
     starts = np.array([reader.segment_t_start(0, index) for index in range(1, count)])
@@ -94,7 +101,10 @@ def _recorded_intervals(reader: Any, spikes: Continuous) -> FloatArray | None:
 
 
 def _event_tables(reader: Any, reading: Reading) -> dict[str, Events]:
-    """One table a channel, and "events" with all of them, each channel as a stimulus."""
+    """Return a table of events for each event channel, by the channel's name.
+
+    A further table, "events", joins the channels and takes each one for a stimulus.
+    """
     tables = {}
     for index, channel in enumerate(reader.header["event_channels"]):
         stamps, _, words = reader.get_event_timestamps(0, 0, index, *_ALWAYS)

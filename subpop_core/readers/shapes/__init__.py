@@ -1,1 +1,1 @@
-"""The shapes that spikes come in, whatever the format: a row a spike, matrices and bare trains."""
+"""Read the shapes that spikes have in any format: a row per spike, matrices and bare trains."""

@@ -1,4 +1,4 @@
-"""Which axis of unlabelled trains is the neuron, the stimulus and the repetition."""
+"""Decide which axis of unlabelled trains is the neuron, the stimulus and the repetition."""
 
 import math
 import re
@@ -26,7 +26,11 @@ GIVE_LAYOUT = Advice("layout", blank="ORDER", then=f", {_EXAMPLE}.")
 
 
 def with_roles(found: Trains, reading: Reading) -> Trains:
-    """As the layout says; else neurons if there are onsets to cut at; else as the file suggests."""
+    """Return the trains with a role for each of their axes.
+
+    The option `layout` decides, if it is given. Otherwise the trains are neurons if there are
+    onsets to cut them at, and failing that the file's own hints decide.
+    """
     on_one_clock = _are_neurons(found, reading)
     roles = ["neuron"] * len(found.axes) if on_one_clock else _likely_roles(found, reading)
     reading.offer("layout", ",".join(dict.fromkeys(roles)))
@@ -49,7 +53,7 @@ def with_roles(found: Trains, reading: Reading) -> Trains:
 
 
 def time_axis(reading: Reading, dimensions: int) -> int | None:
-    """Where the layout puts `time` among the axes of a matrix, if it does."""
+    """Return the axis of a matrix that the option `layout` calls time, or None."""
     roles = [role for role, _ in _terms(reading.options.layout or "neuron")]
     if "time" not in roles:
         return None
@@ -57,7 +61,11 @@ def time_axis(reading: Reading, dimensions: int) -> int | None:
 
 
 def _likely_roles(found: Trains, reading: Reading) -> list[str]:
-    """Repetitions are taken to be there first, then neurons; and in the order of `ROLES`."""
+    """Return the likeliest role of each axis, or an empty list if there are too many axes.
+
+    Unknown axes take the missing roles: repetition first, then neuron, then stimulus. The roles so
+    chosen are laid along the axes in the order of `ROLES`.
+    """
     roles, shape = [axis.role for axis in found.axes], found.shape
     counts = [len(reading.events)] if reading.events else list(map(len, found.lists))
     fitting = [axis for axis in found.along(None) if shape[axis] in counts]
@@ -77,7 +85,10 @@ def _likely_roles(found: Trains, reading: Reading) -> list[str]:
 
 
 def _trials_of_areas(found: Trains, reading: Reading) -> int | None:
-    """Variables hold other neurons if called V1 and MT, or if a list gives the trials' stimuli."""
+    """Return the axis of the trials if each variable holds different neurons, else None.
+
+    Variables do so if they have names like V1 and MT, or if a list gives the trials' stimuli.
+    """
     if len(found.axes) != 3 or not (labels := found.axes[0].labels):
         return None
     are_areas = _is_of_areas(found.axes[0])
@@ -100,7 +111,7 @@ def _is_of_areas(axis: Axis) -> bool:
 
 
 def _uneven_axes(found: Trains) -> list[int]:
-    """Those in whose length the named variables along the first axis differ."""
+    """Return the axes whose length differs between the named variables along the first axis."""
     if not found.axes[0].labels:
         return []
     lasts = np.zeros((found.shape[0], len(found.axes)), dtype=np.int64)
@@ -109,7 +120,10 @@ def _uneven_axes(found: Trains) -> list[int]:
 
 
 def _check_areas_or_stimuli(found: Trains, roles: list[str], reading: Reading) -> None:
-    """Areas that pass for stimuli would be told apart perfectly."""
+    """Ask, or add a note, where named variables could be either brain areas or stimuli.
+
+    Areas that were mistaken for stimuli would be decoded perfectly.
+    """
     for axis, role in zip(found.axes, roles, strict=False):
         labels, inner = axis.labels or [], "neuron," * (len(roles) > 2)
         parts = f"{listed(labels, 6)} in {found.source}"
@@ -129,6 +143,7 @@ def _check_areas_or_stimuli(found: Trains, roles: list[str], reading: Reading) -
 
 
 def _are_neurons(found: Trains, reading: Reading) -> bool:
+    """Return whether the trains are whole neurons on the clock of a table of onsets."""
     tables = [reading.events] if reading.events else list(found.tables.values())
     if not (timed := [table for table in tables if has_onsets(table)]):
         return False

@@ -1,4 +1,4 @@
-"""Binned rasters: spike counts, one a bin."""
+"""Recognise binned rasters, which hold a spike count for each bin, and turn them into times."""
 
 import math
 from collections.abc import Sequence
@@ -18,9 +18,10 @@ _CHUNK = 2**16
 
 
 def is_binned(matrix: np.ndarray, reading: Reading | None = None) -> bool:
-    """Zeros and ones, or small counts that fall and rise again, which padded times never do.
+    """Return whether the matrix holds spike counts in bins, and not padded times.
 
-    With a bin width among the options, any counts will do.
+    It must hold zeros and ones, or small counts that fall and rise again, which padded times never
+    do. With a bin width among the options, any counts will do.
     """
     if matrix.size < 2 or not are_counts(matrix):
         return False
@@ -34,6 +35,7 @@ def is_binned(matrix: np.ndarray, reading: Reading | None = None) -> bool:
 
 
 def are_counts(matrix: np.ndarray) -> bool:
+    """Return whether all values, apart from NaN, are whole numbers from 0 to 999."""
     if matrix.dtype.kind in "bu":
         return bool(matrix.max(initial=0) < 1000)
     cells = matrix.ravel("K")
@@ -45,7 +47,7 @@ def are_counts(matrix: np.ndarray) -> bool:
 
 
 def disorder(matrix: np.ndarray, axis: int) -> float:
-    """The share of values along this axis that do not rise, or that follow a gap."""
+    """Return the share of nonzero values along `axis` that do not rise, or that follow a gap."""
     rows = np.moveaxis(matrix, axis, -1).reshape(-1, matrix.shape[axis])[:2000, :20000]
     rows = np.nan_to_num(rows.astype(float))
     earlier, later = rows[:, :-1], rows[:, 1:]
@@ -56,6 +58,7 @@ def disorder(matrix: np.ndarray, axis: int) -> float:
 
 
 def bin_width(source: str, reading: Reading) -> float:
+    """Return the bin width in seconds from the options, or raise an InputError that asks."""
     reading.offer("bin_width")
     if reading.options.bin_width is None:
         raise InputError(
@@ -68,7 +71,10 @@ def bin_width(source: str, reading: Reading) -> float:
 
 
 def are_neuron_numbers(values: np.ndarray, cells: int, width: float) -> bool:
-    """Whether the filled cells say which neuron fired: in bins this short, few fire twice."""
+    """Return whether a raster's nonzero `values` seem to name neurons, not to count spikes.
+
+    In bins this short a neuron seldom fires twice, so counts would mostly be 1.
+    """
     sparse = len(values) < 0.2 * cells
     return width <= _REFRACTORY and sparse and len(values) > 20 and bool(np.mean(values > 1) > 0.4)
 
@@ -76,9 +82,10 @@ def are_neuron_numbers(values: np.ndarray, cells: int, width: float) -> bool:
 def trains_from_bins(
     rasters: Sequence[np.ndarray], source: str, reading: Reading, start: float = 0.0
 ) -> tuple[list[FloatArray], FloatArray]:
-    """The trains, and the (trains, 2) time that each covers: NaN at its ends was not observed.
+    """Return the spike times of binned rasters, and the (trains, 2) span that each covers.
 
-    Time runs along the last axis of each raster. `start` is the first bin's left edge, in bins.
+    Time runs along the last axis of each raster, and NaN at either end was not observed. `start` is
+    the first bin's left edge, in bins.
     """
     width = bin_width(source, reading)
     rows, bins, counts = zip(*map(_nonzero_cells, rasters), strict=True)
@@ -100,13 +107,13 @@ def trains_from_bins(
 
 
 def within_bins(counts: np.ndarray) -> FloatArray:
-    """For each spike of these counts, how far into its bin it lies, from 0 to 1."""
+    """Return how far into its bin each spike lies, from 0 to 1, spreading each count evenly."""
     ranks = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
     return (ranks + 0.5) / np.repeat(counts, counts)
 
 
 def _nonzero_cells(raster: np.ndarray) -> tuple[IntArray, IntArray, IntArray]:
-    """The row, the bin and the count of each cell with a spike, row by row."""
+    """Return the row, the bin and the count of each cell with a spike, row by row."""
     if raster.flags.f_contiguous:  # as MATLAB's are; turning it would take longer than the rest
         turned = np.unravel_index(np.flatnonzero(raster.T > 0), raster.shape[::-1])
         cells = np.sort(np.ravel_multi_index(turned[::-1], raster.shape))
@@ -117,7 +124,7 @@ def _nonzero_cells(raster: np.ndarray) -> tuple[IntArray, IntArray, IntArray]:
 
 
 def _observed_edges(raster: np.ndarray) -> FloatArray:
-    """(rows, 2) the edges, in bins, of what is not NaN."""
+    """Return the (rows, 2) start and stop, in bins, of the part of each row that is not NaN."""
     rows, length = math.prod(raster.shape[:-1]), raster.shape[-1]
     if raster.dtype.kind != "f" or (known := raster == raster).all():
         return np.tile((0.0, length) if length else (np.inf, -np.inf), (rows, 1))

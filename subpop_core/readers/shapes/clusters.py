@@ -1,4 +1,4 @@
-"""Spikes as a sorter gives them: one vector of times, and one of clusters."""
+"""Choose one of a sorter's folders or segments, and split its spike times by cluster."""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +22,10 @@ def by_cluster(
     per_second: float,
     known: np.ndarray | None = None,
 ) -> Continuous:
-    """`known` are the sorter's clusters, if it lists them; some may have no spike."""
+    """Return a train for each cluster, from the time and the cluster of each spike.
+
+    `known` are the sorter's clusters, if it lists them; some may have no spike.
+    """
     if times.size != clusters.size or not times.size:
         raise InputError(
             f"{source} has {counted(times.size, 'spike time')} and {clusters.size:,} clusters; "
@@ -37,12 +40,17 @@ def by_cluster(
 
 
 def one_segment(segments: Sequence[str], reading: Reading) -> str:
+    """Return the only segment of a sorting, or the one that the user chose among several."""
     question = "The sorting has several segments, each with its own clock. Which is wanted?"
     return reading.choose("variable", segments, None, question) if segments[1:] else segments[0]
 
 
 def one_folder(files: Sequence[File], lead: str, reading: Reading) -> tuple[str, list[File]]:
-    """The folder with a file named like `lead`, and the files that belong to no other such."""
+    """Return the folder of one sorting and its files; the user chooses among several.
+
+    A sorting is a folder with a file whose name matches `lead`. Only the files of the other
+    sortings are left out.
+    """
     folders = sorted({file.folder for file in files if re.fullmatch(lead, file.base.lower())})
     chosen = folders[0]
     if len(folders) > 1:

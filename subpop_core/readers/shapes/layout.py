@@ -1,4 +1,4 @@
-"""From trains and the roles of their axes to neurons on one clock, or to trials."""
+"""Turn trains on a grid into neurons on one clock or into trials, by the roles of the axes."""
 
 from dataclasses import replace
 
@@ -21,6 +21,7 @@ from .trains import Trains
 
 
 def source_of_trains(found: Trains, reading: Reading) -> Source:
+    """Return the trains as neurons on one clock if all axes are neurons, else as trials."""
     if not found.trains:
         raise InputError(f"{found.source} holds no spike train. Export it again with its data.")
     found = _of_one_session(with_roles(found, reading), reading)
@@ -30,13 +31,17 @@ def source_of_trains(found: Trains, reading: Reading) -> Source:
 
 
 def names_stimuli(table: Events, reading: Reading) -> bool:
+    """Return whether the table has the chosen stimulus column, or one named like a stimulus."""
     wanted = (reading.options.stimulus or "").split("+")[0].rpartition(".")[2]
     known = [*table.columns, *(name.partition(" (")[0] for name in table.undecodable)]
     return bool(matching(wanted, known) or names.best_for("stimulus", known))
 
 
 def _of_one_session(found: Trains, reading: Reading) -> Trains:
-    """Outer levels may be days or animals, which a filter can choose among."""
+    """Return the trains that pass the filters on their outer axes, such as days or animals.
+
+    Trains from several sessions are refused, unless the user insists.
+    """
     levels = {
         axis.name if names.is_session(axis.name) else f"level{number + 1}": found.places(number)
         for number, axis in enumerate(found.axes)
@@ -57,7 +62,10 @@ def _of_one_session(found: Trains, reading: Reading) -> Trains:
 
 
 def _on_one_clock(found: Trains, reading: Reading) -> Continuous:
-    """Along an axis on which the trains follow each other, they are stretches of one neuron."""
+    """Return the trains as neurons on one clock.
+
+    Trains that follow each other in time along an axis are joined, as stretches of one neuron.
+    """
     axes = list(range(len(found.axes)))
     stretches = (
         [] if reading.options.layout else [a for a in axes if _runs_through_time(found, a)][:1]
@@ -105,7 +113,7 @@ def _first_and_last_spikes(found: Trains, parts: Groups) -> tuple[np.ndarray, np
 
 
 def _stretch_intervals(first: np.ndarray, last: np.ndarray) -> np.ndarray:
-    """Each stretch reaches halfway to its neighbours."""
+    """Return the (stretches, 2) time that each stretch covers, halfway to its neighbours."""
     order = np.argsort(first)[: np.isfinite(first).sum()]
     between = (last[order][:-1] + first[order][1:]) / 2
     covers = np.full((len(first), 2), np.inf)
@@ -114,7 +122,7 @@ def _stretch_intervals(first: np.ndarray, last: np.ndarray) -> np.ndarray:
 
 
 def _neuron_metadata(found: Trains, neurons: Groups, trials: int) -> dict[str, Column]:
-    """What the neurons' own structs say, or a list that lies beside their trains."""
+    """Return columns about the neurons, from their structs or a list beside their trains."""
     scope = found.source.partition(" ")[0].rpartition(".")[0]
     beside = {
         name: column
@@ -175,7 +183,10 @@ def _in_trials(found: Trains, reading: Reading) -> Aligned:
 
 
 def _with_own_stimuli(spikes: Aligned, own: Events, found: Trains, reading: Reading) -> Aligned:
-    """From the trials' own structs, else from a list of the right length in the same file."""
+    """Return the spikes with the stimuli that their own file names.
+
+    These come from the trials' structs (`own`), or else from a list of the right length.
+    """
     lacking = "stimulus" in spikes.unnamed
     fitting = [one for one in found.lists if lacking and len(one) in (len(own), 0)]
     stimuli = Column.of(spikes.trial_stimuli)

@@ -1,4 +1,4 @@
-"""Numeric matrices of trains: binned rasters, or times padded to one length."""
+"""Read trains from numeric matrices: binned rasters, or times padded to one length."""
 
 from collections.abc import Collection, Sequence
 
@@ -31,10 +31,11 @@ def trains_of_matrices(
     trial_counts: Collection[int] = (),
     unit: str | None = None,
 ) -> Trains:
-    """Time runs along the last axis, unless the layout or the numbers say otherwise.
+    """Return the trains in these matrices, in seconds.
 
-    `places` are (matrices, axes). `clocked` says that the file has onsets too, so that its trains
-    are long and few. `trial_counts` are the lengths of its lists of trials.
+    Time runs along the last axis, unless the layout or the numbers say otherwise. `places` is the
+    (matrices, axes) place of each matrix. `clocked` says that the file has onsets too, so that its
+    trains are long and few. `trial_counts` are the lengths of its lists of trials.
     """
     binned, largest = are_binned(matrices, reading), max(matrices, key=np.size)
     if (axis := time_axis(reading, largest.ndim)) is None:
@@ -74,7 +75,11 @@ def are_binned(matrices: Sequence[np.ndarray], reading: Reading) -> bool:
 
 
 def check_order(rows: Sequence[np.ndarray], source: str, reading: Reading) -> None:
-    """Unsorted trains are believed if they differ in length, as rows of rates would not."""
+    """Refuse rows whose values are out of order, or add a note if they may still be trains.
+
+    Unsorted trains are believed if they differ in length, as rows of rates would not, or if the
+    user named their variable.
+    """
     if not are_out_of_order(rows):
         return
     if is_ragged(rows) or reading.options.variable:
@@ -87,12 +92,14 @@ def check_order(rows: Sequence[np.ndarray], source: str, reading: Reading) -> No
 
 
 def is_ragged(rows: Sequence[np.ndarray]) -> bool:
+    """Return whether the rows have no gaps, and at least half are shorter than the longest."""
     lengths = np.array([np.count_nonzero(np.nan_to_num(row)) for row in rows[:500]])
     gapless = all(np.trim_zeros(np.nan_to_num(row)).all() for row in rows[:500])
     return gapless and bool(np.mean(lengths < lengths.max()) >= 0.5)
 
 
 def advice_on_refusal(doubted: Sequence[np.ndarray], reading: Reading) -> str:
+    """Return advice on how to have these arrays read anyway: insist, or give a bin width."""
     if not all(map(are_counts, doubted)):
         return INSIST
     reading.offer("bin_width")
@@ -102,7 +109,10 @@ def advice_on_refusal(doubted: Sequence[np.ndarray], reading: Reading) -> str:
 
 
 def padding_of(rows: np.ndarray) -> BoolArray:
-    """NaN, and the run of zeros or of one negative value that fills a row to its end or start."""
+    """Return a mask of the cells in these rows that are padding, and not spike times.
+
+    Padding is NaN, or a run of zeros or of one negative value at the end or the start of a row.
+    """
     padding = np.isnan(rows) if rows.dtype.kind == "f" else np.zeros(rows.shape, dtype=bool)
     if rows.shape[1] < 2:
         return padding
@@ -120,7 +130,10 @@ def padding_of(rows: np.ndarray) -> BoolArray:
 
 
 def with_spikes_as_rows(matrix: np.ndarray) -> np.ndarray:
-    """[times; units] has a column a spike: its labels go up and down, as no train does."""
+    """Return the matrix, transposed if it has a column for each spike, as [times; units] has.
+
+    Such a matrix is known by its labels, which go up and down as no train does.
+    """
     if matrix.ndim != 2 or (time := time_column(matrix.T)) is None:
         return matrix
     labels = np.delete(matrix, time, axis=0).astype(float)
@@ -128,7 +141,10 @@ def with_spikes_as_rows(matrix: np.ndarray) -> np.ndarray:
 
 
 def time_column(matrix: np.ndarray) -> int | None:
-    """In a tall matrix with one row a spike, the one column that is not made of labels."""
+    """Return the column of times in a tall matrix with a row for each spike, else None.
+
+    It is the only column that is not made of labels.
+    """
     tall = matrix.ndim == 2 and matrix.shape[1] <= 4 and len(matrix) >= 2 * matrix.shape[1]
     if not tall or is_binned(matrix):
         return None
@@ -137,7 +153,10 @@ def time_column(matrix: np.ndarray) -> int | None:
 
 
 def _binned_axis(shape: tuple[int, ...], trial_counts: Collection[int], width: float | None) -> int:
-    """The last, unless it counts the trials or is far too short; then the longest."""
+    """Return the time axis of a binned raster.
+
+    It is the last axis, unless that one counts the trials or is far too short; then the longest.
+    """
     axes = [axis for axis, size in enumerate(shape) if size not in trial_counts]
     last = len(shape) - 1
     longest = max(reversed(axes), key=lambda axis: shape[axis], default=last)

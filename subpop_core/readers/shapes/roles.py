@@ -1,4 +1,4 @@
-"""Which columns of a long table name the neuron, the stimulus and the trial.
+"""Decide which columns of a long table name the neuron, the stimulus and the trial.
 
 A column that is overlooked would pool separate trains without a trace. So wherever a role is
 unfilled and some column could fill it, the user is asked.
@@ -20,9 +20,10 @@ from ..trials.conditions import conditions
 
 @dataclass(frozen=True)
 class Rows:
-    """`times` is NaN where `has_time` is false: the cell was empty.
+    """Each row of a long table has its labels in `columns`, and one spike time.
 
-    `spans` are (rows, 2): the time that each row's train covers, if known.
+    `times` is NaN where `has_time` is false, because the cell was empty. `spans` is the (rows, 2)
+    time that each row's train covers, if that is known.
     """
 
     columns: dict[str, Column]
@@ -37,7 +38,7 @@ class Rows:
         columns: dict[str, Column],
         spans: FloatArray | None = None,
     ) -> "Rows":
-        """From labelled trains; one without spikes gets a row with no time."""
+        """Return a row for each spike of labelled trains; an empty train gets one with no time."""
         cells = [train if len(train) else np.array([np.nan]) for train in trains]
         owners = np.repeat(np.arange(len(trains)), [len(train) for train in cells])
         times, labels = np.concatenate(cells), {n: one.take(owners) for n, one in columns.items()}
@@ -47,7 +48,10 @@ class Rows:
         return len(self.times)
 
     def changes_slowly(self, column: Column, trial: Sequence[str] = ()) -> bool:
-        """Whether it describes stretches of the clock, or of each trial, and not single spikes."""
+        """Return whether the column labels stretches of time, and not single spikes.
+
+        With the columns `trial`, the stretches are sought within each trial.
+        """
         trials = Groups.by([self.columns[name] for name in trial], len(self))
         shares = np.bincount(column.codes) / len(self)
         if_mixed = len(self) * (1 - shares @ shares)
@@ -69,7 +73,10 @@ class Rows:
 
 @dataclass(frozen=True)
 class Guess:
-    """The time column, and for a table without a header the columns that its contents suggest."""
+    """A guess names the time column, and any others whose roles their contents suggest.
+
+    The others matter for a table without a header, whose names tell nothing.
+    """
 
     time: str | None = None
     neuron: tuple[str, ...] = ()
@@ -78,6 +85,8 @@ class Guess:
 
 
 class RoleFinder:
+    """This settles the columns' roles from the options, the guess and the columns' names."""
+
     def __init__(self, rows: Rows, guess: Guess, source: str, reading: Reading) -> None:
         self.rows, self.source, self.reading = rows, source, reading
         self.options = options = reading.options
@@ -99,6 +108,7 @@ class RoleFinder:
         ]
 
     def roles(self) -> tuple[list[str], list[str], list[str]]:
+        """Return the columns that name the neuron, the stimulus and the trial."""
         neuron = self._neuron()
         self.spare = self._varying([name for name in self.spare if name not in neuron], neuron)
         trial = self._trial()
@@ -132,7 +142,10 @@ class RoleFinder:
         return neuron
 
     def _separates_units(self, area: str, neuron: list[str], trial: list[str]) -> bool:
-        """A brain area may; not a waveform's area, a region that was touched, or one of a maze."""
+        """Return whether the column `area` tells apart units that have the same name.
+
+        A brain area may. A waveform's area, a touched region or a region of a maze does not.
+        """
         rows = self.rows.keeping(~self.rows.columns[area].blank())
         column, labels = rows.columns[area], rows.columns[area].distinct()
         trains = Groups.by([rows.columns[name] for name in neuron + trial], len(rows))
@@ -162,7 +175,7 @@ class RoleFinder:
         return self._pick("stimulus", "stimulus", likely)
 
     def _made_unique(self, trial: list[str], others: list[str]) -> list[str]:
-        """Add the column, such as a block, within which the trial numbers restart."""
+        """Return the trial's columns, with any such as a block in which its numbers restart."""
         if self.options.trial_column is None:
             outer = [
                 name for role in ("block", "trial", "stimulus") for name in self._with_role(role)
@@ -195,7 +208,7 @@ class RoleFinder:
         return list(dict.fromkeys(name for name in found if name))
 
     def _varying(self, among: Sequence[str], within: Sequence[str]) -> list[str]:
-        """The columns that take several values on rows which agree in the columns `within`."""
+        """Return the columns of `among` that vary between rows which agree in `within`."""
         columns = self.rows.columns
         if not (candidates := [name for name in among if name not in within]):
             return []

@@ -1,4 +1,4 @@
-"""One table for several sessions, which a column such as `session` or `mouse` tells apart."""
+"""Handle a table of several sessions, which a column such as `session` or `mouse` tells apart."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,11 @@ from .roles import Rows
 
 
 def of_wanted_sessions(rows: Rows, reading: Reading) -> Rows:
-    """The filters on such columns hold for the events too."""
+    """Return the rows that pass the filters on session columns.
+
+    The events in `reading` are filtered likewise. If several sessions remain, they are recorded
+    there too.
+    """
     columns = {name: column for name, column in rows.columns.items() if names.is_session(name)}
     events = reading.events
     if events and (own := {n: one for n, one in events.columns.items() if matching(n, columns)}):
@@ -34,7 +38,7 @@ def of_wanted_sessions(rows: Rows, reading: Reading) -> Rows:
 
 
 def session_columns(facts: dict[str, Column], reading: Reading) -> list[str]:
-    """Those of the neurons' own columns by which they come from different sessions."""
+    """Return the neurons' columns that show them to come from different sessions, with a note."""
     found = [name for name, one in facts.items() if names.is_session(name) and one.distinct()[1:]]
     if found:
         reading.note(
@@ -51,9 +55,10 @@ def within_own_sessions(
     naming: Sequence[Sequence[str]],
     reading: Reading,
 ) -> Aligned:
-    """A neuron was not silent in the trials of another session.
+    """Return the spikes with each neuron marked as unrecorded in other sessions' trials.
 
-    `naming` are the columns of the session, of the stimulus and of the trial.
+    It would otherwise seem silent in them. `naming` holds the columns of the session, of the
+    stimulus and of the trial.
     """
     session, stimulus, trial = ([rows.columns[name] for name in own] for own in naming)
     sessions, trials = Groups.by(session, len(rows)), Groups.by(stimulus + trial, len(rows))

@@ -1,1 +1,1 @@
-"""MATLAB files."""
+"""Read MATLAB's .mat files."""

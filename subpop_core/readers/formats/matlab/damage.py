@@ -20,7 +20,10 @@ Framing = tuple[int, bytes]
 
 
 def unpacked_size(part: memoryview) -> int:
-    """Of a file with one variable. A compressed one declares its size in its first bytes."""
+    """Return the uncompressed size in bytes of the variable in a file that holds only one.
+
+    A compressed variable declares that size in its first bytes.
+    """
     kind, size = struct.unpack_from(f"{_byte_order(part)}II", part, _HEADER)
     if kind == _COMPRESSED:
         start = zlib.decompressobj().decompress(part[_HEADER + 8 : 4096], 8)
@@ -29,7 +32,7 @@ def unpacked_size(part: memoryview) -> int:
 
 
 def checked_variable(part: memoryview) -> bytes:
-    """The same file, uncompressed. Raises ValueError if it is damaged."""
+    """Return a file of one variable uncompressed, or raise ValueError if it is damaged."""
     order, body = _byte_order(part), part[_HEADER:]
     if struct.unpack_from(f"{order}I", body)[0] == _COMPRESSED:
         stream = zlib.decompressobj()
@@ -40,7 +43,10 @@ def checked_variable(part: memoryview) -> bytes:
 
 
 def object_title(part: bytes) -> str | None:
-    """Such as "T (a table)", if the variable of this checked file is an object."""
+    """Return a title such as "T (a table)" if the variable is a MATLAB object, else None.
+
+    `part` is a file that `checked_variable` returned.
+    """
     view = memoryview(part)
     if 0 in view[:4]:  # version 4 has none
         return None
@@ -77,7 +83,11 @@ def _elements(data: memoryview, order: str) -> Iterator[Element]:
 
 
 def _check_all(matrices: Iterable[Element], order: str, depth: int, sound: set[Framing]) -> None:
-    """The trains of a large cell differ in little but their values, so each framing counts once."""
+    """Raise ValueError if any of these matrices, or any matrix inside them, is damaged.
+
+    The trains of a large cell array differ in little but their values, so `sound` remembers the
+    framings that have passed, and each is checked once.
+    """
     for kind, data in matrices:
         _require(kind == _MATRIX and depth < _DEEPEST)
         if (framing := (len(data), data[:_TAGS].tobytes())) in sound:
@@ -90,7 +100,7 @@ def _check_all(matrices: Iterable[Element], order: str, depth: int, sound: set[F
 
 
 def _inner_matrices(parts: list[Element], order: str) -> list[Element]:
-    """Those of a matrix with these parts, once the others are known to fit."""
+    """Return the matrices inside the matrix with these parts, after checking its other parts."""
     if not parts:
         return []
     plain = [data for kind, data in parts if kind != _MATRIX]

@@ -1,4 +1,4 @@
-"""MATLAB files, one or a file a neuron."""
+"""Read MATLAB 5 and 7.3 files as one kind of tree, in which arrays keep MATLAB's shape."""
 
 import io
 import warnings
@@ -21,7 +21,10 @@ _DEEPEST = 12
 
 
 def read(files: Sequence[File], reading: Reading) -> Source:
-    """wave_clus and CellExplorer keep their sorted spikes among files of other things."""
+    """Return the spikes in one MATLAB file, or in several, such as a file for each neuron.
+
+    wave_clus and CellExplorer keep their sorted spikes among other files, which are skipped.
+    """
     sorted_spikes = [
         file for file in files if file.base.startswith("times_") or ".spikes.cellinfo" in file.base
     ]
@@ -35,6 +38,7 @@ def events(file: File, reading: Reading) -> Events:
 
 
 def load_variables(file: File) -> dict[str, Any]:
+    """Return the variables of a MATLAB file as nodes of a tree, by name."""
     with unreadable_as(file.name, "MATLAB file"), warnings.catch_warnings(action="ignore"):
         file = replace(file, path=file.size_checked_path)
         if file.head(516)[512:] == b"\x89HDF":
@@ -104,7 +108,7 @@ def _version_7_3(file: File) -> dict[str, Any]:
 
 
 class _Hdf5Tree:
-    """HDF5 stores MATLAB's axes in reverse, and cells as references."""
+    """This decodes a MATLAB 7.3 file, where axes are reversed and cells are references."""
 
     def __init__(self, root: Any, source: str) -> None:
         self.root, self.source, self.size = root, source, 0

@@ -1,1 +1,1 @@
-"""NWB 2: the units table and the tables of trials. Nothing else is loaded."""
+"""Read the units table and the tables of trials of an NWB 2 file. Nothing else is loaded."""

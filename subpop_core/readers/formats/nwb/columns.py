@@ -1,4 +1,7 @@
-"""NWB's tables in HDF5: a group with a dataset a column, and an index if it is ragged."""
+"""Load the columns of NWB's tables, and look up each unit's brain area and probe.
+
+In HDF5, a table is a group with a dataset for each column. A ragged column also has an index.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,11 +21,12 @@ _PROBE_COLUMNS = ("group_name", "probe_id", "probe", "probe_name")
 
 
 def loaded(table: h5py.Group, name: str, source: str) -> np.ndarray:
+    """Return the whole dataset `name` of a table as an array."""
     return np.asarray(checked_dataset(table[name], source)[:])
 
 
 def ragged(table: h5py.Group, name: str, source: str) -> Sequence[np.ndarray]:
-    """One array a row."""
+    """Return the column `name` as an array for each row, divided by its index if it has one."""
     values = loaded(table, name, source)
     if f"{name}_index" not in table:
         return list(values[:, None])
@@ -36,7 +40,10 @@ def ragged(table: h5py.Group, name: str, source: str) -> Sequence[np.ndarray]:
 
 
 def plain_columns(table: h5py.Group, source: str) -> dict[str, Column]:
-    """The columns with one plain value a row; a list of words, such as tags, is joined."""
+    """Return the columns that hold one number or text in each row, by name.
+
+    A list of words, such as tags, is joined into one text.
+    """
     columns = {"id": Column.of(loaded(table, "id", source))}
     for name in map(label_of, np.atleast_1d(table.attrs.get("colnames", ()))):
         stored = table.get(name)
@@ -54,7 +61,7 @@ def plain_columns(table: h5py.Group, source: str) -> dict[str, Column]:
 
 
 def groups_under(root: h5py.Group, place: str, depth: int = 0) -> Iterator[tuple[str, h5py.Group]]:
-    """By their paths, without looking inside tables and time series."""
+    """Yield (path, group) for `place` and the groups below, but not inside tables or series."""
     group = root.get(place)
     if isinstance(group, h5py.Group):
         yield place, group
@@ -65,7 +72,11 @@ def groups_under(root: h5py.Group, place: str, depth: int = 0) -> Iterator[tuple
 
 @dataclass(frozen=True)
 class Sites:
-    """`areas` and `probes` have an entry a unit. A probe goes by several names."""
+    """`areas` and `probes` say where each unit was recorded.
+
+    A probe goes by several names, so each unit has a set of them. They tell which invalid times
+    concern the unit. `all_probes` holds the names of every probe in the file.
+    """
 
     areas: list[str]
     probes: list[set[str]]
@@ -73,6 +84,7 @@ class Sites:
 
 
 def sites_of(units: h5py.Group, own: dict[str, Column], source: str) -> Sites:
+    """Return each unit's area and probe, from its `own` columns or the table of electrodes."""
     root, count = units.file, len(own["id"])
     table = root.get(f"{_PLACE}/electrodes")
     electrodes = plain_columns(table, source) if table is not None else {}
@@ -97,7 +109,10 @@ def sites_of(units: h5py.Group, own: dict[str, Column], source: str) -> Sites:
 
 
 def _electrode_rows(units: h5py.Group, ids: list[str], source: str) -> list[int]:
-    """Each unit's first electrode, or -1. A column that refers to the table holds rows, not ids."""
+    """Return the row of each unit's first electrode in the table of electrodes, or -1.
+
+    A column that refers to that table holds row numbers, not ids.
+    """
     name = next((name for name in _POINTERS if name in units), None)
     if name is None or units[name].dtype.kind not in "iuf" or units[name].ndim != 1:
         return [-1] * len(units["id"])

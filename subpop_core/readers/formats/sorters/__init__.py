@@ -1,1 +1,1 @@
-"""The output folders of spike sorters."""
+"""Read the output folders of spike sorters."""

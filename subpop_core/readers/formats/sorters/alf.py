@@ -1,4 +1,4 @@
-"""ALF, as the International Brain Laboratory names its files: object.attribute.npy."""
+"""Read ALF folders, whose files the International Brain Laboratory names object.attribute.npy."""
 
 import re
 from collections.abc import Sequence

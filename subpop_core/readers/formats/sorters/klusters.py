@@ -1,4 +1,4 @@
-"""Klusters and NeuroScope: for each shank, sample numbers in .res.N and clusters in .clu.N."""
+"""Read Klusters and NeuroScope files: shank N has sample numbers in .res.N, clusters in .clu.N."""
 
 import re
 from collections.abc import Sequence
@@ -54,14 +54,14 @@ def _numbers(file: File) -> np.ndarray:
 
 
 def _stated_rate(files: Sequence[File]) -> float | None:
-    """The .xml is searched as text."""
+    """Return the sampling rate in the .xml among `files`, if any. It is searched as text."""
     texts = b"".join(file.head(2**20) for file in files if file.suffix == ".xml")
     found = re.search(rb"<samplingRate>([\s\d.e+]+)<", texts)
     return number(found[1].decode()) if found else None
 
 
 def _events(file: File) -> Events:
-    """A line an event: milliseconds, and a description."""
+    """Return the events of a .evt file, whose lines hold milliseconds and a description."""
     rows = re.findall(
         r"^\s*([\d.e+]+)[ \t]*(.*?)\s*$", file.size_checked_path.read_text("latin-1"), re.MULTILINE
     )

@@ -1,4 +1,4 @@
-"""The output folder of Phy or Kilosort."""
+"""Read the output folder of Phy or Kilosort."""
 
 import re
 from collections.abc import Sequence
@@ -59,13 +59,17 @@ def read(files: Sequence[File], reading: Reading) -> Continuous:
 
 
 def _stated_rate(parameters: File | None) -> float | None:
-    """params.py is searched as text, and never run."""
+    """Return the sampling rate in params.py, if any. It is searched as text, and never run."""
     text = parameters.head(2**20).decode("utf-8-sig", "replace") if parameters else ""
     return number(rates[-1].replace("_", "")) if (rates := _RATE.findall(text)) else None
 
 
 def _is_stale(counts: dict[str, str], spikes: Continuous) -> bool:
-    """Sorting again leaves the earlier table behind. An extract only has fewer spikes than it."""
+    """Return whether a table with these spike counts by cluster is from an earlier sorting.
+
+    Sorting again leaves the earlier table behind. Only clusters with more spikes than the table
+    states are evidence, because an extract of the right sorting has fewer.
+    """
     pairs = [
         (counts[n], len(t))
         for n, t in zip(spikes.neurons, spikes.trains, strict=True)
@@ -78,7 +82,10 @@ def _is_stale(counts: dict[str, str], spikes: Continuous) -> bool:
 def _cluster_columns(
     by_name: dict[str, File], spikes: Continuous, reading: Reading
 ) -> dict[str, Column]:
-    """`group` is the curator's label; Kilosort's own stands in only if nobody curated."""
+    """Return the columns of the cluster_* tables, with a value for each neuron.
+
+    `group` is the curator's label. Kilosort's own label stands in only if nobody curated.
+    """
     cells: dict[str, dict[str, str]] = {}
     clusters = spikes.neurons
     for name in sorted(by_name, key=lambda name: not name.startswith("cluster_info")):

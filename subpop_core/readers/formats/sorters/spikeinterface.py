@@ -1,4 +1,4 @@
-"""A sorting that SpikeInterface saved as a folder."""
+"""Read a sorting that SpikeInterface saved as a folder."""
 
 import json
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""Text, sheets and other tables."""
+"""Read text files, spreadsheets and other tables."""

@@ -1,4 +1,4 @@
-"""Parquet and Feather: each becomes a text table, so that it is read as its CSV would be."""
+"""Convert a Parquet or Feather file to a text table, so that it is read as its CSV would be."""
 
 import polars as pl
 

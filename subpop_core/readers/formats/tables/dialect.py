@@ -1,4 +1,4 @@
-"""From the first lines of a table: its separator, its header, and where its data start."""
+"""Find a table's separator, its header and the start of its data from its first lines."""
 
 import csv
 import re
@@ -24,13 +24,14 @@ _BIN_NAME = re.compile(
 
 @dataclass(frozen=True)
 class Heading:
-    """`names` is empty without a header. The data begin at the row with index `start`."""
+    """`names` are the header's cells, if there is one. The data begin at row index `start`."""
 
     names: Row
     start: int
 
 
 def split(line: str, separator: str) -> Row:
+    """Return the cells of a line, without the quotes and spaces around them."""
     line = line.rstrip("\r\n")
     if separator == SPACES:
         return [cell.strip('"') for cell in re.findall(SPACED_CELL, line)]
@@ -41,7 +42,7 @@ def split(line: str, separator: str) -> Row:
 
 
 def is_comment(row: Row) -> bool:
-    """A label such as #3 or a cell such as #N/A does not make a comment of a row of data."""
+    """Return whether the row is a comment. Data that start with #3 or #N/A are not."""
     first = row[0] if row else ""
     if not first.startswith(COMMENT_SIGNS) or is_missing(first):
         return False
@@ -50,7 +51,7 @@ def is_comment(row: Row) -> bool:
 
 
 def without_trailing_blanks(row: Row) -> Row:
-    """The row without its trailing empty cells."""
+    """Return the row without its trailing empty cells."""
     width = len(row)
     while width and not row[width - 1]:
         width -= 1
@@ -58,6 +59,7 @@ def without_trailing_blanks(row: Row) -> Row:
 
 
 def find_separator(lines: Sequence[str]) -> str:
+    """Return the separator that best divides these lines into cells; a tab if none does."""
     content = [line[:5000] for line in lines if line.strip()]
     content = [line for line in content if not line.lstrip().startswith(COMMENT_SIGNS)] or content
     for separator in "\t;|,":
@@ -86,7 +88,11 @@ def find_separator(lines: Sequence[str]) -> str:
 
 
 def find_heading(rows: Sequence[Row], separator: str) -> Heading:
-    """The header is the row with the most familiar names, else the last row of words."""
+    """Return the header of a table with these first rows, and where its data start.
+
+    The header is the row with the most familiar names, or else the last row of words above the
+    data.
+    """
     top = rows[:_MOST_TITLE_ROWS]
     for index, (row, below) in enumerate(pairwise(top[:10])):
         after = labels_after_bins(names := without_trailing_blanks(row))
@@ -122,7 +128,10 @@ def find_heading(rows: Sequence[Row], separator: str) -> Heading:
 
 
 def bin_edges(names: Sequence[str]) -> list[float]:
-    """The evenly spaced times that the last names spell, as 0, 1, 2 or time.-50_-49 do, if many."""
+    """Return the times that the last column names spell, such as 0, 1, 2 or time.-50_-49.
+
+    The list is empty unless there are at least eight, evenly spaced.
+    """
     found = takewhile(bool, (_BIN_NAME.fullmatch(name) for name in reversed(names)))
     edges = [float(one[1].replace(",", ".")) for one in found if one][::-1]
     steps = [later - earlier for earlier, later in pairwise(edges)]
@@ -130,6 +139,7 @@ def bin_edges(names: Sequence[str]) -> list[float]:
 
 
 def labels_after_bins(names: Sequence[str]) -> int:
+    """Return how many columns follow the last one that is named like a bin, up to eight."""
     return next((n for n, name in enumerate(reversed(names[-9:])) if _BIN_NAME.fullmatch(name)), 0)
 
 
@@ -158,7 +168,7 @@ def _divides(rows: Sequence[Row], separator: str) -> bool:
 
 
 def _has_other_separator(row: Row, separator: str) -> bool:
-    """Whether the row is really divided by commas or semicolons, with this beside them."""
+    """Return whether commas or semicolons divide the row, and `separator` only follows them."""
     return separator in "\t " and len(row) > 1 and all(c.endswith((",", ";")) for c in row[:-1])
 
 
@@ -170,7 +180,7 @@ def _header_strength(row: Row) -> int:
 
 
 def _could_be_header(names: Row, row: Row, width: int, separator: str) -> bool:
-    """Whether the names could head rows of this width, unlike a sentence that uses such words."""
+    """Return whether the names could head rows of this width, and are not just a sentence."""
     count = len(without_trailing_blanks(names))
     if is_comment(row):
         return count == width and (separator != SPACES or all(roles_in([name]) for name in names))
@@ -192,7 +202,7 @@ def _uncommented(row: Row) -> Row:
 
 
 def _with_units_joined(row: Row, separator: str) -> Row:
-    """Splitting at spaces cuts "time (ms)" in two."""
+    """Return the row with names such as "time (ms)" rejoined, which spaces had cut in two."""
     if separator != SPACES:
         return row
     names: Row = []
@@ -211,6 +221,7 @@ def _is_units_row(row: Row) -> bool:
 
 
 def _heading_at(names: Row, index: int, rows: Sequence[Row]) -> Heading:
+    """Return the heading for the header in row `index`, with any row of units below it."""
     names = without_trailing_blanks(names)
     under = rows[index + 1] if index + 1 < len(rows) else []
     if len(names) > 1 and _is_units_row(under):
@@ -221,7 +232,7 @@ def _heading_at(names: Row, index: int, rows: Sequence[Row]) -> Heading:
 
 
 def _numbers_its_columns(rows: Sequence[Row]) -> bool:
-    """Whether the first row is a header of unit ids, or of pandas' 0, 1, 2."""
+    """Return whether the first row is a header of unit ids, or of pandas' 0, 1, 2."""
     if len(rows) < 3 or len(first := without_trailing_blanks(rows[0])) < 2:
         return False
     ids = first if first[0] else first[1:]

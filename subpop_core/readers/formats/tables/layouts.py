@@ -1,4 +1,8 @@
-"""Tell the layouts of a table apart: the first rule that fits reads it."""
+"""Tell the layouts of a table apart, and read it by the first rule that fits.
+
+A rule returns the table's spikes, or None if the table does not have its layout. The two lists of
+rules are in the order in which they are tried.
+"""
 
 import re
 from collections.abc import Sequence
@@ -37,6 +41,7 @@ _BIN_NAME = re.compile(r"(v|x|var|bin|t)?[_ ]?[\d.]+", re.IGNORECASE)
 
 
 def read_table(table: Table, reading: Reading) -> Source:
+    """Return the spikes in a table, read by the first rule that fits its layout."""
     reading.excerpt(table.name, table.names, table.sample)
     if not table.has_header:
         return next(filter(None, (rule(table, reading) for rule in RULES_WITHOUT_HEADER)))
@@ -47,6 +52,7 @@ def read_table(table: Table, reading: Reading) -> Source:
 
 
 def read_events(table: Table, reading: Reading) -> Events:
+    """Return the events in a table with a row for each trial, or onsets for each stimulus."""
     columns = load_rows(table, table.data_names, None, reading).columns
     columns = {
         name: column
@@ -61,7 +67,12 @@ def read_events(table: Table, reading: Reading) -> Events:
 
 
 class Header:
-    """The columns by their names: the likeliest `times`, the `labels`, and the `rest`."""
+    """A header sorts a table's columns by what their names suggest.
+
+    `times` are the likeliest columns of spike times, and `labels` name neurons, stimuli or trials.
+    `rest` is all but the labels. Of the rest, `others` are not in `times`, and `numeric` hold
+    numbers.
+    """
 
     def __init__(self, table: Table) -> None:
         columns = table.data_names
@@ -102,7 +113,7 @@ def _a_column_a_bin(header: Header, reading: Reading) -> Source | None:
 
 
 def _a_train_in_each_cell(header: Header, reading: Reading) -> Source | None:
-    """A row a trial and a column a unit, as a data frame of lists is saved."""
+    """Read a row for each trial and a column for each unit, as in a data frame of lists."""
     table = header.table
     units = [name for name in header.rest if any(map(is_list, table.cells(name)[:20]))]
     if len(units) < 2 or header.times or header.names_neurons or not header.labels:
@@ -122,7 +133,7 @@ def _a_unit_named_like_a_time(header: Header, reading: Reading) -> Source | None
 
 
 def _a_named_time_column(header: Header, reading: Reading) -> Source | None:
-    """One spike a row, unless the rows run on past it."""
+    """Read a spike from each row, or a whole train if the rows run on past the time column."""
     table = header.table
     if header.labels and table.names[-1] in header.times and rows_overrun_header(table):
         return read_labelled_lines(table, len(table.names) - 1, Guess(), reading)
@@ -140,7 +151,7 @@ def _only_events(header: Header, reading: Reading) -> None:
 
 
 def _labels_then_numbers(header: Header, reading: Reading) -> Source | None:
-    """A train along each row, or else a column a unit."""
+    """Read the numbers after the labels as a train in each row, or as a column for each unit."""
     table, rest = header.table, header.rest
     if not (
         header.labels and len(rest) > 1 and table.names[-len(rest) :] == rest == header.numeric
@@ -168,7 +179,7 @@ def _units_beside_words(header: Header, reading: Reading) -> Source | None:
 
 
 def _only_numbers(header: Header, reading: Reading) -> Source | None:
-    """A matrix, with its trains along the rows or down the columns."""
+    """Read a matrix of numbers, whose trains run along the rows or down the columns."""
     table, rest = header.table, header.rest
     if header.labels or rest != header.numeric:
         return None
@@ -210,7 +221,10 @@ RULES_WITH_HEADER = (
 
 
 def _best_time(table: Table, times: Sequence[str]) -> str | None:
-    """The same times in two units are no ambiguity."""
+    """Return the column of spike times among `times`, or None if the choice is ambiguous.
+
+    Columns that each state a different unit hold the same times, so they are not ambiguous.
+    """
     times = list(filter(table.has_fractions, times)) or times
     units = [names.unit_in(name) for name in times]
     if len(times) > 1 and (None in units or len(set(units)) < len(units)):
@@ -251,7 +265,7 @@ RULES_WITHOUT_HEADER = (_no_numbers, _a_row_a_spike, _labels_then_a_train, read_
 
 
 def _time_column(table: Table) -> str | None:
-    """The column of times, if this table without a header has one row a spike."""
+    """Return the column of times if a table without a header has a row per spike, else None."""
     columns, rows = table.names, table.sample
     widths = {len(without_trailing_blanks(row)) for row in rows}
     if len(columns) == 1:
@@ -289,7 +303,11 @@ def _time_column(table: Table) -> str | None:
 
 
 def _by_position(labels: Sequence[str], time: str | None, table: Table, reading: Reading) -> Guess:
-    """The plain table's order; two labels before a time are Plexon's channel and unit."""
+    """Return a guess at the roles of the label columns of a table without a header.
+
+    Three labels are the neuron, stimulus and trial, as in the plain table. Two numbers before a
+    time are Plexon's channel and unit.
+    """
     labels = [
         name for name in labels if not table.has_fractions(name) or table.could_be_labels(name)
     ]

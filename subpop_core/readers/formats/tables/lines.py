@@ -1,4 +1,4 @@
-"""Text with one train a line, as PySpike and SPIKY write it, or with a matrix of trains."""
+"""Read text with a train on each line, as times (PySpike, SPIKY) or as counts in bins."""
 
 from collections.abc import Sequence
 
@@ -26,7 +26,10 @@ from .sheet import Table
 
 
 def read_lines(table: Table, reading: Reading, skipped: int = 0) -> Source:
-    """The first `skipped` columns only number the rows."""
+    """Return the spikes of a table whose lines are trains without labels, or form a matrix.
+
+    The first `skipped` columns only number the rows.
+    """
     rows, widths = [], set()
     for line, row in table.rows():
         if len(row) == 1 and len(row[0]) > 15 and not row[0].strip("01"):
@@ -48,7 +51,7 @@ def read_lines(table: Table, reading: Reading, skipped: int = 0) -> Source:
 def read_labelled_lines(
     table: Table, labels: int, guess: Guess, reading: Reading, after: int = 0
 ) -> Source:
-    """Each row has this many labels, then one train, and `after` further labels."""
+    """Return the spikes of a table whose rows have `labels` labels, a train, and `after` more."""
     cells: list[Row] = []
     trains, width = [], len(table.names)
     stop = width - after if after else None
@@ -87,7 +90,10 @@ def _padded(rows: Sequence[FloatArray], table: Table) -> FloatArray:
 
 
 def leading_labels(table: Table) -> int:
-    """How many first columns of a table without a header hold words, or whole numbers only."""
+    """Return how many of the first columns of a table without a header are labels.
+
+    Such columns hold words, or only whole numbers.
+    """
     rows = [without_trailing_blanks(row) for row in table.sample]
     if len(rows) < 2:
         return 0
@@ -141,7 +147,10 @@ def read_binned(
     source: str,
     reading: Reading,
 ) -> Source:
-    """`header` names the bins, and `columns` label the rows."""
+    """Return the spikes in a (trains, bins) matrix of counts.
+
+    `header` names the bins, and `columns` label the rows.
+    """
     width = bin_width(source, reading)
     start = _first_bin(header)
     if start:
@@ -179,7 +188,10 @@ def read_binned(
 
 
 def _first_bin(header: Sequence[str]) -> float:
-    """Its left edge, in bins. Names that start at 0 or 1 may just count, so both mean 0."""
+    """Return the left edge of the first bin, in bins, from the bins' names.
+
+    Names that start at 0 or 1 may just count the bins, so both give 0.
+    """
     if len(edges := bin_edges(header)) < len(header) or not len(edges):
         return 0.0
     first = round(edges[0] / (edges[1] - edges[0]), 3)
@@ -187,7 +199,7 @@ def _first_bin(header: Sequence[str]) -> float:
 
 
 def _positions_in_group(groups: Groups) -> np.ndarray:
-    """Each row's position within its group."""
+    """Return each row's position within its group, from 0."""
     ranks = np.empty(len(groups.codes), dtype=np.int64)
     for rows in groups.split(np.arange(len(ranks))):
         ranks[rows] = np.arange(len(rows))

@@ -1,4 +1,4 @@
-"""Load a table's columns with polars, as labels or as numbers, in one pass and little memory."""
+"""Load a table's data with polars, as labels or as numbers, in one pass and little memory."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def load_rows(
     *,
     keep_blank: bool = False,
 ) -> Rows:
-    """The rows of data, without comments and repeated headers.
+    """Return the columns `labels` and `time`, without comments and repeated headers.
 
     With `keep_blank` no row is left out, so that they match those of `load_matrix`.
     """
@@ -79,7 +79,7 @@ def load_rows(
 
 
 def load_matrix(table: Table, columns: Sequence[str], reading: Reading) -> FloatArray:
-    """(columns, rows) numbers, NaN where a cell is empty."""
+    """Return these columns as a (columns, rows) array of numbers, with NaN for empty cells."""
     positions = {name: str(index) for index, name in enumerate(table.names)}
     trimmed = pl.exclude("line").str.strip_chars(_SPACE)
     frame = _collect_leniently(
@@ -107,6 +107,7 @@ def load_matrix(table: Table, columns: Sequence[str], reading: Reading) -> Float
 def _collect_leniently(
     collect: Callable[[Table], pl.DataFrame], table: Table, reading: Reading
 ) -> pl.DataFrame:
+    """Return `collect(table)`, from a copy with regular quotes if polars cannot parse it."""
     if not _has_spaced_quotes(table):
         with suppress(pl.exceptions.ComputeError):
             return collect(table)
@@ -167,7 +168,10 @@ def _rows_where(column: Column, test: Callable[[str], object]) -> BoolArray:
 
 
 def _cells(table: Table) -> pl.LazyFrame:
-    """Text in the columns "0", "1" and on, with one to spare, and each row's line."""
+    """Return the table as text columns named "0", "1" and so on, with each row's "line".
+
+    One spare column catches the cells of rows that are too long.
+    """
     keys = [str(index) for index in range(len(table.names) + 1)]
     spaced = table.separator == SPACES
     frame = pl.scan_csv(
@@ -193,7 +197,10 @@ def _cells(table: Table) -> pl.LazyFrame:
 
 
 def _with_decimal_point(text: pl.Expr, table: Table, time: str, reading: Reading) -> pl.Expr:
-    """Commas are decimal marks, unless the column shows that they group thousands."""
+    """Return an expression that rewrites the numbers in `text` with a decimal point.
+
+    Commas are decimal marks, unless the column `time` shows that they separate thousands.
+    """
     cells = table.cells(time)
     with_comma = [cell for cell in cells if "," in cell]
     has_points = any("." in cell for cell in cells)
@@ -213,7 +220,7 @@ def _with_decimal_point(text: pl.Expr, table: Table, time: str, reading: Reading
 
 
 def is_list(cell: str) -> bool:
-    """Whether one cell holds a whole train, as pandas, R and MATLAB export it."""
+    """Return whether one cell holds a whole train, as pandas, R and MATLAB export it."""
     parts = re.split(r"[\s;]+|, |(?<=\.\d)\d*,", cell)
     several = len(parts) > 1 and not is_number(cell) and all(map(is_number, parts))
     return several or cell.startswith(("[", "c(", "array(", "{"))
@@ -236,14 +243,14 @@ def _column(series: pl.Series, *, guards: bool = True) -> Column:
 
 
 def _has_spaced_quotes(table: Table) -> bool:
-    """polars sees a quote only right after the separator."""
+    """Return whether a space stands between a separator and a quote, which polars misreads."""
     with table.path.open(encoding="utf-8") as stream:
         spaced = re.search(rf'{re.escape(table.separator)} +"', "".join(islice(stream, 200)))
     return table.separator != SPACES and bool(spaced)
 
 
 def _requoted(table: Table, reading: Reading) -> Table:
-    """A copy with regular quotes, made by the csv module, which is slower but more lenient."""
+    """Return a copy of the table with regular quotes, made by the slow but lenient csv module."""
     copy = scratch_file(reading.scratch)
     with (
         table.path.open(encoding="utf-8", newline="\n") as source,
@@ -264,6 +271,7 @@ def _requoted(table: Table, reading: Reading) -> Table:
 
 
 def without_totals(table: Table, reading: Reading) -> Table:
+    """Return the table without closing rows such as "Total", which are no part of its data."""
     size = table.path.stat().st_size
     with table.path.open("rb") as stream:
         stream.seek(max(0, size - _TAIL_BYTES))

@@ -1,4 +1,4 @@
-"""What the first rows of a table show of its columns."""
+"""Judge what a table's columns hold from a sample of its first rows."""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _WIDEST_EVENTS = 500
 
 
 def looks_like_events(table: Table) -> bool:
-    """One row a trial, and nothing about neurons."""
+    """Return whether the table seems to have a row for each trial, and nothing about neurons."""
     if len(table.names) > _WIDEST_EVENTS:
         return False
     roles = names.roles_in(table.heading.names)
@@ -34,17 +34,20 @@ def _values(table: Table, name: str) -> np.ndarray:
 
 
 def rises(table: Table, name: str) -> bool:
+    """Return whether the column never falls and mostly rises, apart from trailing zeros."""
     values = np.trim_zeros(_values(table, name), "b")
     steps = np.diff(values)
     return bool((steps >= 0).all() and np.count_nonzero(steps) >= 0.8 * len(steps))
 
 
 def is_train(table: Table, name: str) -> bool:
+    """Return whether the column holds rising fractions under a name that is not a time's."""
     rising = table.has_fractions(name) and rises(table, name)
     return rising and len(table.cells(name)) > 5 and not names.is_timing(name)
 
 
 def rows_rise(table: Table, last_columns: int) -> bool:
+    """Return whether the values in the last columns nearly always rise along each row."""
     rows = [row[len(table.names) - last_columns :][:200] for row in table.sample[:100]]
     values = [np.array([number(cell) or np.nan for cell in row]) for row in rows]
     steps = np.concatenate([np.diff(row[~np.isnan(row)]) for row in values])
@@ -52,13 +55,14 @@ def rows_rise(table: Table, last_columns: int) -> bool:
 
 
 def has_repeats(table: Table, name: str) -> bool:
+    """Return whether the column's values recur as often as labels do."""
     cells = [cell for cell in table.cells(name) if cell != "0"] or table.cells(name)
     few = len(table.sample) < 8 and len(set(cells)) < len(cells)
     return few or len(set(cells)) <= len(table.sample) / 2
 
 
 def has_label_column(table: Table, columns: Sequence[str]) -> bool:
-    """Whether some full column holds repeated whole numbers, which times would not be."""
+    """Return whether a column without gaps holds repeated whole numbers, as times would not."""
     return any(
         len(table.cells(name)) == len(table.sample)
         and not table.has_fractions(name)
@@ -68,7 +72,10 @@ def has_label_column(table: Table, columns: Sequence[str]) -> bool:
 
 
 def holds_binned_counts(table: Table, columns: Sequence[str], clock: str | None) -> bool:
-    """Whether the cells are zeros and ones or so, in bins that the clock, if any, spaces evenly."""
+    """Return whether the columns hold small counts with many zeros, as a binned raster does.
+
+    If a `clock` column is given, its times must also be evenly spaced.
+    """
     if clock:
         steps = np.diff(_values(table, clock))
         if len(steps) < 3 or np.mean(np.isclose(steps, steps[0], rtol=1e-3)) < 0.8:
@@ -80,11 +87,15 @@ def holds_binned_counts(table: Table, columns: Sequence[str], clock: str | None)
 
 
 def differ_only_in_numbers(columns: Sequence[str]) -> bool:
+    """Return whether the names after the first are the same but for their digits."""
     return len({re.sub(r"\d+", "", name) for name in columns[1:]}) == 1
 
 
 def rows_overrun_header(table: Table) -> bool:
-    """Whether rows go on past the header, by varying amounts; a decimal comma adds only one."""
+    """Return whether rows have more cells than the header, as whole trains would.
+
+    One extra cell is weak evidence, because a decimal comma adds one too.
+    """
     extra = max((len(without_trailing_blanks(row)) for row in table.sample), default=0) - len(
         table.names
     )

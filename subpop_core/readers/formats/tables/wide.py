@@ -1,4 +1,4 @@
-"""A table with one column a unit, each as long as its train."""
+"""Read a table that has a column for each unit."""
 
 import re
 from collections.abc import Sequence
@@ -29,9 +29,10 @@ _TRIAL_NAME = re.compile(r"(trial|rep(etition)?|sweep)[\W_]*\d+.*", re.IGNORECAS
 def read_wide(
     table: Table, units: list[str], labels: Sequence[str], clock: str | None, reading: Reading
 ) -> Source:
-    """`labels` are the columns, if any, that name each row's stimulus and trial.
+    """Return the spikes of a table in which each of the columns `units` holds a unit's times.
 
-    With a `clock` column, the other cells count the spikes at that time.
+    `labels` are the columns, if any, that name each row's stimulus and trial. With a `clock`
+    column, the units' cells count the spikes at that row's time instead.
     """
     rows = load_rows(table, labels, clock, reading, keep_blank=True) if labels or clock else None
     matrix = load_matrix(table, units, reading)
@@ -83,7 +84,7 @@ def read_wide(
 
 
 def read_lists(table: Table, units: list[str], labels: Sequence[str], reading: Reading) -> Source:
-    """Each cell of a unit's column holds a whole train."""
+    """Return the spikes of a table in which each cell of a unit's column holds a whole train."""
     parts = [load_rows(table, labels, unit, reading) for unit in units]
     columns = {"neuron": Column(np.repeat(np.arange(len(units)), list(map(len, parts))), units)}
     for name in labels:
@@ -119,7 +120,10 @@ def _melted(times: FloatArray, units: Sequence[str], rows: Rows) -> Rows:
 
 
 def _stated_in_all(units: Sequence[str]) -> str | None:
-    """A lone name such as unit_12_s is a label; a unit counts if every column states it."""
+    """Return the time unit that every one of these column names states, or None.
+
+    A lone name such as unit_12_s is only a label.
+    """
     stated = {names.unit_in(name) for name in units}
     return stated.pop() if len(stated) == 1 and stated != {"other"} else None
 

@@ -1,4 +1,4 @@
-"""Spreadsheets: each sheet becomes a text table. Formulas give their saved values."""
+"""Convert each sheet of a spreadsheet to a text table. Formulas give their saved values."""
 
 import re
 import zipfile
@@ -13,7 +13,7 @@ _BYTES_PER_CELL = 32
 
 
 def tables(file: File, reading: Reading) -> dict[str, Table]:
-    """The sheets that hold anything, by name."""
+    """Return a table for each sheet that is not empty, by the sheet's name."""
     import fastexcel
     import polars as pl
 
@@ -50,7 +50,10 @@ def tables(file: File, reading: Reading) -> dict[str, Table]:
 
 
 def _check_sheets(file: File, reading: Reading) -> None:
-    """The library takes errors for empty cells, and loads a full grid up to the farthest cell."""
+    """Refuse sheets that are too large, and note cells that hold an error.
+
+    fastexcel loads a full grid up to the farthest cell, and takes errors for empty cells.
+    """
     if not zipfile.is_zipfile(file.size_checked_path):
         return
     with zipfile.ZipFile(file.path) as archive:

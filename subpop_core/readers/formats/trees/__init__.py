@@ -1,1 +1,1 @@
-"""Trees of named arrays, as MATLAB, NumPy and HDF5 files hold them, and the spikes in them."""
+"""Find the spikes in a tree of named arrays, as MATLAB, NumPy and HDF5 files hold them."""

@@ -1,4 +1,4 @@
-"""Which field of a tree holds the spikes: the likeliest of those whose numbers are plausible."""
+"""Choose the field of a tree that holds the spikes: the likeliest with plausible numbers."""
 
 import re
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ from .nodes import is_numbers, is_vector
 
 
 class Rank(IntEnum):
-    """The main reason to take a field for the spikes, from the weakest to the strongest.
+    """A rank names the main reason to take a field for the spikes. The weakest comes first.
 
     A candidate's rank is one of these plus the adjustments below. All are whole numbers, so that
     ties are exact: a tie for the first place is put to the user as a question.
@@ -57,10 +57,12 @@ _PER_OUTER_FAMILY = 6  # tetrode*.unit*, above tetrode1.unit*
 
 @dataclass(frozen=True)
 class Candidate:
-    """`kind` is "trains" (a leaf a train), "first columns" (trains cut from wider matrices),
-    "matrices" (binned or padded) or "rows" (a row a spike).
+    """A candidate is a field that could hold the spikes, with the way it would be read.
 
-    For rows, `beside` holds the fields with a label for each spike. `objection` speaks against it.
+    `kind` is "trains" (each leaf is a train), "first columns" (trains cut from wider matrices),
+    "matrices" (binned or padded) or "rows" (each row is a spike). For rows, `beside` holds the
+    fields with a label for each spike. A higher `rank` is likelier; see `Rank`. `objection` says
+    why the numbers may not be spike times, and is empty if nothing does.
     """
 
     field: Field
@@ -82,6 +84,10 @@ class Candidate:
 
 
 def choose_spike_field(fields: list[Field], source: str, reading: Reading) -> Candidate:
+    """Return the candidate that the option `variable` names, or else the likeliest one.
+
+    If several tie or the best is weak, an InputError asks the user to choose.
+    """
     siblings: dict[tuple[str, ...], list[Field]] = {}
     for one in fields:
         if names.roles_in(one.path[-1:]) - {"time"}:
@@ -136,6 +142,10 @@ def choose_spike_field(fields: list[Field], source: str, reading: Reading) -> Ca
 
 
 def _candidate(whole: Field, labels: list[Field], reading: Reading) -> Candidate | None:
+    """Return the field as a candidate, or None if it cannot hold spikes.
+
+    `labels` are the fields beside it that are named like a neuron, a trial or another role.
+    """
     own = whole.only(list(map(is_numbers, whole.leaves)))
     sizes, name = [leaf.size for leaf in own.leaves], own.path[-1]
     families = [level for level in own.levels if level.labels]
@@ -220,7 +230,7 @@ def _of_matrices(own: Field, name_score: int, reading: Reading) -> Candidate:
 
 
 def _fires_irregularly(times: np.ndarray) -> bool:
-    """Unlike a time axis, or the onsets of trials."""
+    """Return whether the times rise at uneven intervals, unlike a time axis or trial onsets."""
     pauses = np.diff(times.ravel().astype(float))
     return len(pauses) >= 20 and pauses.min() >= 0 and bool(pauses.std() > pauses.mean() / 2)
 
@@ -235,7 +245,10 @@ def _is_in_cells(own: Field) -> bool:
 
 
 def _rank(own: Field, name_score: int, like_trains: bool) -> int:
-    """A family of variables outranks its members, if it is numbered or its field is well named."""
+    """Return a field's rank from its name's score and from whether its values are like trains.
+
+    A family of variables outranks its members if it is numbered or its field is well named.
+    """
     by_name = {3: Rank.NAMED_AS_SPIKES, 2: Rank.NAMED_AS_TRAINS, 1: Rank.ONE_CLUE}
     rank = by_name.get(name_score, Rank.ONE_CLUE if like_trains else Rank.SHAPE_ONLY)
     if ANY not in own.path:
@@ -250,8 +263,11 @@ def _rank(own: Field, name_score: int, like_trains: bool) -> int:
 
 
 def _ranked_by_parts(found: dict[str, Candidate]) -> dict[str, Candidate]:
-    """resp.* stands just above resp.left and resp.right if they surely belong together, else just
-    below; and nowhere unless they are equally likely."""
+    """Return the candidates, with each family such as resp.* ranked by its members.
+
+    The family ranks just above resp.left and resp.right if they surely belong together, and
+    otherwise just below. It is dropped unless its members are equally likely.
+    """
     for title in sorted(found, key=lambda title: title.count(ANY)):
         own = found[title].field
         if not (level := next((one for one in own.levels if one.of_blocks), None)):
@@ -282,7 +298,7 @@ def _are_binned_vectors(leaves: list[np.ndarray], reading: Reading) -> bool:
 
 
 def _starts_with_times(leaves: list[np.ndarray]) -> bool:
-    """A row a spike, with its time first and then whatever else was measured of it."""
+    """Return whether each matrix has a row for each spike, with the time in its first column."""
     if any(leaf.ndim != 2 for leaf in leaves) or len({leaf.shape[1] for leaf in leaves}) > 1:
         return False
     rising = all((np.diff(leaf[:, 0].astype(float)) > 0).all() for leaf in leaves)
@@ -290,7 +306,7 @@ def _starts_with_times(leaves: list[np.ndarray]) -> bool:
 
 
 def _without_copies(best: list[Candidate]) -> list[Candidate]:
-    """The same spikes in samples and in seconds are no choice: the seconds are taken."""
+    """Return `best`, or only the one in seconds if all are the same spikes in different units."""
     if len({tuple(leaf.size for leaf in one.field.leaves) for one in best}) > 1 or len(best) < 2:
         return best
     longest = [max(one.field.leaves, key=np.size).ravel().astype(float) for one in best]
@@ -303,7 +319,10 @@ def _without_copies(best: list[Candidate]) -> list[Candidate]:
 def _check_decodable(
     fields: list[Field], plausible: list[Candidate], source: str, reading: Reading
 ) -> None:
-    """Nothing else takes the place of spikes that may lie in an object."""
+    """Refuse a file whose spikes may lie in an object that cannot be decoded.
+
+    Otherwise a less likely variable would silently take their place.
+    """
     opaque = [one.title for one in fields if all(leaf is None for leaf in one.leaves)]
     asked = reading.options.variable in [title.partition(" (")[0] for title in opaque]
     likely = any(
@@ -315,6 +334,7 @@ def _check_decodable(
 
 
 def why_undecodable(source: str) -> str:
+    """Return the end of a message that says why an object cannot be read, and what to do."""
     if source.lower().endswith((".npz", ".npy")):
         return (
             "pickled objects, which could run code, so Subpop never loads them. Save plain numbers."

@@ -1,4 +1,7 @@
-"""Toolboxes whose variables mean more than their names and numbers show."""
+"""Read the files of toolboxes whose variables mean more than their names and numbers show.
+
+Each function in `CONVENTIONS` returns the spikes, or None if the tree is not its toolbox's.
+"""
 
 from dataclasses import replace
 from numbers import Real
@@ -22,7 +25,7 @@ _WAVEMARK = ("times", "codes", "values")
 
 
 def _wave_clus(tree: Tree, name: str, reading: Reading) -> Source | None:
-    """`cluster_class` is a row a spike: its cluster, 0 if unsorted, and its time in ms."""
+    """Read wave_clus's `cluster_class`: each spike's cluster (0 if unsorted) and time in ms."""
     rows = tree.get("cluster_class")
     if not (is_numbers(rows) and rows.shape[1:] == (2,) and _is_meant(reading, "cluster_class")):
         return None
@@ -34,7 +37,11 @@ def _wave_clus(tree: Tree, name: str, reading: Reading) -> Source | None:
 
 
 def _fieldtrip(tree: Tree, name: str, reading: Reading) -> Source | None:
-    """`time` and `trial` have a cell a neuron, and `trialtime` and `trialinfo` a row a trial."""
+    """Read a FieldTrip spike structure.
+
+    Its `time` and `trial` have a cell for each neuron. Its `trialtime` and `trialinfo` have a row
+    for each trial.
+    """
     structs = {
         title: one
         for title, one in {"": tree, **tree}.items()
@@ -95,7 +102,10 @@ def _pynapple(tree: Tree, name: str, reading: Reading) -> Continuous | None:
 
 
 def check_not_a_table(cell: Any, source: str, reading: Reading) -> None:
-    """table2cell drops the columns' names, and its labels would pass for trains of one spike."""
+    """Refuse a cell array that looks like the output of table2cell, unless the user insists.
+
+    table2cell drops the columns' names, and its labels would pass for trains of one spike.
+    """
     if not (is_cell(cell) and cell.ndim == 2 and 1 < cell.shape[1] < len(cell)):
         return
     columns = [list(map(single, own)) for own in cell[1:].T if all(map(is_single, own))]
@@ -109,7 +119,7 @@ def check_not_a_table(cell: Any, source: str, reading: Reading) -> None:
 
 
 def _are_codes(values: list[Any]) -> bool:
-    """Whole numbers that recur or rise, as latencies in ms do not."""
+    """Return whether the values are whole numbers that recur or rise, unlike latencies in ms."""
     if len(values) < 3 or not all(isinstance(one, Real) and one % 1 == 0 for one in values):
         return False
     return 1 < len(set(values)) <= len(values) / 2 or values == sorted(set(values))
@@ -119,7 +129,11 @@ CONVENTIONS = (_wave_clus, _fieldtrip, _spikeinterface, _pynapple)
 
 
 def with_wavemarks_split(tree: Tree, reading: Reading) -> Tree:
-    """Spike2 exports a channel as `times`, with each spike's unit in `codes`; 0 is unsorted."""
+    """Return the tree with each Spike2 WaveMark channel split into a variable for each unit.
+
+    Spike2 exports a channel as `times`, with each spike's unit in `codes`. Code 0 is unsorted, and
+    is left out.
+    """
     split = {}
     for name, node in tree.items():
         is_mark = isinstance(node, dict) and all(is_numbers(node.get(key)) for key in _WAVEMARK)
@@ -135,7 +149,10 @@ def with_wavemarks_split(tree: Tree, reading: Reading) -> Tree:
 
 
 def with_indexes_applied(tree: Tree) -> Tree:
-    """As in NWB, `name_index` may say where each train ends in `name`."""
+    """Return the tree with each vector `name` split into trains where `name_index` says.
+
+    As in NWB, the index holds the position at which each train ends.
+    """
     applied = {
         n: with_indexes_applied(one) if isinstance(one, dict) else one for n, one in tree.items()
     }
@@ -149,7 +166,10 @@ def with_indexes_applied(tree: Tree) -> Tree:
 
 
 def spiky_groups(tree: Tree) -> list[str]:
-    """SPIKY names groups of consecutive trains, which serve as stimuli."""
+    """Return the name of each train's group in a SPIKY file, or an empty list.
+
+    SPIKY names groups of consecutive trains, which serve as stimuli.
+    """
     for scope in (tree, *(node for node in tree.values() if isinstance(node, dict))):
         labels, sizes = (scope.get(f"all_train_group_{part}") for part in ("names", "sizes"))
         if (
@@ -163,6 +183,7 @@ def spiky_groups(tree: Tree) -> list[str]:
 
 
 def _is_meant(reading: Reading, *titles: str) -> bool:
+    """Return whether the option `variable` is unset or names one of `titles`."""
     if reading.options.variable in titles:
         reading.offer("variable")
     return reading.options.variable in (None, *titles)

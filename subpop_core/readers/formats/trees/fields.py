@@ -1,4 +1,8 @@
-"""One walk through structs and cells of any depth, which gathers each field wherever it recurs."""
+"""Walk through structs and cells of any depth, and gather each field wherever it recurs.
+
+Similar variables, such as ch1 and ch2 or left and right, form a family. The walk also gathers them
+as one field, with `ANY` in its path and their names as an axis.
+"""
 
 import re
 from collections.abc import Callable, Hashable, Iterator
@@ -22,9 +26,11 @@ FieldPath = tuple[str, ...]
 
 @dataclass(frozen=True, order=True)
 class Level:
-    """One axis of the arrays at a path: `depth` cells down, and their `dimension` if several.
+    """A level is one axis along which the leaves of a field lie.
 
-    For `ANY`, it runs over like variables, whose names are its `labels`, each with its place.
+    It belongs to the cell arrays at `path`, `depth` cells down, and is their axis `dimension` if
+    they have several. If `path` ends in `ANY`, it runs over a family of variables, and `labels`
+    maps their names to their places.
     """
 
     path: FieldPath
@@ -43,7 +49,7 @@ Place = tuple[int, ...]  # along each level of a route
 
 @dataclass
 class Field:
-    """Everything under one path, such as rec.probe.unit.times, and where each leaf lies."""
+    """A field holds every leaf at one path, such as rec.probe.unit.times, and where it lies."""
 
     path: FieldPath
     leaves: list[Any] = field(default_factory=list)
@@ -56,12 +62,13 @@ class Field:
 
     @cached_property
     def levels(self) -> list[Level]:
-        """Those along which the leaves differ, outermost first."""
+        """The levels along which the leaves differ, outermost first."""
         levels = sorted({level for route, _ in self._runs for level in route})
         differ = np.ptp(self.index(levels), axis=0) if levels else ()
         return [one for one, does in zip(levels, differ, strict=True) if does or one.is_explicit]
 
     def index(self, levels: list[Level]) -> IntArray:
+        """Return the (leaves, levels) place of each leaf along these levels."""
         index, row = np.zeros((len(self.leaves), len(levels)), dtype=np.int64), 0
         columns = {level: column for column, level in enumerate(levels)}
         for route, places in self._runs:
@@ -72,6 +79,7 @@ class Field:
         return index
 
     def only(self, wanted: list[bool]) -> "Field":
+        """Return the field with only the leaves that are `wanted`."""
         if all(wanted):
             return self
         return Field(
@@ -80,7 +88,7 @@ class Field:
 
     @cached_property
     def _runs(self) -> list[tuple[Route, IntArray]]:
-        """The places of neighbouring leaves that lie on one route."""
+        """Each run of neighbouring leaves on one route, as that route and their places."""
         runs, start = [], 0
         for route, alike in groupby(self.routes):
             stop = start + len(list(alike))
@@ -89,7 +97,10 @@ class Field:
         grids = {(one.path, one.depth) for route, _ in runs for one in route if one.dimension >= 0}
 
         def fitted(level: Level) -> Level:
-            """Beside cells of neurons × trials, that of a lone neuron has those axes too."""
+            """Return the level as an axis of a grid, if other cells at its path are grids.
+
+            Beside cell arrays of neurons × trials, that of a lone neuron has those axes too.
+            """
             is_thin = level.dimension < 0 and (level.path, level.depth) in grids
             return replace(level, dimension=level.lies_along) if is_thin else level
 
@@ -97,6 +108,7 @@ class Field:
 
 
 def fields_of(variables: dict[str, Any]) -> list[Field]:
+    """Return all fields in the tree of these variables, including those of families."""
     found: dict[FieldPath, Field] = {}
     named: dict[Level, Level] = {}  # one for all branches, since some may lack a member
 
@@ -132,7 +144,10 @@ def fields_of(variables: dict[str, Any]) -> list[Field]:
 
 
 def families(scope: dict[str, Any], holder: str) -> Iterator[tuple[list[str], bool]]:
-    """At most one of structs and one of arrays; and whether each member holds many trains."""
+    """Yield the names in each family in `scope`, and whether each member holds many trains.
+
+    There is at most one family of structs and one of arrays. `holder` is the name of `scope`.
+    """
     structs = [name for name, node in scope.items() if isinstance(node, dict)]
     arrays = [name for name, node in scope.items() if isinstance(node, np.ndarray)]
     for plain, among in (
@@ -181,7 +196,7 @@ def _array_family(arrays: list[str], scope: dict[str, Any]) -> list[str]:
 
 
 def _kind_of_block(name: str, node: Any) -> Hashable:
-    """What like blocks of trains have in common; None for anything else."""
+    """Return a key that similar blocks of many trains share, or None for any other node."""
     if names.measures_something_else(name):
         return None
     if isinstance(node, dict):
@@ -191,13 +206,13 @@ def _kind_of_block(name: str, node: Any) -> Hashable:
 
 
 def _is_start_of_trace(name: str, scope: dict[str, Any]) -> bool:
-    """Plexon keeps the start of the trace FP01 in FP01_ts."""
+    """Return whether the variable belongs to a raw trace, as Plexon's FP01_ts does to FP01."""
     trace = scope.get(re.sub(r"_(ts|ind|ts_step)$", "", name))
     return is_numbers(trace) and is_vector(trace) and trace.size > 100 * scope[name].size
 
 
 def _numbered(variables: list[str]) -> list[str]:
-    """The largest group of names that differ only in their numbers, by those numbers."""
+    """Return the largest group of names that differ only in their numbers, in numeric order."""
     return sorted(_largest_group(variables, name_pattern), key=natural_key)
 
 

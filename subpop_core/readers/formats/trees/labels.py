@@ -1,4 +1,4 @@
-"""What the rest of a tree says of its trains: their axes, their labels, and tables of events."""
+"""Find what the rest of a tree says of its trains: their labels, axes and tables of events."""
 
 import re
 from collections.abc import Iterator
@@ -17,9 +17,10 @@ from .nodes import is_cell, is_numbers, is_single, is_vector, is_words, single
 
 
 def with_labels(found: Trains, own: Field, fields: list[Field], stimulus: str | None) -> Trains:
-    """With the values that enclosing structs hold for each train, and the roles these suggest.
+    """Return the trains with the values that their structs hold, and with roles for their axes.
 
-    The field that was given as the `stimulus` counts as one, whatever it is called.
+    `own` is the trains' field among `fields`. The field that `stimulus` names counts as the
+    stimulus, whatever it is called.
     """
     given_names = [part.rpartition(".")[2].casefold() for part in (stimulus or "").split("+")]
     levels, columns, undecodable = own.levels, {}, []
@@ -59,7 +60,11 @@ def with_labels(found: Trains, own: Field, fields: list[Field], stimulus: str | 
 def event_tables(
     scope: dict[str, Any], skipped: set[str], prefix: str = ""
 ) -> Iterator[tuple[str, Events]]:
-    """Vectors of one length that lie side by side, and struct arrays of single values."""
+    """Yield (name, table) for everything in `scope` that could be a table of events.
+
+    That is vectors of one length that lie side by side, struct arrays of single values, and narrow
+    matrices named like events. `skipped` names the variables that hold the spikes.
+    """
     own = {name: node for name, node in scope.items() if prefix + name not in skipped}
     opaque = tuple(name for name, node in own.items() if node is None)
     groups: dict[int, dict[str, Column]] = {}
@@ -85,7 +90,10 @@ def event_tables(
 
 
 def as_columns(name: str, node: Any) -> dict[str, Column]:
-    """A vector as a column, and (start, stop) pairs as two. None that is too long for trials."""
+    """Return a vector as one column, or (start, stop) pairs as two, by name.
+
+    Anything else gives no column, and nor does an array too long to be a list of trials.
+    """
     if not isinstance(node, np.ndarray) or not 1 < node.size <= 2 * limits.TRIALS.most:
         return {}
     if is_vector(node) or (is_cell(node) and all(map(is_single, node.flat))):
@@ -98,7 +106,7 @@ def as_columns(name: str, node: Any) -> dict[str, Column]:
 
 
 def _vectors_in_every_struct(node: Any) -> dict[str, Any]:
-    """The vectors that every struct of an array repeats, as each neuron's copy of the onsets."""
+    """Return the vectors that are equal in all structs, like each neuron's copy of the onsets."""
     structs = list(node.flat) if is_cell(node) else []
     if not structs or not all(isinstance(one, dict) for one in structs):
         return {}
@@ -130,7 +138,11 @@ def _of_structs(name: str, structs: list[dict[str, Any]]) -> Events:
 def _value_per_train(
     other: Field, axes: list[int], found: Trains
 ) -> tuple[Column, list[int]] | None:
-    """One value a train: a struct's single value, or from its vector along one further axis."""
+    """Return the field `other` as a column with a value for each train, or None.
+
+    A struct may hold one value for all its trains, or a vector along one further axis of theirs.
+    That axis, if any, is returned with the column.
+    """
     number = {tuple(place): n for n, place in enumerate(other.index(other.levels).tolist())}
     owners = np.array([number.get(tuple(place), -1) for place in found.index[:, axes].tolist()])
     if all(map(is_single, other.leaves)):
@@ -161,7 +173,10 @@ def _axis_name(level: Level) -> str:
 
 
 def _named_role(level: Level, are_cells: bool) -> str | None:
-    """A cell array's name counts only in the plural: `unit` may hold the trials of one unit."""
+    """Return the role that a level's name or labels suggest for its axis, or None.
+
+    A cell array's name counts only in the plural: `unit` may hold the trials of one unit.
+    """
     name = _axis_name(level) or level.path[-1] * (level.depth == 0 and level.path[-1].endswith("s"))
     if level.dimension >= 0 or name == ANY:
         return None
@@ -177,6 +192,7 @@ def _named_role(level: Level, are_cells: bool) -> str | None:
 def _roles_from_values(
     axes: tuple[int, ...], facts: dict[str, Column | None], found: Trains
 ) -> list[str]:
+    """Return roles for `axes` from the names of the columns that vary along them, if any tell."""
     varying = {n: c for n, c in facts.items() if c is None or len(c.distinct()) > 1}
     roles = names.roles_in(varying)
     if "neuron" in roles and len(axes) == 1:

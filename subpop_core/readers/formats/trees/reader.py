@@ -1,4 +1,4 @@
-"""The spikes of a tree, with the onsets or stimuli that lie beside them."""
+"""Read the spikes in a tree, with the onsets or stimuli that lie beside them."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -42,6 +42,7 @@ _RATE = re.compile(r"fs|sr|s?rate|sampl(e|ing)_?(rate|freq(uency)?)", re.IGNOREC
 
 
 def read_trees(files: Sequence[File], load: Callable[[File], Tree], reading: Reading) -> Source:
+    """Return the combined spikes of these files, each of which `load` turns into a tree."""
     is_trial = len(files) > 1 and are_trials([file.name for file in files])
 
     def read(file: File) -> Source:
@@ -51,7 +52,10 @@ def read_trees(files: Sequence[File], load: Callable[[File], Tree], reading: Rea
 
 
 def read_tree(variables: Tree, name: str, reading: Reading, *, is_trial: bool = False) -> Source:
-    """The trains of a file that `is_trial`, such as trial7.mat, are that trial's neurons."""
+    """Return the spikes among the variables of the file called `name`.
+
+    With `is_trial`, the file holds one trial, as trial7.mat does, so its trains are neurons.
+    """
     for convention in CONVENTIONS:
         if spikes := convention(variables, name, reading):
             return spikes
@@ -101,6 +105,7 @@ def read_tree(variables: Tree, name: str, reading: Reading, *, is_trial: bool = 
 
 
 def events_of_tree(variables: Tree, name: str, reading: Reading) -> Events:
+    """Return the table of trials among the variables of a file of events."""
     tables = {title: one for title, one in event_tables(variables, set()) if one.columns}
     if not tables:
         raise InputError(f"{name} has no vector of onsets. Save one, or use a table.", "events")
@@ -115,7 +120,7 @@ def events_of_tree(variables: Tree, name: str, reading: Reading) -> Events:
 
 
 def _spike_variables(candidate: Candidate) -> set[str]:
-    """The variables that hold the spikes, and so are no tables of events."""
+    """Return the names of the variables that hold the spikes, and so are no tables of events."""
     own = candidate.field
     spent = {one.title for one in (own, *candidate.beside)}
     for level in own.levels[:1]:
@@ -124,7 +129,11 @@ def _spike_variables(candidate: Candidate) -> set[str]:
 
 
 def _with_onsets(tables: dict[str, Events], reading: Reading) -> dict[str, Events]:
-    """The table that was asked for; that with the column to align on; those that name onsets."""
+    """Return the tables that could give the trials' onsets.
+
+    That is the table that the user asked for, or else those with the column to align on, or else
+    those whose names speak of onsets.
+    """
     if wanted := matching(reading.options.table or "", tables):
         return {wanted: tables[wanted]}
     column = (reading.options.align or "").split("+")[0].rpartition(".")[2]
@@ -143,7 +152,10 @@ def _with_onsets(tables: dict[str, Events], reading: Reading) -> dict[str, Event
 def _onsets_by_stimulus(
     own: Field, fields: list[Field], tables: dict[str, Events], source: str, reading: Reading
 ) -> Events | None:
-    """From onsets.left and onsets.right, or a cell of such vectors, if nothing names stimuli."""
+    """Return the trials in vectors such as onsets.left and onsets.right, or None.
+
+    A cell array of such vectors counts too. Neither does if something else names the stimuli.
+    """
     if reading.events or reading.options.table or _trial_counts(tables, reading):
         return None
     likely = [
@@ -166,7 +178,10 @@ def _onsets_by_stimulus(
 
 
 def _as_rows(found: Trains) -> Rows | None:
-    """A struct for each train or spike is a row of a table, as from table2struct."""
+    """Return the trains as rows if their structs came from a table (table2struct), else None.
+
+    Such a table has a struct for each train or for each spike.
+    """
     neuron = names.only_for("neuron", found.columns)
     if len(found.axes) != 1 or not neuron or found.spans is not None:
         return None
@@ -179,7 +194,10 @@ def _as_rows(found: Trains) -> Rows | None:
 
 
 def _stated_rate(own: Field, fields: list[Field], reading: Reading) -> dict[str, float]:
-    """The file's sampling rate, if the spikes are whole numbers under a name for samples."""
+    """Return the file's sampling rate as a read option, or no option if it does not apply.
+
+    It applies if the spikes are whole numbers under a name that suggests samples.
+    """
     if reading.options.sampling_rate or reading.options.time_unit:
         return {}
     if names.unit_in(own.title) != "samples" and not re.search(
@@ -201,7 +219,10 @@ def _stated_rate(own: Field, fields: list[Field], reading: Reading) -> dict[str,
 
 
 def _note_time_axis(found: Trains, fields: list[Field], reading: Reading) -> None:
-    """A raster counts from its first bin, though the file may say that this is before the onset."""
+    """Add a note if a time axis in the file says that the raster starts before the onset.
+
+    The spike times count from the raster's first bin all the same.
+    """
     if found.spans is None or not (width := reading.options.bin_width):
         return
     bins = np.round(found.spans.max(where=np.isfinite(found.spans), initial=0) / width)
@@ -218,6 +239,7 @@ def _note_time_axis(found: Trains, fields: list[Field], reading: Reading) -> Non
 
 
 def _trial_counts(tables: dict[str, Events], reading: Reading) -> list[int]:
+    """Return the lengths of the tables that name stimuli."""
     return [len(table) for table in tables.values() if names_stimuli(table, reading)]
 
 

@@ -1,4 +1,4 @@
-"""A value a spike, with its labels in vectors beside it or in the other columns of its matrix."""
+"""Read a tree that has a time for each spike, with labels in other vectors or columns."""
 
 import re
 from dataclasses import replace
@@ -31,7 +31,10 @@ def read_rows(
     source: str,
     reading: Reading,
 ) -> Source:
-    """`trial_counts` are the lengths of the file's lists of stimuli."""
+    """Return the spikes of a candidate of the kind "rows", divided by the labels beside it.
+
+    `trial_counts` are the lengths of the file's lists of stimuli.
+    """
     own, roles = candidate.field, ["neuron", "stimulus", "trial"]
     leaves, labels = own.leaves, {one.path[-1]: one.leaves for one in candidate.beside}
     if not all(map(is_vector, leaves)):
@@ -77,7 +80,10 @@ def read_rows(
 
 
 def with_listed_stimuli(spikes: Aligned, tables: list[Events], reading: Reading) -> Aligned:
-    """Trial numbers that stand beside the spikes count the rows of a list of stimuli."""
+    """Return the spikes with stimuli from a list in `tables`, if they lack them and one fits.
+
+    The trial numbers that stand beside the spikes count the rows of that list.
+    """
     labels = spikes.labels()
     if reading.events or "stimulus" not in spikes.unnamed or not all(map(str.isdecimal, labels)):
         return spikes
@@ -94,7 +100,7 @@ def with_listed_stimuli(spikes: Aligned, tables: list[Events], reading: Reading)
 def _matrix_columns(
     matrices: list[np.ndarray], source: str, reading: Reading
 ) -> tuple[list[np.ndarray], dict[str, list[np.ndarray]]]:
-    """The times, and the labels by their column's number."""
+    """Return each matrix's column of times, and its other columns by their number from 1."""
     matrices = [with_spikes_as_rows(np.atleast_2d(matrix.squeeze())) for matrix in matrices]
     largest = max(matrices, key=np.size)
     time, others = time_column(largest) or 0, range(largest.shape[1])
@@ -104,7 +110,7 @@ def _matrix_columns(
 
 
 def _unnamed_labels(own: Field, fields: list[Field]) -> dict[str, Column]:
-    """Vectors beside the times that hold a few whole numbers, one a spike."""
+    """Return the vectors beside the times that give each spike one of a few whole numbers."""
     size = own.leaves[0].size
     beside = {
         one.path[-1]: one.leaves[0].ravel()
@@ -120,7 +126,7 @@ def _unnamed_labels(own: Field, fields: list[Field]) -> dict[str, Column]:
 def _outer_columns(
     own: Field, fields: list[Field], has_neurons: bool, reading: Reading
 ) -> dict[str, Column]:
-    """For each leaf, its place as a label, and what its structs say."""
+    """Return columns with a value for each leaf: its place, and the values in its structs."""
     axes = range(len(own.levels))
     places = Trains("", [], own.index(own.levels), (Axis(),) * len(axes))
     outer = with_labels(places, own, fields, reading.options.stimulus)
