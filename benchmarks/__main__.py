@@ -11,7 +11,7 @@ from subpop_core.compiled.lanes import WIDTH
 
 def main() -> int:
     without_avx512 = [["search", "--avx2"]] if WIDTH > 4 else []
-    benchmarks = [["search", "--threads"], *without_avx512, ["labeled_line"], ["against_release"]]
+    benchmarks = [["search", "--threads"], *without_avx512, ["labeled_line"]]
     benchmarks += [["scaling"], ["tenfold"], ["estimates"]]
     failures = 0
     for name, *options in benchmarks:

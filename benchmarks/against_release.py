@@ -1,6 +1,6 @@
-"""This version beside the first release, in CPU time on one thread. For Linux.
+"""This version beside the latest release or another commit, in CPU time on one thread. For Linux.
 
-    python -m benchmarks.against_release [CASE ...] [--rounds N] [--release FOLDER]
+    python -m benchmarks.against_release [CASE ...] [--rounds N] [--commit ID | --release FOLDER]
 
 The two take turns, each in a fresh process. It fails if their answers differ.
 """
@@ -20,7 +20,7 @@ import numpy as np
 
 from .measuring import machine, print_table
 
-_RELEASE, _ROOT = "6a8d601", Path(__file__).parents[1]
+_RELEASE, _ROOT = "100cac7", Path(__file__).parents[1]
 _MOTOR = ["table", "motor_cortex_66.csv", 2.5]
 _CASES: dict[str, list[Any]] = {
     "top-down-large": [["simulate", "large-population", {}], "top-down"],
@@ -42,12 +42,13 @@ def main() -> None:
     parser, cases = argparse.ArgumentParser(description=__doc__), _CASES | _LONG_CASES
     parser.add_argument("cases", nargs="*", default=_CASES, help=", ".join(cases))
     parser.add_argument("--rounds", type=int, default=1)
+    parser.add_argument("--commit", default=_RELEASE)
     parser.add_argument("--release", help="a copy of the release, with its compiled code")
     args = parser.parse_args()
-    print(f"Against {_RELEASE}. {machine()}")
+    print(f"Against {args.release or args.commit}. {machine()}")
     with TemporaryDirectory() as folder:
         if not args.release:
-            archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=_ROOT)
+            archive = subprocess.check_output(["git", "archive", args.commit], cwd=_ROOT)
             with tarfile.open(fileobj=io.BytesIO(archive)) as files:
                 files.extraction_filter = getattr(tarfile, "data_filter", None)
                 files.extractall(folder)
