@@ -18,10 +18,10 @@ import subpop_core as subpop
 from subpop_core import Recording
 from subpop_core.base.arrays import BoolArray
 from subpop_core.decoding import scoring
-from subpop_core.decoding.design import Design
 from subpop_core.decoding.features import SCALES, Features
-from subpop_core.decoding.folds import stratified_folds
 from subpop_core.decoding.read_out import fold_mismatch
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import stratified_folds
 from subpop_core.validation.results import RateOrTiming
 from subpop_core.validation.timing import compared
 

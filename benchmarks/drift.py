@@ -10,10 +10,10 @@ import numpy as np
 
 import subpop_core as subpop
 from subpop_core import Recording
-from subpop_core.decoding.design import Design
-from subpop_core.decoding.folds import stratified_folds
-from subpop_core.decoding.shuffles import LEVEL
 from subpop_core.execution.control import Control
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import stratified_folds
+from subpop_core.inference.shuffles import LEVEL
 from subpop_core.searches.catalog import KINDS
 from subpop_core.searches.checking import Findings, Question
 from subpop_core.searches.lines.settings import LabeledLineSettings
@@ -57,7 +57,7 @@ def claims(recording: Recording, shuffle: str, seed: int) -> dict[str, bool]:
     """Whether each test reports a finding, and whether held-out accuracy seems above chance."""
     rng = np.random.default_rng(seed)
     folds = stratified_folds(recording, 5, rng, Design.of(recording, shuffle))
-    question, said, decodes = Question(recording, folds, shuffle=shuffle), {}, {}
+    question, said, decodes = Question(recording, Design.of(recording, shuffle), folds), {}, {}
     for kind in KINDS:
         settings = _SETTINGS.get(kind.command) or kind.settings_type()
         found = kind.check(question, settings).run(rng, _ONE_THREAD)
@@ -66,7 +66,8 @@ def claims(recording: Recording, shuffle: str, seed: int) -> dict[str, bool]:
         decodes[kind.title] = found.held_out.accuracy(folds).low > folds.chance
     # Small recordings never need the held-out p-value, so it is asked for here.
     halves = SummedCheck(
-        Question(recording, None, shuffle=shuffle), SummedPopulationSettings("bottom-up")
+        Question(recording, Design.of(recording, shuffle), None),
+        SummedPopulationSettings("bottom-up"),
     )
     halves.null_search, halves.shuffles = None, 999
     said["SP, held-out"] = _is_significant(halves.run(rng, _ONE_THREAD))

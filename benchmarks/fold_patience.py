@@ -11,8 +11,9 @@ from unittest.mock import patch
 import numpy as np
 
 import subpop_core as subpop
-from subpop_core.decoding.folds import stratified_folds
 from subpop_core.execution.control import Control
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import stratified_folds
 from subpop_core.searches.checking import Question
 from subpop_core.searches.summed import auto
 from subpop_core.searches.summed.check import SummedCheck
@@ -52,8 +53,10 @@ def _two_pools(seed: int) -> subpop.Recording:
 def _compared(recording: subpop.Recording) -> tuple[float, ...]:
     """The folds with the same winner, all folds, and both accuracies."""
     random = np.random.default_rng(1)
-    folds = stratified_folds(recording, 5, random)
-    check = SummedCheck(Question(recording, folds, tested=False), SummedPopulationSettings())
+    folds = stratified_folds(recording, 5, random, Design.of(recording))
+    check = SummedCheck(
+        Question(recording, Design.of(recording), folds, tested=False), SummedPopulationSettings()
+    )
     early = check.run(random, Control()).held_out
     with patch.object(auto, "FOLD_PATIENCE", math.inf):
         late = check.run(random, Control()).held_out

@@ -16,7 +16,7 @@ from scipy.stats import mannwhitneyu
 import subpop_core as subpop
 from subpop_core import Recording
 from subpop_core.base.arrays import FloatArray
-from subpop_core.decoding.shuffles import SHUFFLES, shuffled_labels
+from subpop_core.inference.shuffles import SHUFFLES, shuffled_labels
 
 from .measuring import machine, peak_megabytes, print_table, public_table, timed
 

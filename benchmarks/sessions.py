@@ -18,11 +18,12 @@ import numpy as np
 import subpop_core as subpop
 from subpop_core.decoding import scoring
 from subpop_core.decoding.features import Features
-from subpop_core.decoding.folds import stratified_folds
 from subpop_core.decoding.read_out import fold_mismatch
 from subpop_core.decoding.results import CrossValidation
 from subpop_core.execution.control import Control
 from subpop_core.execution.stages import Stages
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import stratified_folds
 from subpop_core.searches.catalog import kind_of
 from subpop_core.searches.checking import Question
 from subpop_core.searches.lines.settings import LabeledLineSettings
@@ -73,8 +74,13 @@ def decodanda_accuracy(sessions: list[subpop.Recording], scales: int, seed: int)
 def own_accuracies(sessions: list[subpop.Recording], seed: int) -> tuple[float, float]:
     """As in a validation of one pairing: from the neurons that each fold selects, and from all."""
     together, rng = subpop.pseudo_population(sessions, seed=seed), np.random.default_rng(seed)
-    folds, settings = stratified_folds(together, 5, rng), MixedCodeSettings(seed=seed)
-    check = kind_of(settings).check(Question(together, folds, tested=False), settings)
+    folds, settings = (
+        stratified_folds(together, 5, rng, Design.of(together)),
+        MixedCodeSettings(seed=seed),
+    )
+    check = kind_of(settings).check(
+        Question(together, Design.of(together), folds, tested=False), settings
+    )
     selected = check.run(rng, Control(threads=1)).held_out
     assert folds and selected
     everything = scoring.hits(fold_mismatch(Features.of(together), folds), folds)
@@ -119,8 +125,11 @@ def validated(
     together: subpop.Recording, rng: np.random.Generator
 ) -> tuple[float, CrossValidation]:
     """The steps of `validate` that give a labeled line's p-value and accuracy."""
-    folds, settings = stratified_folds(together, 5, rng), LabeledLineSettings(test="permutation")
-    question, control = Question(together, folds), Control(threads=1)
+    folds, settings = (
+        stratified_folds(together, 5, rng, Design.of(together)),
+        LabeledLineSettings(test="permutation"),
+    )
+    question, control = Question(together, Design.of(together), folds), Control(threads=1)
     found = kind_of(settings).check(question, settings).run(rng, control)
     assert folds and found.held_out and found.significance
     first = found.held_out.summary(folds, rng)

@@ -14,12 +14,12 @@ from scipy.ndimage import gaussian_filter1d
 import subpop_core as subpop
 from subpop_core.base.arrays import BoolArray, FloatArray, IntArray
 from subpop_core.decoding.features import Features
-from subpop_core.decoding.shuffles import LEVEL
 from subpop_core.execution.control import Control
+from subpop_core.inference.design import Design
+from subpop_core.inference.shuffles import LEVEL
 from subpop_core.recording import Metadata
 from subpop_core.searches.mixed.settings import MixedCodeSettings
-from subpop_core.searches.mixed.sides import Sides
-from subpop_core.searches.mixed.transfer import transfers
+from subpop_core.searches.mixed.transfer import Sides, transfers
 from subpop_core.studies.groups import api as groups
 from subpop_core.studies.groups.curves import Curves
 from subpop_core.studies.groups.results import GroupSettings
@@ -185,7 +185,9 @@ def transfer_rows(runs: int) -> Iterator[list[str]]:
         found, first_alone, settings = 0, 0, MixedCodeSettings(pools=False)
         for seed in range(runs):
             recording = _two_sides(_made(seed), learned, tested)
-            there = transfers(recording, Sides.of(recording, "side=1"), settings, Control(1))[0]
+            there = transfers(
+                recording, Design.of(recording), Sides.of(recording, "side=1"), settings, Control(1)
+            )[0]
             found += there.p_value <= LEVEL
             first_alone += (there.null >= there.accuracy.value).mean() <= LEVEL
         yield [name, f"{found} of {runs}", f"{first_alone} of {runs}"]

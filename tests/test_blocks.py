@@ -7,12 +7,14 @@ import pytest
 
 import subpop_core as subpop
 from benchmarks.varying_rates import drifting, in_blocks, with_rates
+from subpop_core.analyses import design_of
 from subpop_core.decoding import scoring
-from subpop_core.decoding.design import Design
-from subpop_core.decoding.folds import halves, stratified_folds
-from subpop_core.decoding.shuffles import repetitions_in
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import halves, stratified_folds
+from subpop_core.inference.shuffles import repetitions_in
 from subpop_core.validation.halves import halves_p_value
 from subpop_dashboard.cli.main import main
+from subpop_dashboard.report.result_json import result_record
 from tests.visitor import LocalVisitor
 
 IN_BLOCKS = np.repeat([0, 1, 2, 1, 0, 2, 0, 1, 2, 0, 2, 1, 2, 0, 1], 7)
@@ -79,8 +81,8 @@ def test_no_shuffle_or_fold_parts_a_block_or_leaves_a_stimulus_one_trial():
 
 def test_the_interval_counts_blocks_where_their_trials_succeed_or_fail_together():
     recording, rng = silent(IN_BLOCKS), np.random.default_rng(0)
-    by_block = stratified_folds(recording, 5, rng)
-    by_trial = replace(by_block, design=None)
+    by_block = stratified_folds(recording, 5, rng, Design.of(recording))
+    by_trial = replace(by_block, design=Design.of(recording, "trials"))
     together, apart = np.arange(105) // 7 % 3 > 0, np.arange(105) % 3 > 0
 
     def width(right, folds):
@@ -158,3 +160,24 @@ def test_the_first_line_says_when_the_papers_test_also_selects_on_shuffled_label
         main(["ll", path, "--test", test])
         first = capsys.readouterr().out.splitlines()[0]
         assert ("shuffles of the labels; use the calibrated permutation test" in first) == doubted
+
+
+def test_the_digest_tells_apart_orders_that_the_checksum_does_not():
+    given = silent(IN_BLOCKS)
+    numbers = np.random.default_rng(0).permutation(given.n_trials)
+    mixed_up = replace(given, trial_labels=tuple(map(str, numbers)))
+    first, second = (result_record(r, subpop.coding_neurons(r)) for r in (given, mixed_up))
+    assert first["checksum"] == second["checksum"]
+    assert first["design_digest"] != second["design_digest"]
+
+
+def test_a_validation_follows_the_design_that_its_search_kept():
+    rng, labels = np.random.default_rng(0), np.tile(np.repeat([0, 1], 5), 4)
+    trains = [[rng.random(3 + 9 * label) for label in labels]]
+    given = subpop.Recording.from_trains(trains, labels, window=(0, 1))
+    mixed_up = replace(given, trial_labels=tuple(map(str, rng.permutation(len(labels)))))
+    result = subpop.mixed_code(given)
+    assert subpop.validate(mixed_up, result).blocks == 8
+    assert subpop.validate(given, result, shuffle="trials").design.overridden
+    older = replace(result, design=None)
+    assert design_of(given, older).digest() == result.design.digest()

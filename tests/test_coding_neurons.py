@@ -6,11 +6,12 @@ import pytest
 from scipy import stats
 
 import subpop_core as subpop
-from subpop_core.decoding.design import Design
 from subpop_core.execution.control import Control
+from subpop_core.inference.corrections import benjamini_hochberg
+from subpop_core.inference.design import Design
 from subpop_core.neurons import bands
 from subpop_core.neurons.discrimination import Discrimination
-from subpop_core.neurons.randomising import adjusted, run_test
+from subpop_core.neurons.randomising import run_test
 from subpop_dashboard.cli.main import main
 from subpop_dashboard.report.document import report_html
 from subpop_dashboard.report.result_json import result_record
@@ -48,7 +49,7 @@ def test_the_kernel_equals_histograms_at_each_scale():
 
 def test_adjusted_p_values_are_scipys():
     p = np.random.default_rng(0).random(50).round(2) ** 3
-    assert adjusted(p) == pytest.approx(stats.false_discovery_control(p))
+    assert benjamini_hochberg(p) == pytest.approx(stats.false_discovery_control(p))
 
 
 def test_it_tells_rate_from_timing_and_measures_both():

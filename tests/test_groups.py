@@ -8,12 +8,13 @@ from scipy.stats import mannwhitneyu, ttest_ind
 
 import subpop_core as subpop
 from benchmarks.study_calibration import poisson
-from subpop_core.decoding.folds import stratified_folds
+from subpop_core.inference.corrections import holm
+from subpop_core.inference.folds import stratified_folds
 from subpop_core.studies.groups import sentences
 from subpop_core.studies.groups.columns import Grouping, short_names
 from subpop_core.studies.groups.curves import Curves
 from subpop_core.studies.groups.draws import draw_sets
-from subpop_core.studies.groups.traits import compare_traits, holm
+from subpop_core.studies.groups.traits import compare_traits
 
 LABELS = np.random.default_rng(0).permutation(30) % 2
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import subpop_core as subpop
-from subpop_core.decoding.shuffles import shuffled_labels
+from subpop_core.inference.shuffles import shuffled_labels
 from tests import naive_labeled_line as naive
 
 TESTS = ["rank-sum", "permutation"]

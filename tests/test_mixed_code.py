@@ -12,13 +12,14 @@ import subpop_core as subpop
 from subpop_core import InputError, Recording
 from subpop_core.decoding.discriminant import Discriminant
 from subpop_core.decoding.features import Features
-from subpop_core.decoding.folds import stratified_folds
 from subpop_core.execution.control import Control
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import stratified_folds
 from subpop_core.searches.checking import Question
 from subpop_core.searches.mixed import ranking, sentences
 from subpop_core.searches.mixed.evidence import Evidence, _between
 from subpop_core.searches.mixed.kind import MIXED_CODE
-from subpop_core.searches.mixed.lines import Lines
+from subpop_core.searches.mixed.pools import Lines
 from subpop_core.searches.summed.sizes import SummedSizes
 from subpop_dashboard.kinds.catalog import view_of
 from subpop_dashboard.report.result_json import result_record
@@ -150,13 +151,14 @@ def test_no_choice_of_neurons_beats_the_best_that_the_p_value_allows_for():
 
 def test_held_out_labels_cannot_influence_any_choice():
     recording = subpop.simulate("seven-neurons", 1, noise=0.3, repetitions=9)
-    folds = stratified_folds(recording, 3, np.random.default_rng(0))
+    folds = stratified_folds(recording, 3, np.random.default_rng(0), Design.of(recording))
     held_out, labels = folds.fold_of == 0, recording.trial_stimuli.copy()
     labels[held_out] = (labels[held_out] + 1) % len(recording.stimuli)
 
     def run(recording, folds):
         check = MIXED_CODE.check(
-            Question(recording, folds, tested=False), MIXED_CODE.settings_type()
+            Question(recording, Design.of(recording), folds, tested=False),
+            MIXED_CODE.settings_type(),
         )
         return check.run(np.random.default_rng(0), Control(1))
 
@@ -195,8 +197,10 @@ def test_awkward_recordings_get_an_answer_without_nan(name):
     ]
     assert "nan" not in " ".join(shown)
     assert np.isfinite([found.performance, *found.profiles.signal.flat]).all()
-    folds = stratified_folds(recording, 3, rng := np.random.default_rng(0))
-    checked = MIXED_CODE.check(Question(recording, folds), found.settings).run(rng, Control(1))
+    folds = stratified_folds(recording, 3, rng := np.random.default_rng(0), Design.of(recording))
+    checked = MIXED_CODE.check(
+        Question(recording, Design.of(recording), folds), found.settings
+    ).run(rng, Control(1))
     assert 0 < checked.significance.p_value <= 1
     assert not folds or np.isfinite(checked.held_out.mismatch).all()
 

@@ -6,8 +6,9 @@ import pytest
 
 import subpop_core as subpop
 from subpop_core.decoding import scoring
-from subpop_core.decoding.folds import stratified_folds
 from subpop_core.execution.control import Control
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import stratified_folds
 from subpop_core.validation import timing
 from subpop_dashboard.report.document import report_html
 from subpop_dashboard.report.result_json import result_record
@@ -15,7 +16,7 @@ from subpop_dashboard.report.validation import validation_lines
 
 
 def folds_of(recording):
-    return stratified_folds(recording, 5, np.random.default_rng(0))
+    return stratified_folds(recording, 5, np.random.default_rng(0), Design.of(recording))
 
 
 def timing_of(recording):
@@ -119,7 +120,7 @@ def test_the_page_shows_it(visitor):
 
 
 def test_a_recording_too_large_for_the_read_out_is_still_validated(monkeypatch):
-    monkeypatch.setattr("subpop_core.decoding.limits._MOST_TRAINS", 100)
+    monkeypatch.setattr("subpop_core.decoding.read_out._MOST_TRAINS", 100)
     recording = subpop.simulate("seven-neurons")
     check = subpop.validate(recording, subpop.summed_population(recording))
     assert (check.conclusion, check.timing) == ("beyond-chance", None)

@@ -8,14 +8,14 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import subpop_core as subpop
 from subpop_core.decoding import discriminant, time_scales
-from subpop_core.decoding.features import Features, steadied
+from subpop_core.decoding.features import Features, variance_stabilised
 from subpop_core.decoding.read_out import Templates, fit
 from subpop_core.execution.blas import one_blas_thread
 
 RECORDING = subpop.simulate("rate-code", 1, individual=1, noise=0.5, repetitions=8)
 RECORDING = RECORDING.select_trials(np.arange(2, RECORDING.n_trials))  # unequal repetitions
 FEATURES, LABELS = Features.of(RECORDING), RECORDING.trial_stimuli
-BOTH = np.array([FEATURES.counts, steadied(FEATURES.counts.astype("f"))])
+BOTH = np.array([FEATURES.counts, variance_stabilised(FEATURES.counts.astype("f"))])
 TEMPLATES = Templates.of(FEATURES, LABELS)
 
 
@@ -105,8 +105,8 @@ def test_the_poisson_model_recovers_known_rates():
 
 def test_the_poisson_model_counts_for_less_where_lines_share_their_noise():
     copies = Templates.of(FEATURES.of_neurons([0, 0, 0, 0, 1]), LABELS).poisson
-    assert copies.trust(np.arange(4)) == pytest.approx(1 / 16)
-    assert copies.trust(np.array([0, 4])) > 0.7
+    assert copies.vote_weight(np.arange(4)) == pytest.approx(1 / 16)
+    assert copies.vote_weight(np.array([0, 4])) > 0.7
 
 
 def test_a_gain_that_all_neurons_share_does_not_spoil_a_large_population():

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import subpop_core as subpop
-from subpop_core.decoding.design import Design
+from subpop_core.inference.design import Design
 from subpop_core.recording.sessions import apart
 from subpop_core.searches.lines.kind import LABELED_LINE
 from subpop_core.validation.neuron_table import coupling

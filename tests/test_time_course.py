@@ -9,11 +9,11 @@ from scipy.stats import f_oneway
 
 import subpop_core as subpop
 from benchmarks.study_calibration import poisson
-from subpop_core.decoding.design import Design
 from subpop_core.decoding.features import Features
-from subpop_core.decoding.folds import stratified_folds
 from subpop_core.decoding.read_out import fold_mismatch
 from subpop_core.decoding.scoring import hits, mean_accuracy
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import stratified_folds
 from subpop_core.studies.when import sentences
 from subpop_core.studies.when.clusters import find_clusters
 from subpop_core.studies.when.null import Labellings, shuffled_scores
@@ -76,7 +76,7 @@ def test_the_matrix_is_learned_by_row_and_tested_by_column():
 
 def test_accuracy_is_that_of_the_read_out_in_the_window(two_stretches):
     recording, course = two_stretches
-    folds = stratified_folds(recording, 5, np.random.default_rng(0))
+    folds = stratified_folds(recording, 5, np.random.default_rng(0), Design.of(recording))
     right = hits(fold_mismatch(Features.of(recording, (0.3, 0.4), 4), folds), folds)
     assert course.accuracy[3] == pytest.approx(mean_accuracy(right, folds))
 
@@ -92,7 +92,7 @@ def test_noise_is_seldom_marked_and_shuffles_score_chance():
     labels, marked, means = (np.arange(30) % 3 == 0).astype(int), 0, []
     for seed in range(40):
         recording, rng = planted(labels=labels, seed=seed), np.random.default_rng(seed)
-        folds = stratified_folds(recording, 5, rng)
+        folds = stratified_folds(recording, 5, rng, Design.of(recording))
         labellings = Labellings.of(folds, folds.design, 39, rng)
         windows = [Features.of(recording, (start, start + 0.4), 2) for start in (0, 0.2, 0.4, 0.6)]
         scores = np.transpose([shuffled_scores(w, labellings, slice(None))[0] for w in windows])
@@ -117,7 +117,7 @@ def test_shuffles_keep_blocks_whole_and_folds_as_full_as_the_true_ones():
 
 def test_effects_are_those_of_an_analysis_of_variance():
     recording, rng = planted((2, slice(0, 1))), np.random.default_rng(0)
-    folds = stratified_folds(recording, 5, rng)
+    folds = stratified_folds(recording, 5, rng, Design.of(recording))
     labellings = Labellings.of(folds, folds.design, 0, rng)
     effects = shuffled_scores(Features.of(recording, scales=1), labellings, slice(None))[1][0]
     roots = np.sqrt(recording.spike_counts)

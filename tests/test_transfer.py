@@ -10,7 +10,7 @@ from scipy.stats import hypergeom
 import subpop_core as subpop
 from benchmarks.study_calibration import poisson
 from subpop_core.searches.mixed.kind import MIXED_CODE
-from subpop_core.searches.mixed.sides import Sides
+from subpop_core.searches.mixed.transfer import Sides
 from subpop_dashboard.cli.main import main
 
 LABELS = np.random.default_rng(0).permutation(48) % 2

@@ -9,10 +9,11 @@ from scipy.stats import binom, binomtest
 import subpop_core as subpop
 from benchmarks import calibration
 from subpop_core.decoding import scoring
-from subpop_core.decoding.folds import stratified_folds
-from subpop_core.decoding.shuffles import shuffled_labels
 from subpop_core.distances.pooled import PooledDistances
 from subpop_core.execution.control import Control
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import stratified_folds
+from subpop_core.inference.shuffles import shuffled_labels
 from subpop_core.searches.checking import Question
 from subpop_core.searches.lines.check import LinesCheck
 from subpop_core.searches.lines.settings import LabeledLineSettings
@@ -36,7 +37,7 @@ def weak_code(seed=0):
 
 
 def folds_of(recording):
-    return stratified_folds(recording, 5, np.random.default_rng(0))
+    return stratified_folds(recording, 5, np.random.default_rng(0), Design.of(recording))
 
 
 def relabelled(recording, labels):
@@ -133,7 +134,9 @@ def test_brute_force_over_several_ranges_keeps_the_tie_rule():
 def test_summed_population_folds_equal_a_plain_loop(algorithm):
     recording = weak_code()
     folds = folds_of(recording)
-    check = SummedCheck(Question(recording, folds), SummedPopulationSettings(algorithm))
+    check = SummedCheck(
+        Question(recording, Design.of(recording), folds), SummedPopulationSettings(algorithm)
+    )
     held_out = check.run(np.random.default_rng(0), Control()).held_out
 
     def matrix(training):
@@ -148,7 +151,9 @@ def test_summed_population_folds_equal_a_plain_loop(algorithm):
 def test_labeled_line_folds_equal_a_plain_loop():
     recording = weak_code()
     folds = folds_of(recording)
-    check = LinesCheck(Question(recording, folds), LabeledLineSettings(alpha=0.05))
+    check = LinesCheck(
+        Question(recording, Design.of(recording), folds), LabeledLineSettings(alpha=0.05)
+    )
     lines = check.run(np.random.default_rng(0), Control())
 
     def matrix(training):
@@ -194,7 +199,7 @@ def test_the_labeled_line_p_value_is_that_of_the_calibrated_search():
 def test_a_search_too_long_to_repeat_is_tested_on_held_out_trials():
     recording = subpop.simulate("noise", collectives=[4], non_coding=41, rate=10)
     search = SummedPopulationSettings("top-down")
-    check = SummedCheck(Question(recording, None), search)
+    check = SummedCheck(Question(recording, Design.of(recording), None), search)
     test = check.run(np.random.default_rng(0), Control()).significance
     assert test.method == "held-out"
     assert "ran on 12 trials" in test.explanation
@@ -204,7 +209,10 @@ def test_a_search_too_long_to_repeat_is_tested_on_held_out_trials():
     two_by_five = recording.select(
         stimuli=["1", "2"]
     )  # four held-out trials could never reach 0.05
-    assert SummedCheck(Question(two_by_five, None), search).null_search == search
+    assert (
+        SummedCheck(Question(two_by_five, Design.of(two_by_five), None), search).null_search
+        == search
+    )
 
 
 @pytest.fixture

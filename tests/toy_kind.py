@@ -10,11 +10,11 @@ import numpy as np
 
 import subpop_core as subpop
 from subpop_core.base.options import Option, Seed
-from subpop_core.decoding.held_out import HeldOut, from_own_fold
 from subpop_core.decoding.results import Significance
-from subpop_core.decoding.shuffles import share_at_least, shuffled_labels
+from subpop_core.decoding.scoring import HeldOut, from_own_fold
 from subpop_core.distances.performance import require_comparable_stimuli
 from subpop_core.execution.control import Control, Progress
+from subpop_core.inference.shuffles import share_at_least, shuffled_labels
 from subpop_core.searches.catalog import KINDS
 from subpop_core.searches.checking import Check, Findings
 from subpop_core.searches.contract import SearchKind

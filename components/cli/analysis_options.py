@@ -6,7 +6,7 @@ from typing import Any
 from subpop_core.analyses import offered_analyses
 from subpop_core.base.advice import flag
 from subpop_core.base.options import Option, options_of
-from subpop_core.decoding.design import SHUFFLE
+from subpop_core.inference.design import SHUFFLE
 
 from .read_options import add_read_options
 from .run_analysis import run_analysis

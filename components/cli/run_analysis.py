@@ -9,8 +9,8 @@ from typing import Any
 
 import subpop_core as subpop
 from subpop_core.base.wording import listed
-from subpop_core.decoding.design import check_shuffle
 from subpop_core.execution.control import Control
+from subpop_core.inference.design import check_shuffle
 from subpop_core.validation.api import VALIDATION
 from subpop_core.validation.settings import ValidationSettings
 

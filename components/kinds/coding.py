@@ -5,7 +5,7 @@ from dataclasses import astuple, fields
 from typing import Any
 
 from subpop_core import CodingResult, Recording, figures
-from subpop_core.decoding.design import Design
+from subpop_core.analyses import design_of
 from subpop_core.figures.coding import RESPONSES_SHOWN
 from subpop_core.neurons.api import CODING
 from subpop_core.neurons.results import NeuronCoding, strongest_first
@@ -90,7 +90,7 @@ class CodingView(View):
         return {"false_discovery_rate": settings.pop("alpha"), **settings}
 
     def methods(self, recording: Recording, result: CodingResult) -> str:
-        shuffled = Design.of(recording, result.settings.shuffle).spoken
+        shuffled = design_of(recording, result).spoken
         before = " and against the time before onset," if result.baseline else ""
         return (
             "Each neuron's spikes were counted in 64 bins and split into the spike count and six "

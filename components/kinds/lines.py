@@ -6,8 +6,8 @@ from itertools import combinations
 from typing import Any
 
 from subpop_core import LabeledLineResult, Recording, figures
+from subpop_core.analyses import design_of
 from subpop_core.base.wording import listed, named_neurons, score
-from subpop_core.decoding.design import Design
 from subpop_core.figures.best_neurons import ranked_lines
 from subpop_core.figures.labeled_lines import LINES_SHOWN, line_trials, neuron_matrices
 from subpop_core.figures.rasters import STIMULI_SHOWN, selected_first
@@ -164,7 +164,7 @@ class LinesView(DistanceView):
 
     def methods(self, recording: Recording, result: LabeledLineResult) -> str:
         settings = result.settings
-        shuffled = Design.of(recording, settings.shuffle).spoken
+        shuffled = design_of(recording, result).spoken
         test = _TESTS[settings.test].format(level=settings.level, shuffled=shuffled)
         kept = "the neuron" if settings.keep == 1 else f"the {settings.keep} neurons"
         return (

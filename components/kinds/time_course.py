@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from subpop_core import Recording, TimeCourse, figures
-from subpop_core.decoding.design import Design
+from subpop_core.analyses import design_of
 from subpop_core.decoding.wording import percent
 from subpop_core.figures.time_course import shown_neurons
 from subpop_core.studies.when.api import TIME_COURSE
@@ -78,7 +78,7 @@ class TimeCourseView(View):
         return vars(result.settings) | lengths
 
     def methods(self, recording: Recording, result: TimeCourse) -> str:
-        shuffled = Design.of(recording, result.settings.shuffle).spoken
+        shuffled = design_of(recording, result).spoken
         return (
             f"The stimulus was decoded from all neurons in {len(result.times):,} windows of "
             f"{result.width:g} s, {result.step:g} s apart, by the mixed-code read-out, which "

@@ -1,9 +1,9 @@
 """The mixed-code view's parts for a test of generalisation."""
 
 from subpop_core import MixedCodeResult, Recording, figures
+from subpop_core.analyses import design_of
 from subpop_core.base.wording import named_neurons
-from subpop_core.decoding.design import Design
-from subpop_core.searches.mixed.sides import usable_conditions
+from subpop_core.searches.mixed.transfer import usable_conditions
 
 from .view import Exhibit
 
@@ -46,7 +46,7 @@ def transfer_methods(recording: Recording, result: MixedCodeResult) -> str:
         f"decoded the {transfer.tested_trials:,} trials where {transfer.tested_where}; and "
         "likewise the other way round. Balanced accuracy was compared with "
         f"{len(transfer.null):,} shuffles of "
-        f"{Design.of(recording, result.settings.shuffle).spoken} of the tested trials. In a "
+        f"{design_of(recording, result).spoken} of the tested trials. In a "
         "second test, the learned trials' mean log odds under a read-out of the tested trials "
         "were compared with as many shuffles. We report the larger p-value."
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from subpop_core import Recording, health
 from subpop_core.base.advice import advice_in
-from subpop_core.decoding.shuffles import LEVEL
+from subpop_core.inference.shuffles import LEVEL
 from subpop_core.neurons.results import CodingResult
 from subpop_core.searches.contract import SearchResult
 from subpop_core.validation.results import Validation

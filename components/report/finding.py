@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from subpop_core import Recording
 from subpop_core.base.wording import capitalised, counted, named_neurons
 from subpop_core.decoding.results import Accuracy
-from subpop_core.decoding.shuffles import LEVEL
 from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
+from subpop_core.inference.shuffles import LEVEL
 from subpop_core.neurons.results import CodingResult, strongest_first
 from subpop_core.neurons.sentences import manners
 from subpop_core.searches.catalog import KINDS, kind_of

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from subpop_core import Recording, Validation, __version__
-from subpop_core.analyses import analysis_of, winner
+from subpop_core.analyses import analysis_of, design_of, winner
 from subpop_core.base.advice import for_terminal
 
 
@@ -26,6 +26,7 @@ def result_record(
         "settings": answering.settings,
         "window": recording.window,
         "checksum": recording.checksum(),
+        "design_digest": design_of(recording, answering).digest(),
         "version": __version__,
     }
     if validation is not None:
@@ -42,6 +43,8 @@ def validation_record(recording: Recording, validation: Validation) -> dict[str,
     settings = record.pop("settings")
     record["settings"] = {name: settings[name] for name in ("seed", "folds", "sliding", "shuffle")}
     record["neuron_table"] = {"neurons": recording.neurons, **record["neuron_table"]}
+    record["design_digest"] = design_of(recording, validation).digest()
+    del record["design"]
     del record["seconds"]  # the same command gives the same output
     return {name: _plain(value) for name, value in record.items()}
 

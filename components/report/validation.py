@@ -2,8 +2,8 @@
 
 from subpop_core import Recording
 from subpop_core.base.wording import score
-from subpop_core.decoding.shuffles import LEVEL
 from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
+from subpop_core.inference.shuffles import LEVEL
 from subpop_core.recording.window import spoken_window
 from subpop_core.searches.catalog import KINDS
 from subpop_core.validation.results import Validation

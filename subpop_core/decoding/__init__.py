@@ -1,1 +1,1 @@
-"""Folds, shuffles, read-outs, and how well held-out trials were decoded."""
+"""The read-outs, and how well they decode held-out trials."""

@@ -1,25 +1,33 @@
-"""A linear discriminant on time scales, which allows for noise that lines share."""
+"""A linear discriminant on time scales, which allows for noise that lines share.
+
+It reads a blend of each line's plain and variance-stabilised counts. Stabilising keeps one burst
+from ruling a sparse train, but in a dense train it flattens the peaks that carry the timing. So the
+more a line fires, the more of its plain counts go into the blend.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..base.arrays import Float32Array, FloatArray, IntArray
-from .blend import blend_factors
-from .features import Features, steadied
-from .time_scales import by_scale, cosines, scale_slices, scale_widths, signal_shares
+from .features import Features, variance_stabilised
+from .time_scales import by_scale, cosines, scale_slices, scale_widths, signal_shares, smoother
 
 _MOST_SHRINKAGE = 12.0
 # Shared noise is modelled among the strongest cosines only. The ridge swamps it in the others.
 _WEAKEST = 0.05
+_HALF_PLAIN = 5.0  # spikes a trial
+_NOISE_WIDTH, _NOISE_FLOOR = 0.03, 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Discriminant:
-    """Each line's cosines, in units in which their noise variance is their share of signal.
+    """The stimulus means and the residuals of each line, as cosine coefficients.
 
-    They are `(blended - centre) @ cosines * scale`; those two and `shares` are (lines, bins).
-    `blend` is (2, lines, bins), `means` (lines, stimuli, bins), `residuals` (lines, bins, trials).
+    The coefficients are `(blended counts - centre) @ cosines * scale`. The scale makes each one's
+    noise variance equal to its share of signal, which `shares` holds. `centre`, `scale` and
+    `shares` are (lines, bins), `blend` is (2, lines, bins), `means` (lines, stimuli, bins), and
+    `residuals` (lines, bins, trials).
     """
 
     labels: IntArray
@@ -39,8 +47,8 @@ class Discriminant:
         residuals = np.empty((lines, bins, trials), np.float32)
         within, widths = np.empty((2, lines, features.scales))
         for part, counts in features.chunks():
-            x = steadied(counts)
-            blend[:, part] = blend_factors(counts, x, averaging, repetitions)
+            x = variance_stabilised(counts)
+            blend[:, part] = _blend_factors(counts, x, averaging, repetitions)
             x *= blend[1, part, None]
             x += counts * blend[0, part, None]
             own = averaging @ x
@@ -63,30 +71,30 @@ class Discriminant:
         return cls(labels, blend, centre, scale, of_cosines, means, residuals)
 
     def project(self, features: Features) -> Float32Array:
-        """(lines, trials, bins) other trials of the same lines, in these units."""
+        """Return the (lines, trials, bins) coefficients of other trials of the same lines."""
         projected = np.empty(features.counts.shape, np.float32)
         for part, counts in features.chunks():
-            plain, steady = self.blend[:, part, None]
-            x = plain * counts + steady * steadied(counts) - self.centre[part, None]
+            plain, stabilised = self.blend[:, part, None]
+            x = plain * counts + stabilised * variance_stabilised(counts) - self.centre[part, None]
             projected[part] = x @ cosines(x.shape[2]) * self.scale[part, None]
         return projected
 
     def solve(self, lines: IntArray) -> tuple[Float32Array, FloatArray]:
-        """(lines, stimuli, bins) weights on these lines' cosines, and (stimuli,) offsets.
+        """Return these lines' (lines, stimuli, bins) weights, and the (stimuli,) offsets.
 
-        The weighted sum less the offset is a log likelihood.
+        The weighted sum of a trial's coefficients, less the offset, is a log likelihood.
         """
         shares, means = self.shares[lines], self.means[lines]
         typical = float((shares**2).sum() / shares.sum())
         strongest = np.argsort(-shares, axis=None, kind="stable")[: most_modelled(len(self.labels))]
         strongest = strongest[shares.flat[strongest] >= _WEAKEST * typical]
         line, cosine = np.divmod(strongest, shares.shape[1])
-        freedom = len(self.labels) - means.shape[1]
-        noise = self.residuals[lines[line], cosine] / freedom**0.5
+        dof = len(self.labels) - means.shape[1]
+        noise = self.residuals[lines[line], cosine] / dof**0.5
         # The covariance is inverted over cosines or over trials, whichever are fewer.
         over_trials, targets = noise.shape[1] < len(noise), means[line, :, cosine]
         gram = noise.T @ noise if over_trials else noise @ noise.T
-        ridge = typical * _shrinkage(noise, gram, freedom, float(shares.sum()) / typical)
+        ridge = typical * _shrinkage(noise, gram, dof, float(shares.sum()) / typical)
         gram.flat[:: len(gram) + 1] += ridge
         solved = np.linalg.solve(gram, noise.T @ targets if over_trials else targets)
         if over_trials:
@@ -97,15 +105,16 @@ class Discriminant:
         return weights, np.einsum("lsb,lsb->s", weights, means * shares[:, None], dtype=float) / 2
 
     def on_bins(self, lines: IntArray) -> tuple[FloatArray, FloatArray]:
-        """As `solve`, but (2, lines, stimuli, bins) on the counts, plain and steadied."""
+        """Return `solve`'s weights as (2, lines, stimuli, bins), on plain and stabilised counts."""
         weights, offsets = self.solve(lines)
         on_bins = (weights * self.scale[lines, None] @ cosines(weights.shape[2]).T).astype(float)
         offsets += np.einsum("lsb,lb->s", on_bins, self.centre[lines])
         return on_bins * self.blend[:, lines, None], offsets
 
     def left_out_votes(self, line: slice, trials: IntArray) -> Float32Array:
-        """(lines, trials, stimuli) the log odds of each stimulus against the true one, from each
-        line alone, and from means that the trial took no part in.
+        """Return the (lines, trials, stimuli) log odds of each stimulus against the true one.
+
+        Each line votes alone, and each trial is left out of the mean that it is compared with.
         """
         means, labels, count = self.means[line], self.labels[trials], np.bincount(self.labels)
         residuals, every = self.residuals[line][:, :, trials], np.arange(len(trials))
@@ -123,14 +132,15 @@ class Discriminant:
 
 
 def most_modelled(trials: int) -> int:
-    """For how many cosines shared noise can be afforded."""
+    """Return the largest number of coefficients whose shared noise is modelled."""
     return int(np.clip(6e8 / trials**2, 768, 4096))
 
 
 def _noise(residuals: Float32Array, stimuli: int) -> tuple[FloatArray, FloatArray]:
-    """(lines, scales) sums of squares, and how many independent cosines each scale is worth.
+    """Return (lines, scales) sums of squares, and the effective number of cosines in each.
 
-    Bursts and sparse firing make that fewer than it has, and chance differences larger.
+    Bursts and sparse firing make that number lower than the true one, and chance differences
+    larger.
     """
     lines, bins, trials = residuals.shape
     sums, widths = np.ones((2, lines, bins.bit_length()))
@@ -147,13 +157,49 @@ def _noise(residuals: Float32Array, stimuli: int) -> tuple[FloatArray, FloatArra
     return sums, widths
 
 
-def _shrinkage(noise: Float32Array, gram: Float32Array, freedom: int, dimensions: float) -> float:
-    """The ridge, in typical variances. After Ledoit and Wolf, it grows with the part of the
-    covariances that is sampling error; and with the dimensions that the trials must cover.
+def _shrinkage(noise: Float32Array, gram: Float32Array, dof: int, dimensions: float) -> float:
+    """Return the ridge, as a multiple of the typical variance.
+
+    After Ledoit and Wolf, it grows with the part of the covariances that is sampling error. It also
+    grows with the number of dimensions that the trials must cover.
     """
     squares = noise * noise
     seen = np.vdot(gram, gram) - (squares.sum(axis=1) ** 2).sum()
-    luck = ((squares.sum(axis=0) ** 2).sum() - np.vdot(squares, squares)) * noise.shape[1] / freedom
-    if not seen > luck > 0:
+    sampling_error = (
+        ((squares.sum(axis=0) ** 2).sum() - np.vdot(squares, squares)) * noise.shape[1] / dof
+    )
+    if not seen > sampling_error > 0:
         return _MOST_SHRINKAGE
-    return min(float(1.5 * luck / (seen - luck)) + 5 * dimensions / freedom, _MOST_SHRINKAGE)
+    return min(
+        float(1.5 * sampling_error / (seen - sampling_error)) + 5 * dimensions / dof,
+        _MOST_SHRINKAGE,
+    )
+
+
+def _blend_factors(
+    counts: Float32Array, stabilised: Float32Array, averaging: Float32Array, repetitions: IntArray
+) -> Float32Array:
+    """Return the (2, lines, bins) factors of the plain and the stabilised counts.
+
+    The counts are (lines, trials, bins). `averaging` is the (stimuli, trials) matrix that gives
+    each stimulus's mean.
+    """
+    plain, noise = (_variance(x, averaging, repetitions) for x in (counts, stabilised))
+    # A spike says more at a time when there are few.
+    local = np.maximum(noise @ smoother(counts.shape[2], _NOISE_WIDTH), 0)
+    equalising = 1 / np.sqrt(local + _NOISE_FLOOR * _mean(local))
+    spikes = counts.sum(axis=(1, 2))[:, None] / counts.shape[1]
+    share = spikes / (spikes + _HALF_PLAIN)
+    of_stabilised = (1 - share) * equalising / np.sqrt(_mean(noise * equalising**2))
+    factors = np.broadcast_arrays(share / np.sqrt(_mean(plain)), of_stabilised)
+    return (np.array(factors) * (spikes > 0)).astype(np.float32)
+
+
+def _variance(x: Float32Array, averaging: Float32Array, repetitions: IntArray) -> np.ndarray:
+    """Return the (lines, bins) variance within stimuli, kept above zero for exact repeats."""
+    squares = np.einsum("ltb,ltb->lb", x, x)
+    return (1.001 * squares - repetitions @ (averaging @ x) ** 2) / x.shape[1] + 1e-12
+
+
+def _mean(values: np.ndarray) -> np.ndarray:
+    return values.mean(axis=1, keepdims=True)

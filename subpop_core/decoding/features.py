@@ -18,12 +18,12 @@ BINS = 2 ** (SCALES - 1)
 
 _CHUNK = 400_000  # numbers, so that a chunk's temporaries stay in the processor's cache
 
-Trials = IntArray | BoolArray | slice
+TrialIndex = IntArray | BoolArray | slice
 
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """`counts` is (lines, trials, bins). A line is a neuron, or the sum of several."""
+    """Binned spike counts, as (lines, trials, bins). A line is a neuron, or the sum of several."""
 
     counts: NDArray[np.unsignedinteger]
 
@@ -31,7 +31,7 @@ class Features:
     def of(
         cls, recording: Recording, window: Window | None = None, scales: int = SCALES
     ) -> "Features":
-        """In the recording's window, or in any other inside its `observed_window`."""
+        """Count the spikes in the recording's window, or in another of its `observed_window`."""
         source = recording if window is None else recording.surround or recording
         trains, bins = (source.times, source.offsets), 2 ** (scales - 1)
         dtype = np.min_scalar_type(int(np.diff(source.offsets).max()))
@@ -44,22 +44,22 @@ class Features:
 
     @property
     def firing(self) -> BoolArray:
-        """(lines,) whether each has a spike."""
+        """A (lines,) mask of the lines that have a spike."""
         return self.counts.max(axis=(1, 2)) > 0
 
     def coarsest(self, scales: int) -> "Features":
-        """Only so many time scales. With one, these are plain spike counts."""
+        """Return the counts in wider bins, with only `scales` time scales. One gives the totals."""
         bins = 2 ** (min(scales, self.scales) - 1)
         return Features(_narrow(self.counts.reshape(*self.counts.shape[:2], bins, -1).sum(axis=3)))
 
     def of_neurons(self, neurons: IntArray | Sequence[int]) -> "Features":
         return Features(self.counts[np.asarray(neurons)])
 
-    def of_trials(self, trials: Trials) -> "Features":
+    def of_trials(self, trials: TrialIndex) -> "Features":
         return Features(self.counts[:, trials])
 
     def of_lines(self, lines: Sequence[Sequence[int]]) -> "Features":
-        """Each line's neurons summed."""
+        """Return the features of these lines, each of which sums the neurons that it lists."""
         counts = self.counts
         sums = [
             counts[n[0]] if len(n) == 1 else _narrow(counts[list(n)].sum(axis=0)) for n in lines
@@ -67,18 +67,18 @@ class Features:
         return Features(np.array(sums))
 
     def chunks(self) -> Iterator[tuple[slice, Float32Array]]:
-        """Some lines at a time, and their counts as floats."""
+        """Yield a slice of the lines at a time, with their counts as floats."""
         step = max(1, _CHUNK // max(1, self.counts[0].size))
         for first in range(0, len(self.counts), step):
             lines = slice(first, first + step)
             yield lines, self.counts[lines].astype(np.float32)
 
 
-def steadied(counts: Float32Array) -> Float32Array:
-    """Each bin over the root of the train's count around it, so that noise no longer grows with
-    the rate. Unlike the root of each bin, this works at every time scale at once.
+def variance_stabilised(counts: Float32Array) -> Float32Array:
+    """Divide each bin by the root of the train's count around it.
 
-    Saved read-outs rest on this function, so it must never change.
+    The noise then no longer grows with the rate. Unlike the root of each bin, this works at every
+    time scale at once. Saved read-outs rest on this function, so it must never change.
     """
     bins = counts.shape[-1]
     around = counts.reshape(-1, bins) @ (smoother(bins, 0.1) * np.float32(bins / 4))

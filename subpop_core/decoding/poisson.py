@@ -19,17 +19,18 @@ _PAIRS = 128
 
 @dataclass(frozen=True, eq=False)
 class _Split:
-    """One time scale. `early` and `total` are (lines, stimuli, parts of the window).
+    """How the spikes of each part of the window divide between its halves, at one time scale.
 
-    The others are (lines,): the variance over that of Poisson spikes, the F ratio of the stimuli,
-    its degrees of freedom, and the spikes that a split typically rests on.
+    `early` and `total` are (lines, stimuli, parts) counts. The others are (lines,): `dispersion` is
+    the variance over that of Poisson spikes, `ratio` the F ratio of the stimuli, `dof` its degrees
+    of freedom, and `spikes` the typical count of a part.
     """
 
     early: FloatArray
     total: FloatArray
     dispersion: FloatArray
     ratio: FloatArray
-    freedom: FloatArray
+    dof: FloatArray
     spikes: FloatArray
 
     @classmethod
@@ -45,7 +46,7 @@ class _Split:
         return cls(early, total, dispersion, ratio, first**2 / second, second / first)
 
     def refine(self, weights: FloatArray, share: FloatArray) -> FloatArray:
-        """(lines, stimuli, parts) log rates, into twice as many parts."""
+        """Return the (lines, stimuli, parts) log rates with each part divided in two."""
         borrowed = np.maximum(self.spikes * (1 - share) / share, 1)[:, None, None]
         common = _common_split(self.early, self.total)
         early = (self.early + borrowed * common) / (self.total + borrowed)
@@ -56,10 +57,10 @@ class _Split:
 
 @dataclass(frozen=True, eq=False)
 class Poisson:
-    """(lines, stimuli, bins) weights on the counts, and (lines, stimuli) offsets.
+    """A Poisson model of each line, whose weighted counts less an offset are a log likelihood.
 
-    The weighted sum less the offset is a line's log likelihood. `scatter` is (lines, values): how
-    that strays from its mean on some of the training trials, for each stimulus.
+    `weights` is (lines, stimuli, bins) and `offsets` (lines, stimuli). `scatter` is (lines,
+    values): the noise in that log likelihood, sampled on pairs of training trials.
     """
 
     weights: FloatArray
@@ -78,10 +79,11 @@ class Poisson:
         scatter = np.subtract(first, second, dtype=np.float32) @ contrasts.swapaxes(1, 2)
         return cls(weights, offsets, scatter.reshape(len(weights), -1))
 
-    def trust(self, lines: IntArray) -> float:
-        """The weight of these lines' vote, up to 1. It takes them for independent.
+    def vote_weight(self, lines: IntArray) -> float:
+        """Return the weight, up to 1, of this model's vote beside the discriminant's.
 
-        Shared noise makes it too sure, and worse than the discriminant: it is marked down for each.
+        The model treats lines as independent. Shared noise makes it both overconfident and worse
+        than the discriminant, so the weight is lowered once for each.
         """
         scatter = self.scatter[lines]
         apart, together = np.vdot(scatter, scatter), (scatter.sum(axis=0) ** 2).sum()
@@ -89,7 +91,7 @@ class Poisson:
 
 
 def _weights(features: Features, labels: IntArray) -> tuple[FloatArray, FloatArray]:
-    """Tempered where firing is over-dispersed."""
+    """Return the weights and offsets, both divided by the dispersion of the firing."""
     repetitions, trials = np.bincount(labels), len(labels)
     summing = np.eye(len(repetitions), dtype=np.float32)[labels].T
     tables = zip(*(_tables(counts, summing) for _, counts in features.chunks()), strict=True)
@@ -99,9 +101,9 @@ def _weights(features: Features, labels: IntArray) -> tuple[FloatArray, FloatArr
     means, common = sums / repetitions, (sums.sum(axis=1, keepdims=True) + 0.5) / trials
     scatter = ((squares - sums * means) / np.maximum(means, 1e-9)).sum(axis=1)
     dispersion = (scatter + 2) / ((means > 0) @ (repetitions - 1) + 2)
-    dispersion, freedom = np.maximum(dispersion, _LEAST_DISPERSION), len(repetitions) - 1
-    ratio = ((means - common) ** 2 / common) @ repetitions / dispersion / freedom
-    above = np.column_stack([np.full(len(sums), freedom), *(split.freedom for split in splits)])
+    dispersion, dof = np.maximum(dispersion, _LEAST_DISPERSION), len(repetitions) - 1
+    ratio = ((means - common) ** 2 / common) @ repetitions / dispersion / dof
+    above = np.column_stack([np.full(len(sums), dof), *(split.dof for split in splits)])
     ratios = np.column_stack([ratio, *(split.ratio for split in splits)])
     shares = signal_shares(ratios, above, (above + 1) * (repetitions.mean() - 1))
 
@@ -116,7 +118,7 @@ def _weights(features: Features, labels: IntArray) -> tuple[FloatArray, FloatArr
 
 
 def _tables(counts: Float32Array, summing: Float32Array) -> list[tuple[np.ndarray, ...]]:
-    """Sums over each stimulus's trials: for the count, then for each finer scale's `_Split`."""
+    """Return the sums over each stimulus's trials: for the count, then for each `_Split`."""
     tables, sums = [], (summing @ counts).astype(float)
     while counts.shape[2] > 1:
         early = counts[:, :, ::2]

@@ -5,40 +5,53 @@ knows how noise depends on the rate. They err differently, so together they beat
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.arrays import FloatArray, IntArray
+from ..base.errors import InputError
 from ..execution.blas import one_blas_thread
+from ..execution.control import Control
+from ..inference.folds import Folds
+from ..recording import Recording
 from .discriminant import Discriminant
-from .features import Features, Trials, steadied
-from .folds import Folds
+from .features import Features, TrialIndex, variance_stabilised
 from .poisson import Poisson
+
+_MOST_TRAINS = 8_000_000
+_MOST_CELLS = 100_000_000  # of a table over trials × stimuli, or neurons × stimuli × stimuli
+_MOST_BYTES = 4e9  # of the read-outs that all threads hold
 
 
 @dataclass(frozen=True, eq=False)
 class Decoder:
-    """(lines, stimuli, bins) weights on the counts, plain and steadied; (stimuli,) offsets."""
+    """A fitted read-out: (lines, stimuli, bins) weights, and (stimuli,) offsets."""
 
     on_counts: FloatArray
-    on_steadied: FloatArray
+    on_stabilised: FloatArray
     offsets: FloatArray
 
     @one_blas_thread()
-    def mismatch(self, features: Features, trials: Trials = slice(None)) -> FloatArray:
-        """(trials, stimuli); the least is the guess. Any window of the same length will do."""
+    def mismatch(self, features: Features, trials: TrialIndex = slice(None)) -> FloatArray:
+        """Return (trials, stimuli) mismatches, of which each trial's least is the guess.
+
+        The features may come from any window as long as the one that was learned.
+        """
         features = features.of_trials(trials)
         mismatch = np.tile(self.offsets, (features.counts.shape[1], 1))
         for lines, counts in features.chunks():
-            for x, weights in ((counts, self.on_counts), (steadied(counts), self.on_steadied)):
+            for x, weights in (
+                (counts, self.on_counts),
+                (variance_stabilised(counts), self.on_stabilised),
+            ):
                 mismatch -= np.tensordot(x, weights[lines], ((0, 2), (0, 2)))
         return mismatch
 
 
 @dataclass(frozen=True, eq=False)
 class Templates:
-    """What each line does for each stimulus. Any set of the lines makes a decoder."""
+    """Both models' fits to every line. A decoder can be made from any set of the lines."""
 
     discriminant: Discriminant
     poisson: Poisson
@@ -52,10 +65,10 @@ class Templates:
 
     @one_blas_thread()
     def decoder(self, lines: IntArray) -> Decoder:
-        (plain, steady), offsets = self.discriminant.on_bins(lines)
-        trust = self.poisson.trust(lines)
-        offsets += trust * self.poisson.offsets[lines].sum(axis=0)
-        return Decoder(plain + trust * self.poisson.weights[lines], steady, offsets)
+        (plain, stabilised), offsets = self.discriminant.on_bins(lines)
+        weight = self.poisson.vote_weight(lines)
+        offsets += weight * self.poisson.offsets[lines].sum(axis=0)
+        return Decoder(plain + weight * self.poisson.weights[lines], stabilised, offsets)
 
     @one_blas_thread()
     def mismatches(
@@ -64,9 +77,10 @@ class Templates:
         sets: Iterable[IntArray],
         keep: Callable[[FloatArray], np.ndarray] = np.asarray,
     ) -> np.ndarray:
-        """(sets, trials, stimuli) what each set's decoder gives, from the features of all lines.
+        """Return the (sets, trials, stimuli) mismatches of each set of lines.
 
-        With many sets that is too much to hold, so `keep` can take from each what is needed.
+        `features` are those of all lines. Many sets would need too much memory, so `keep` can
+        reduce each set's mismatches to what is needed.
         """
         projected, poisson = self.discriminant.project(features), self.poisson
         alone = features.counts.astype("f") @ poisson.weights.astype("f").swapaxes(1, 2)
@@ -78,18 +92,18 @@ class Templates:
             if key not in found:
                 weights, offsets = self.discriminant.solve(lines)
                 votes = np.tensordot(projected[lines], weights, ((0, 2), (0, 2)))
-                votes += poisson.trust(lines) * alone[lines].sum(axis=0)
+                votes += poisson.vote_weight(lines) * alone[lines].sum(axis=0)
                 found[key] = keep(offsets - votes)
         return np.array([found[key] for key in keys])
 
 
 def fit(features: Features, labels: IntArray) -> Decoder:
-    """From all lines, and the trials whose label is not -1. Each stimulus needs two of those."""
+    """Fit a decoder to all lines, on the trials not labelled -1. Each stimulus needs two."""
     return Templates.of(features, labels).decoder(np.arange(len(features.counts)))
 
 
 def fold_mismatch(features: Features, folds: Folds) -> FloatArray:
-    """(trials, stimuli), each trial from a read-out that its fold took no part in."""
+    """Return (trials, stimuli) mismatches, each from a read-out fitted without that fold."""
     mismatch = np.zeros((len(folds.labels), len(folds.stimuli)))
     for fold, labels in enumerate(folds.training):
         held_out = folds.fold_of == fold
@@ -98,7 +112,32 @@ def fold_mismatch(features: Features, folds: Folds) -> FloatArray:
 
 
 def fit_work(lines: int, trials: int, stimuli: int, scales: int) -> float:
-    """Of one `fit`, in reference seconds."""
+    """Return the work of one `fit`, in reference seconds."""
     return 5e-4 * scales + 1e-9 * lines * (trials + 8 * stimuli) * 2 ** (scales - 1) * (
         12 + stimuli / 12
     )
+
+
+def require_room_to_decode(recording: Recording) -> None:
+    """Refuse a recording whose read-out would need too much memory."""
+    neurons, trials, stimuli = recording.n_neurons, recording.n_trials, len(recording.stimuli)
+    if neurons * trials > _MOST_TRAINS:
+        raise InputError(
+            f"{neurons:,} neurons in {trials:,} trials need too much memory: decoding takes "
+            f"{_MOST_TRAINS:,} spike trains at most. Keep fewer neurons or stimuli.",
+            "neurons",
+        )
+    most = int(min(_MOST_CELLS / trials, (_MOST_CELLS / neurons) ** 0.5))
+    if stimuli > most:
+        raise InputError(
+            f"{stimuli:,} stimuli need too much memory: with so many neurons and trials, decoding "
+            f"takes {most:,} at most. Keep fewer stimuli or neurons.",
+            "stimuli",
+        )
+
+
+def within_memory(control: Control, features: Features, stimuli: int) -> Control:
+    """Return the control with fewer threads, if a read-out on each would not fit in memory."""
+    lines, trials, bins = features.counts.shape
+    each = lines * bins * (8 * trials + 64 * stimuli) + (lines + 32) * trials * stimuli
+    return replace(control, threads=max(1, min(control.thread_count, int(_MOST_BYTES / each))))

@@ -23,7 +23,7 @@ _ROUNDS = 8
 
 @cache
 def scale_slices(bins: int) -> tuple[slice, ...]:
-    """The cosines of each time scale: 1, 1, 2, 4, … of them."""
+    """Return the slice of the cosines that each time scale has: 1, 1, 2, 4, … of them."""
     return tuple(slice(2**k // 2, 2**k) for k in range(bins.bit_length()))
 
 
@@ -32,28 +32,32 @@ def scale_widths(bins: int) -> IntArray:
 
 
 def by_scale(values: np.ndarray) -> FloatArray:
-    """(..., scales) sums of (..., cosines)."""
+    """Sum (..., cosines) values within each time scale, to (..., scales)."""
     starts = [part.start for part in scale_slices(values.shape[-1])]
     return np.add.reduceat(values, starts, axis=-1, dtype=float)
 
 
 @cache
 def cosines(bins: int) -> Float32Array:
-    """(bins, cosines) the orthonormal cosine transform."""
+    """Return the (bins, cosines) matrix of the orthonormal cosine transform."""
     return dct(np.eye(bins), norm="ortho", axis=1).astype(np.float32)
 
 
 @cache
 def smoother(bins: int, width: float) -> Float32Array:
-    """(bins, bins) Gaussian smoothing, mirrored at the edges. `width` is a share of the window."""
+    """Return the (bins, bins) matrix of a Gaussian smoothing that is mirrored at the edges.
+
+    `width` is a share of the window.
+    """
     passed = np.exp(-0.5 * (np.pi * np.arange(bins) * width) ** 2)
     return (cosines(bins) * passed @ cosines(bins).T).astype(np.float32)
 
 
 def signal_shares(ratios: FloatArray, above: FloatArray, below: FloatArray) -> FloatArray:
-    """(lines, scales) the share of the differences between stimulus means that is not noise.
+    """Return the (lines, scales) share of the variance between stimulus means that is signal.
 
-    From F ratios of that shape, with their degrees of freedom `above` and `below` the line.
+    `ratios` are F ratios, and `above` and `below` the degrees of freedom of their numerators and
+    denominators.
     """
     spread, given = 1 + _SIGNAL_TO_NOISE, _given_profile()[: ratios.shape[1]]
     ratio, top, bottom = (values.T[:, :, None] for values in (ratios, above, below))
@@ -67,7 +71,7 @@ def signal_shares(ratios: FloatArray, above: FloatArray, below: FloatArray) -> F
 
 
 def _fitted_prior(likelihood: FloatArray) -> FloatArray:
-    """(profiles,) by expectation-maximisation, from (lines, profiles)."""
+    """Fit the prior to (lines, profiles) likelihoods, by expectation-maximisation."""
     starts = [_PRIOR_LINES * prior / prior.sum() for prior in _PRIORS]
     prior = np.einsum("a,b,c->abc", *starts)
     for _ in range(_ROUNDS):
@@ -79,7 +83,7 @@ def _fitted_prior(likelihood: FloatArray) -> FloatArray:
 
 @cache
 def _given_profile() -> FloatArray:
-    """(scales, signal-to-noise ratios, profiles) probabilities."""
+    """Return the (scales, signal-to-noise ratios, profiles) probability of each ratio."""
     strength, fading, count = (grid.ravel() for grid in np.meshgrid(*_PROFILES, indexing="ij"))
     middles = np.array([(part.start + part.stop - 1) / 2 for part in scale_slices(1024)])
     expected = strength / (1 + (middles[:, None] / fading) ** 2)

@@ -1,7 +1,7 @@
 """Accuracies and p-values as they read in a sentence."""
 
+from ..inference.shuffles import LEVEL
 from .results import Accuracy
-from .shuffles import LEVEL
 
 
 def percent(share: float) -> str:

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..base.arrays import FloatArray
 from ..base.errors import InputError
-from ..decoding.design import Design
 from ..distances.pace import seconds_here
 from ..execution.analysis import Analysis
 from ..execution.control import Control, Progress
+from ..inference.design import Design
 from ..recording import Recording
 from . import sentences
 from .description import describe
@@ -106,11 +106,16 @@ def run(recording: Recording, settings: CodingSettings, control: Control) -> Cod
         notes=tuple(sentences.notes(recording, design, alpha, table, early)),
         settings=settings,
         seconds=time.perf_counter() - started,
+        design=design,
     )
 
 
 def _code(p: FloatArray, q: FloatArray, alpha: float) -> str | None:
-    """Timing is named only if it holds up alone. Rate, the plainer claim, also if it is clearer."""
+    """Name a neuron's code from its p- and q-values for both together, rate, and timing.
+
+    Timing is named only if it is significant alone. Rate, the plainer claim, is also named if it is
+    merely the clearer of the two.
+    """
     if q[0] > alpha:
         return None
     if q[2] <= alpha:
@@ -139,7 +144,7 @@ class Coding(Analysis[CodingSettings, CodingResult]):
         self, recording: Recording, settings: CodingSettings, threads: int
     ) -> float:
         _require_trials(recording)
-        Design.of(recording, settings.shuffle)
+        Design.of(recording, settings.shuffle)  # refuses blocks that the recording lacks
         draw = 1e-9 * (400 + 5 * recording.n_trials + 60 * len(recording.stimuli))
         return (
             0.05 + seconds_here(recording.n_neurons * (1.5 * USUAL_DRAWS * draw + 1e-3)) / threads

@@ -5,20 +5,17 @@ band does the same within the halves of the one before (Haar wavelets).
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..base.arrays import FloatArray, IntArray
+from ..base.arrays import Float32Array, FloatArray, IntArray
 from ..compiled.kernels import kernel
 
 BANDS = 7
 BINS = 2 ** (BANDS - 1)
 _STARTS = np.array([0, *2 ** np.arange(BANDS)])
 
-Singles = NDArray[np.float32]
-
 
 def coefficients(counts: FloatArray) -> FloatArray:
-    """From (trials, bins) counts. The bands stand side by side, coarsest first."""
+    """Return the Haar coefficients of (trials, bins) counts, with the coarsest band first."""
     found = np.empty_like(counts)
     while (half := counts.shape[1] // 2) > 0:
         found[:, half : 2 * half] = counts[:, ::2] - counts[:, 1::2]
@@ -28,7 +25,7 @@ def coefficients(counts: FloatArray) -> FloatArray:
 
 
 def energies(rows: FloatArray) -> FloatArray:
-    """(..., bands) sums of squares."""
+    """Return the (..., bands) sums of squares of (..., bins) coefficients."""
     return np.add.reduceat(rows**2, _STARTS[:-1], axis=-1)
 
 
@@ -37,11 +34,14 @@ def stimulus_sums(rows: FloatArray, labels: IntArray) -> FloatArray:
     return np.add.reduceat(rows[order], np.searchsorted(labels[order], np.unique(labels)))
 
 
-def agreement(rows: Singles, scales: Singles, labels: IntArray, signs: Singles) -> FloatArray:
-    """(draws, 2, bands) the energy of the summed rows over their summed `scales`.
+def agreement(
+    rows: Float32Array, scales: Float32Array, labels: IntArray, signs: Float32Array
+) -> FloatArray:
+    """Return (draws, 2, bands) measures of how well trials agree: the energy of their summed
+    `rows`, divided by their summed `scales`.
 
-    First with each stimulus summed apart, then with all trials together. `labels` and `signs` are
-    (draws, trials), or (1, trials) if they are the same in every draw.
+    The first of the two sums each stimulus apart, and the second all trials together. `labels` and
+    `signs` are (draws, trials), or (1, trials) if they are the same in every draw.
     """
     found = np.zeros((max(len(labels), len(signs)), 2, BANDS))
     _agreement(rows, scales, labels, signs, int(labels[0].max()) + 1, found)
@@ -50,7 +50,12 @@ def agreement(rows: Singles, scales: Singles, labels: IntArray, signs: Singles) 
 
 @kernel
 def _agreement(
-    rows: Singles, scales: Singles, labels: IntArray, signs: Singles, stimuli: int, out: FloatArray
+    rows: Float32Array,
+    scales: Float32Array,
+    labels: IntArray,
+    signs: Float32Array,
+    stimuli: int,
+    out: FloatArray,
 ) -> None:
     sums = np.empty((stimuli + 1, BINS), np.float32)
     totals = np.empty((stimuli + 1, BANDS), np.float32)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import FloatArray, IntArray
-from ..decoding.design import Design
+from ..base.arrays import Float32Array, FloatArray, IntArray
+from ..inference.design import Design
 from ..recording import Recording
 from ..recording.counts import binned_trains, trains_of
-from .bands import BINS, Singles, coefficients, energies
+from .bands import BINS, coefficients, energies
 from .randomising import NeuronTest
 
 # Rate is the commonest code, so testing for timing too should cost it little.
@@ -16,9 +16,9 @@ _TIMING_WEIGHT, _BOTH_WEIGHT = 0.1, 0.05
 
 
 def count_and_timing(recording: Recording, neuron: int) -> FloatArray:
-    """(trials, bins) about their mean: the count, then how the spikes lie, whatever their number.
+    """Return (trials, bins) centred features: the count, then the timing given the count.
 
-    A stimulus that only scales the rate, however that runs in time, leaves the latter at zero.
+    A stimulus that only scales the rate, however that runs in time, leaves the timing at zero.
     """
     rows = coefficients(binned_trains(trains_of(recording, neuron), recording.window, BINS, float))
     counts = rows[:, 0].copy()
@@ -30,7 +30,7 @@ def count_and_timing(recording: Recording, neuron: int) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class Discrimination(NeuronTest):
-    """Shuffles the labels. Its statistics are of all bands, of the count, and of the timing."""
+    """The test that shuffles labels. Its statistics are of all bands, the count, and the timing."""
 
     recording: Recording
     design: Design
@@ -38,9 +38,10 @@ class Discrimination(NeuronTest):
     stream, p_values, ways = "labels", 3, 1
 
     def rows(self, neuron: int) -> tuple[FloatArray, FloatArray]:
-        """The count gets the sum of squares of an analysis of variance. Timing is held against
-        the mean of each stimulus's own scatter, which changes with its rate, and that of all:
-        a few sparse trials can agree by luck.
+        """Return rows and scales that give the count the sum of squares of an ANOVA.
+
+        Timing is scaled by the mean of two variances: each stimulus's own, which changes with its
+        rate, and that of all stimuli, because a few sparse trials can agree by chance.
         """
         rows = count_and_timing(self.recording, neuron)
         scales = energies(rows)
@@ -49,7 +50,7 @@ class Discrimination(NeuronTest):
         scales[:, 0] = 1
         return rows, scales
 
-    def draws(self, count: int, rng: np.random.Generator) -> tuple[IntArray, Singles]:
+    def draws(self, count: int, rng: np.random.Generator) -> tuple[IntArray, Float32Array]:
         labellings = self.design.shuffled(self.recording.trial_stimuli, count, rng)
         return labellings, np.ones((1, self.recording.n_trials), np.float32)
 

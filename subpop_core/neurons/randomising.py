@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from ..base.arrays import FloatArray, IntArray
+from ..base.arrays import Float32Array, FloatArray, IntArray
 from ..execution.control import Control, Progress
+from ..inference.corrections import benjamini_hochberg
 from ..recording import Recording
-from .bands import BANDS, Singles, agreement
+from .bands import BANDS, agreement
 
 NEURONS_A_TASK = 32
 USUAL_DRAWS, MOST_DRAWS = 1999, 2_000_000
@@ -23,10 +24,11 @@ _ROUNDING = 1e-3  # of sums in single precision
 
 
 class NeuronTest(ABC):
-    """A test gives so many `p_values`, of which the first decides.
+    """A randomisation test that can be run on each neuron.
 
-    It looks at the stimuli apart, and with two `ways` also together. `stream` names its random
-    numbers.
+    `p_values` is the number of p-values that it gives, of which the first decides. `ways` is 1 if
+    it sums each stimulus's trials apart, and 2 if it also sums all together. `stream` names its
+    random numbers.
     """
 
     recording: Recording
@@ -36,36 +38,39 @@ class NeuronTest(ABC):
 
     @abstractmethod
     def rows(self, neuron: int) -> tuple[FloatArray, FloatArray]:
-        """The neuron's rows and scales for `agreement`."""
+        """Return the neuron's rows and scales for `agreement`."""
 
     @abstractmethod
-    def draws(self, count: int, rng: np.random.Generator) -> tuple[IntArray, Singles]:
-        """Labels and signs for `agreement`: the true ones, then so many random ones."""
+    def draws(self, count: int, rng: np.random.Generator) -> tuple[IntArray, Float32Array]:
+        """Return labels and signs for `agreement`: the true ones, then `count` random ones."""
 
     @abstractmethod
     def statistics(self, count: FloatArray, timing: FloatArray) -> list[FloatArray]:
-        """One for each p-value, from (draws,) evidence: roughly, one over a p-value."""
+        """Return a statistic for each p-value, from the (draws,) evidence of count and timing.
+
+        Evidence is roughly one over a p-value.
+        """
 
 
 def run_test(
     test: NeuronTest, tested: IntArray, alpha: float, seed: int, control: Control
 ) -> tuple[FloatArray, FloatArray]:
-    """(neurons, statistics) p-values and `adjusted` ones; both are 1 for those not `tested`."""
+    """Return (neurons, statistics) p-values and q-values. Both are 1 for neurons not `tested`."""
     q = np.ones((test.recording.n_neurons, test.p_values))
     if not len(tested):
         return q, q
     p = _p_values(test, tested, alpha, seed, control)
-    q[tested] = np.apply_along_axis(adjusted, 0, p[tested])
+    q[tested] = np.apply_along_axis(benjamini_hochberg, 0, p[tested])
     return p, q
 
 
 def _p_values(
     test: NeuronTest, tested: IntArray, alpha: float, seed: int, control: Control
 ) -> FloatArray:
-    """Fine enough to hold the false discovery rate at `alpha`.
+    """Return p-values from enough draws to hold the false discovery rate at `alpha`.
 
-    A neuron drops out once it is plainly not rare (Besag and Clifford). The others go on, and
-    the fewer are found, the further: one among a thousand needs p ≤ alpha / 1000.
+    A neuron stops early once it is plainly not significant (Besag and Clifford). The others go on,
+    and the fewer are found, the longer: one among a thousand needs p ≤ alpha / 1000.
     """
     neurons = test.recording.n_neurons
     matched, drawn = np.zeros((neurons, test.p_values)), np.zeros((neurons, 1))
@@ -87,18 +92,13 @@ def _p_values(
                 drawn[task.neurons] += task.count
                 work += len(task.neurons) * task.count / (len(tested) * USUAL_DRAWS)
                 control.report(Progress(work / (work**4 + 1) ** 0.25, "Testing"))
-            found = int((adjusted(((1 + matched) / (1 + drawn))[tested, 0]) <= alpha).sum())
+            found = int(
+                (benjamini_hochberg(((1 + matched) / (1 + drawn))[tested, 0]) <= alpha).sum()
+            )
             needed = int(min(_HEADROOM * len(tested) / (alpha * max(found, 1)), MOST_DRAWS))
             active, done = active[matched[active, 0] < _MATCHED], goal
             goal = max(USUAL_DRAWS, min(needed, 4 * done))
     return (1 + matched) / (1 + drawn)
-
-
-def adjusted(p: FloatArray) -> FloatArray:
-    """The lowest false discovery rate at which each would be found (Benjamini and Hochberg)."""
-    order, q = np.argsort(p)[::-1], np.empty_like(p)
-    q[order] = np.minimum.accumulate(p[order] * len(p) / np.arange(len(p), 0, -1))
-    return q
 
 
 def in_groups(neurons: IntArray) -> list[IntArray]:
@@ -107,7 +107,7 @@ def in_groups(neurons: IntArray) -> list[IntArray]:
 
 @dataclass(frozen=True, eq=False)
 class _Task:
-    """Draws `first` to `first + count`, which are the same for every neuron."""
+    """The draws `first` to `first + count` for some neurons. Every neuron gets the same draws."""
 
     neurons: IntArray
     moments: FloatArray
@@ -117,9 +117,9 @@ class _Task:
 
 
 def _count_matches(test: NeuronTest, task: _Task) -> tuple[FloatArray, FloatArray]:
-    """How many draws reach the true statistics, and the moments that scale each band.
+    """Return how many draws reach each true statistic, and the moments that scale each band.
 
-    Those come from draws of their own, so that the true labels get no special treatment.
+    The moments come from draws of their own, so that the true labels get no special treatment.
     """
     pilot, moments = 0 if task.first else _PILOT, task.moments.copy()
     rng = np.random.default_rng([task.seed, task.first, *test.stream.encode()])
@@ -131,16 +131,17 @@ def _count_matches(test: NeuronTest, task: _Task) -> tuple[FloatArray, FloatArra
         energy[..., 1:] = np.cumsum(energy[..., 1:] * 2.0 ** np.arange(BANDS - 1), axis=-1)
         if pilot:
             moments[place] = energy[1 : 1 + pilot].mean(axis=0), energy[1 : 1 + pilot].var(axis=0)
-        rarity = _rarity(energy, *moments[place]).mean(axis=1)
-        statistics = test.statistics(rarity[:, 0], rarity[:, 1:].mean(axis=1))
+        evidence = _inverse_p_value(energy, *moments[place]).mean(axis=1)
+        statistics = test.statistics(evidence[:, 0], evidence[:, 1:].mean(axis=1))
         matched.append([(s[1 + pilot :] >= s[0] * (1 - _ROUNDING)).sum() for s in statistics])
     return np.array(matched), moments
 
 
-def _rarity(energy: FloatArray, mean: FloatArray, variance: FloatArray) -> FloatArray:
-    """One over the p-value of a chi-squared variable with these moments (Wilson and Hilferty).
+def _inverse_p_value(energy: FloatArray, mean: FloatArray, variance: FloatArray) -> FloatArray:
+    """Return one over the p-value of a chi-squared variable with these moments.
 
-    It only puts the scales on one footing. It need not be exact, since the draws go through it too.
+    The approximation is Wilson and Hilferty's. It only puts the scales on one footing, and need not
+    be exact, since the draws go through it too.
     """
     mean = np.maximum(mean, 1e-6)
     spread = np.clip(variance / (9 * mean**2), 1e-4, 0.25)

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import FloatArray, IntArray
+from ..base.arrays import Float32Array, FloatArray, IntArray
 from ..recording import Recording
 from ..recording.counts import Trains, binned_trains, trains_of
 from ..recording.window import Window, filled_part
-from .bands import BINS, Singles, coefficients, energies
+from .bands import BINS, coefficients, energies
 from .randomising import NeuronTest
 
 # As shares of the window.
@@ -23,7 +23,10 @@ _SPIKES_SAMPLED = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Response(NeuronTest):
-    """`recording` holds all the spikes kept. `tick` is the step of a coarse clock, or zero."""
+    """The test that flips signs, to find a response to the onset.
+
+    `recording` holds all the spikes that were kept. `tick` is the step of a coarse clock, or zero.
+    """
 
     recording: Recording
     window: Window
@@ -47,13 +50,17 @@ class Response(NeuronTest):
         return cls(wide, (float(np.clip(first, start + tick / 2, start + spare)), stop), None, tick)
 
     def trains(self, neuron: int) -> Trains:
-        """Spread over their tick: some bins would hold more ticks than others, in every trial."""
+        """Return the neuron's trains, with each spike moved at random within its clock tick.
+
+        Otherwise some bins would hold more ticks than others in every trial, and look like a
+        response.
+        """
         times, offsets = trains_of(self.recording, neuron)
         blur = np.random.default_rng(len(times)).random(len(times)) - 0.5
         return times + self.tick * blur, offsets
 
     def rows(self, neuron: int) -> tuple[FloatArray, FloatArray]:
-        """Band 0 sets the baseline against as long a stretch from the window's start."""
+        """Return rows whose band 0 compares the baseline with as long a stretch of the window."""
         trains = self.trains(neuron)
         rows = coefficients(binned_trains(trains, self.window, BINS, float))
         rows /= np.sqrt(np.maximum(rows[:, :1], 1))
@@ -64,7 +71,7 @@ class Response(NeuronTest):
             rows[:, :1] = (after - before) / np.sqrt(np.maximum(after + before, 1))
         return rows, energies(rows)
 
-    def draws(self, count: int, rng: np.random.Generator) -> tuple[IntArray, Singles]:
+    def draws(self, count: int, rng: np.random.Generator) -> tuple[IntArray, Float32Array]:
         signs = 1 - 2 * rng.integers(0, 2, (1 + count, self.recording.n_trials), np.int8)
         signs[0] = 1
         return np.array(self.recording.trial_stimuli[None]), signs.astype(np.float32)
@@ -74,7 +81,7 @@ class Response(NeuronTest):
 
 
 def _tick(times: FloatArray, longest: float) -> float:
-    """The step of the grid on which all these times lie, or zero."""
+    """Return the step of the grid on which all these times lie, or zero if there is none."""
     gaps = np.diff(np.sort(times[:: len(times) // _SPIKES_SAMPLED + 1]))
     gaps = gaps[gaps > 1e-5 * longest]
     if len(gaps) < 8 or gaps.min() > longest:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from ..base.checks import check_count, check_number
 from ..base.options import Option, Seed
-from ..decoding.design import Shuffle, check_shuffle
+from ..inference.design import Design, Shuffle, check_shuffle
 from ..recording.window import Window
 
 
@@ -76,10 +76,11 @@ class CodingResult:
     notes: tuple[str, ...]
     settings: CodingSettings = field(repr=False)
     seconds: float = field(repr=False)
+    design: Design | None = field(default=None, repr=False)
 
 
 def strongest_first(result: CodingResult) -> list[NeuronCoding]:
-    """The discriminative neurons, then the responsive, then the rest."""
+    """Return the rows by effect size: discriminative neurons, then responsive, then the rest."""
     return sorted(
         result.table, key=lambda n: (not n.code, not (n.code or n.responsive), -n.effect_size)
     )

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..base.wording import capitalised, counted, listed, named_neurons
-from ..decoding.design import Design
+from ..inference.design import Design
 from ..recording import Recording
 from ..recording.sessions import recorded_in_blocks
 from ..recording.window import spoken_window
@@ -30,7 +30,7 @@ def answer(recording: Recording, result: CodingResult) -> str:
 
 
 def manners(result: CodingResult) -> str:
-    """ "3 by rate and 1 by timing", or just "by rate" if they all do."""
+    """Say how the neurons code, as "3 by rate and 1 by timing", or "by rate" if they all do."""
     codes = Counter(row.code for row in result.table if row.code)
     if len(codes) == 1:
         return "".join(_MANNERS[code] if code == "unclear" else f"by {code}" for code in codes)
@@ -68,7 +68,7 @@ def notes(
     table: Sequence[NeuronCoding],
     early: Sequence[str],
 ) -> list[str]:
-    """`early` are the discriminative neurons that were so before the onset too."""
+    """Return the result's notes. `early` lists neurons that discriminate before the onset too."""
     labels, found = recording.trial_stimuli, sum(row.discriminative for row in table)
     silent = [row.neuron for row in table if not row.rate]
     said = design.notes(labels, alpha)
@@ -100,7 +100,7 @@ def notes(
 
 
 def _share(neurons: Sequence[str], recording: Recording, verb: str) -> str:
-    """ "3 of 7 neurons respond"."""
+    """Say how many neurons do something, as in "3 of 7 neurons respond"."""
     if not neurons:
         return f"No neuron is shown to {verb}"
     if len(neurons) == 1:

@@ -14,7 +14,7 @@ _CELLS_AT_ONCE = 250_000
 Trains = tuple[FloatArray, IntArray]  # times and offsets, as a recording holds them
 
 
-def steadied(counts: IntArray | FloatArray) -> FloatArray:
+def anscombe(counts: IntArray | FloatArray) -> FloatArray:
     """Anscombe's transform, after which the variance hardly depends on the rate."""
     return np.sqrt(counts + 0.375)
 

@@ -3,17 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..base.arrays import FloatArray, IntArray
 from ..base.wording import named_neurons
-from ..decoding.design import Design
-from ..decoding.folds import Folds
-from ..decoding.held_out import HeldOut, from_own_fold
 from ..decoding.results import Significance
+from ..decoding.scoring import HeldOut, from_own_fold
 from ..execution.control import Control
+from ..inference.design import Design
+from ..inference.folds import Folds
 from ..recording import Recording
 
 SPARSE_SPIKES = 4
@@ -28,14 +27,10 @@ class Question:
     """
 
     recording: Recording
+    design: Design
     folds: Folds | None
     neurons: tuple[str, ...] | None = None
     tested: bool = True
-    shuffle: str = "auto"
-
-    @cached_property
-    def design(self) -> Design:
-        return Design.of(self.recording, self.shuffle)
 
 
 @dataclass(frozen=True, eq=False)

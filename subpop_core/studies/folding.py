@@ -6,10 +6,10 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..base.wording import listed
-from ..decoding.design import Design
-from ..decoding.folds import Folds, stratified_folds
-from ..decoding.limits import require_room_to_decode
+from ..decoding.read_out import require_room_to_decode
 from ..distances.performance import require_comparable_stimuli
+from ..inference.design import Design
+from ..inference.folds import Folds, stratified_folds
 from ..recording import Recording
 from ..recording.sessions import recorded_in_blocks
 
@@ -34,7 +34,7 @@ def fold_notes(recording: Recording, folds: Folds, decoded: bool) -> Iterator[st
     """Who took no part, and a doubt if anything was `decoded`."""
     if rare := [repr(stimulus) for stimulus in recording.stimuli if stimulus not in folds.stimuli]:
         yield f"Left out, with too few trials or blocks to hold any out: {listed(rare)}."
-    if decoded and folds.design and not folds.design.blocked and recorded_in_blocks(recording):
+    if decoded and not folds.design.blocked and recorded_in_blocks(recording):
         yield (
             "The stimuli come in blocks, but single trials were held out. If they are listed as "
             "they were given, slow drift is decoded too, and looks like a stable code."

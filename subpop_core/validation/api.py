@@ -8,15 +8,15 @@ from typing import Any
 
 from ..base.errors import InputError
 from ..base.wording import duration
-from ..decoding.design import Design
-from ..decoding.folds import Folds, stratified_folds
 from ..decoding.results import Accuracy, CrossValidation, Significance
-from ..decoding.shuffles import LEVEL
 from ..distances.pace import seconds_here
 from ..distances.performance import require_comparable_stimuli
 from ..execution.analysis import Analysis
 from ..execution.control import Control, Progress
 from ..execution.stages import Stages
+from ..inference.design import Design
+from ..inference.folds import Folds, stratified_folds
+from ..inference.shuffles import LEVEL
 from ..recording import Recording
 from ..recording.health.api import health
 from ..searches.catalog import kind_of
@@ -29,7 +29,7 @@ from .neuron_table import neuron_table
 from .pairings import PairingsCheck, pairing_warnings
 from .results import Validation
 from .rivals import planned_checks
-from .settings import ValidationSettings, random_stream, shuffling
+from .settings import ValidationSettings, followed_design, random_stream
 from .timing import TimingCheck
 from .verdicts import drift_verdict, health_verdict, verdict
 from .windows import WindowCheck, baseline_window, sliding_windows
@@ -145,6 +145,7 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
         neuron_table=neuron_table(recording, tests),
         settings=settings,
         seconds=time.perf_counter() - started,
+        design=design,
         timing=timing,
         blocks=int(design.counts(recording.trial_stimuli).sum()) if design.blocked else 0,
         halves_p_value=drift.halves,
@@ -200,9 +201,9 @@ class _Plan:
     def of(cls, recording: Recording, settings: ValidationSettings) -> "_Plan":
         require_comparable_stimuli(recording)
         search = settings.search
-        design, rng = Design.of(recording, shuffling(settings)), random_stream(settings, "folds")
+        design, rng = followed_design(recording, settings), random_stream(settings, "folds")
         folds = stratified_folds(recording, settings.folds, rng, design)
-        question = Question(recording, folds, settings.neurons, shuffle=shuffling(settings))
+        question = Question(recording, design, folds, settings.neurons)
         checks, left_out = planned_checks(question, search)
         codes = CodesCheck.planned(checks, folds, recording.n_neurons, left_out) if folds else None
         before = baseline_window(recording)

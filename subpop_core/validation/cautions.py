@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ..base.advice import Advice
 from ..base.arrays import BoolArray
 from ..base.wording import counted, listed, named_neurons
-from ..decoding.shuffles import LEVEL
 from ..decoding.wording import percent, spoken_p
+from ..inference.shuffles import LEVEL
 from ..recording import Recording
 from ..recording.health.findings import HealthFinding, sentences
 from ..recording.leaving_out import FLAGGED

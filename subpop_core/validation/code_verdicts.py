@@ -6,10 +6,9 @@ from typing import Any
 
 from ..base.arrays import FloatArray
 from ..base.wording import counted, listed
-from ..decoding.folds import Folds
-from ..decoding.held_out import HeldOut
-from ..decoding.scoring import beats_chance, decodes_better
+from ..decoding.scoring import HeldOut, beats_chance, decodes_better
 from ..decoding.wording import percent
+from ..inference.folds import Folds
 from ..searches.contract import SearchKind
 from .results import BetterCode, CodeAccuracy
 

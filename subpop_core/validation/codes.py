@@ -8,8 +8,8 @@ import numpy as np
 
 from ..base.arrays import IntArray
 from ..decoding import scoring
-from ..decoding.folds import Folds
 from ..execution.stages import Stages
+from ..inference.folds import Folds
 from ..searches.checking import Check, Findings, HitsBySize
 from ..searches.contract import SearchKind
 from .code_verdicts import (

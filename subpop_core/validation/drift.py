@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from scipy.special import gammaincc
 
-from ..decoding.design import Design
-from ..decoding.shuffles import LEVEL
+from ..inference.design import Design
+from ..inference.shuffles import LEVEL
 from ..recording import Recording
 from ..recording.health.findings import HealthFinding
 from ..recording.order import comes_in_blocks, stimulus_runs, trial_numbers
@@ -56,7 +56,7 @@ class DriftControls:
         return cls(
             before,
             in_blocks=True,
-            overridden=Design.of(recording).blocked,
+            overridden=design.overridden,
             known_order=trial_numbers(recording) is not None or not sorted_by_stimulus,
             long_blocks=bool(recording.repetitions.max() > _SHORT_BLOCK),
             halves=halves_p_value(recording, settings.neurons, random_stream(settings, "halves")),

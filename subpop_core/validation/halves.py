@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..base.arrays import FloatArray
-from ..decoding.shuffles import SHUFFLES, TIE, share_at_least, shuffled_labels
+from ..inference.shuffles import SHUFFLES, TIE, share_at_least, shuffled_labels
 from ..recording import Recording
-from ..recording.counts import binned, steadied
+from ..recording.counts import anscombe, binned
 from ..recording.order import recorded_order, stimulus_runs
 
 # Drift shows first in the count; a response that fades or moves shows in the finer bins.
@@ -36,7 +36,7 @@ def halves_p_value(
         contrasts.append((late - late[0].mean()) / np.sqrt(len(trials)))
     scores = []
     for bins in _BINS:
-        values = steadied(counts.reshape(*counts.shape[:2], bins, -1).sum(axis=3))
+        values = anscombe(counts.reshape(*counts.shape[:2], bins, -1).sum(axis=3))
         scores.append(_separation([values[:, trials] for trials in blocks], contrasts))
     highest = np.max(scores, axis=0)
     return float(share_at_least(highest, highest[0]))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from ..base.arrays import FloatArray, IntArray
 from ..decoding.results import Accuracy, CrossValidation, Significance
+from ..inference.design import Design
 from ..recording.window import Window
 from .settings import ValidationSettings
 
@@ -144,3 +145,4 @@ class Validation:
     timing: RateOrTiming | None = field(default=None, repr=False)
     blocks: int = field(default=0, repr=False)
     halves_p_value: float | None = field(default=None, repr=False)
+    design: Design | None = field(default=None, repr=False)

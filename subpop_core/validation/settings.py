@@ -1,12 +1,13 @@
 """What decides a validation's answer, besides the recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..base.checks import check_count
-from ..decoding.design import check_shuffle
+from ..inference.design import Design, check_shuffle
+from ..recording import Recording
 from ..searches.catalog import kind_of
 from ..searches.contract import SearchResult
 
@@ -15,7 +16,8 @@ from ..searches.contract import SearchResult
 class ValidationSettings:
     """The settings of the search to repeat, and the neurons that it found.
 
-    With a `shuffle` of "auto", a search that has that setting itself decides.
+    With a `shuffle` of "auto", a search that has that setting itself decides. `design` is
+    the search's own, if it kept one.
     """
 
     search: Any
@@ -24,6 +26,7 @@ class ValidationSettings:
     folds: int = 5
     sliding: bool = False
     shuffle: str = "auto"
+    design: Design | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_count("seed", self.seed)
@@ -32,7 +35,8 @@ class ValidationSettings:
 
     @classmethod
     def of(cls, result: SearchResult, **settings: Any) -> "ValidationSettings":
-        return cls(kind_of(result).settings_to_repeat(result), result.neurons, **settings)
+        search, design = kind_of(result).settings_to_repeat(result), getattr(result, "design", None)
+        return cls(search, result.neurons, design=design, **settings)
 
 
 def random_stream(settings: ValidationSettings, purpose: str) -> np.random.Generator:
@@ -44,3 +48,15 @@ def shuffling(settings: ValidationSettings) -> str:
     """What to shuffle, once the search's own setting has had its say."""
     own = getattr(settings.search, "shuffle", "auto")
     return own if settings.shuffle == "auto" else settings.shuffle
+
+
+def followed_design(recording: Recording, settings: ValidationSettings) -> Design:
+    """Return the search's design, unless it kept none or another way to shuffle was asked for."""
+    own, shuffle = settings.design, shuffling(settings)
+    if (
+        own
+        and shuffle == getattr(settings.search, "shuffle", "auto")
+        and own.fits(recording.trial_stimuli)
+    ):
+        return own
+    return Design.of(recording, shuffle)

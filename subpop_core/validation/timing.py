@@ -9,12 +9,11 @@ from ..base.errors import InputError
 from ..base.wording import spoken_width
 from ..decoding import scoring
 from ..decoding.features import SCALES, Features
-from ..decoding.folds import Folds
-from ..decoding.limits import require_room_to_decode, within_memory
-from ..decoding.read_out import fit, fit_work
+from ..decoding.read_out import fit, fit_work, require_room_to_decode, within_memory
 from ..decoding.results import Accuracy
 from ..decoding.wording import percent
 from ..execution.control import Control, Progress
+from ..inference.folds import Folds
 from ..recording import Recording
 from .results import RateOrTiming
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..decoding.design import Design
 from ..decoding.results import CrossValidation
-from ..decoding.shuffles import LEVEL
 from ..decoding.wording import percent, spoken_accuracy, spoken_p
+from ..inference.design import Design
+from ..inference.shuffles import LEVEL
 from ..recording import Recording
 from ..recording.health.findings import HealthFinding, clauses
 from .drift import DriftControls

@@ -8,13 +8,13 @@ from dash import Input, Output, ctx, html
 from subpop_core import InputError, Recording
 from subpop_core.base.wording import capitalised, named_neurons
 from subpop_core.decoding import scoring
-from subpop_core.decoding.design import Design
+from subpop_core.decoding.by_distance import mismatches
 from subpop_core.decoding.features import Features
-from subpop_core.decoding.folds import stratified_folds
-from subpop_core.decoding.mismatch import mismatches
 from subpop_core.decoding.read_out import fold_mismatch
 from subpop_core.decoding.wording import percent, spoken_accuracy
 from subpop_core.distances.api import distance_matrix
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import stratified_folds
 from subpop_core.validation.settings import ValidationSettings
 
 from ...server.context import aside, my_work

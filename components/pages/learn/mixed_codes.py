@@ -10,11 +10,12 @@ from dash import Input, Output, html
 from subpop_core import MixedCodeResult, figures, mixed_code
 from subpop_core.base.checks import check_choice
 from subpop_core.base.wording import named_neurons
-from subpop_core.decoding.folds import stratified_folds
 from subpop_core.decoding.wording import percent
 from subpop_core.execution.control import Control
 from subpop_core.figures.spikes import with_quick_ticks
 from subpop_core.figures.validation_codes import timing_curve
+from subpop_core.inference.design import Design
+from subpop_core.inference.folds import stratified_folds
 from subpop_core.searches.mixed.sentences import line_name
 from subpop_core.validation.results import RateOrTiming
 from subpop_core.validation.timing import TimingCheck
@@ -234,7 +235,7 @@ def _named(lines: Sequence[Sequence[str]]) -> str:
 @lru_cache(maxsize=64)
 def _timing(example: Example) -> RateOrTiming:
     recording = example.recording()
-    folds = stratified_folds(recording, 5, np.random.default_rng(0))
+    folds = stratified_folds(recording, 5, np.random.default_rng(0), Design.of(recording))
     assert folds
     return TimingCheck(recording, folds).run(Control(threads=1))
 

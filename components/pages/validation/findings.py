@@ -5,8 +5,7 @@ from typing import Any
 from dash import html
 
 from subpop_core import Recording
-from subpop_core.analyses import analysis_of, winner
-from subpop_core.decoding.design import Design
+from subpop_core.analyses import analysis_of, design_of, winner
 from subpop_core.validation.results import Validation
 
 from ...kinds.catalog import view_of
@@ -74,7 +73,7 @@ def _further(checks: Checks, recording: Recording, validation: Validation) -> li
         further += checks.offer("Try sliding windows", "sliding", "tab")
     if validation.blocks:
         further += checks.offer("Shuffle single trials instead", "trials", "tab")
-    elif Design.of(recording).blocked:
+    elif design_of(recording, validation).overridden:
         further += checks.offer("Shuffle whole blocks instead", "blocks", "tab")
     return [*further, html.Span(for_page(latest.error)) if latest and latest.error else None]
 

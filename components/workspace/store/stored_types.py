@@ -8,6 +8,7 @@ from functools import cache
 
 from subpop_core.analyses import all_analyses
 from subpop_core.base.advice import Advice
+from subpop_core.inference.design import Design
 from subpop_core.readers.options import ReadOptions
 from subpop_core.recording import GroundTruth, Recording
 from subpop_core.recording.model import Credit, Session
@@ -33,6 +34,7 @@ def stored_types() -> dict[str, type]:
         "from-archive": FromArchive,
         "joined": Joined,
         "ground-truth": GroundTruth,
+        "design": Design,
     }
     for analysis in all_analyses():
         types |= analysis.stored

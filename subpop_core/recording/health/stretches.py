@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
-from ..counts import steadied
+from ..counts import anscombe
 from .findings import POISSON_VARIANCE
 
 SHORTEST = 3
@@ -84,13 +84,13 @@ class Stretches:
     @cached_property
     def _sums(self) -> FloatArray:
         """(rows, trials + 1) the running sum of the departures from each stimulus's mean."""
-        return np.pad(self._centred(steadied(self.counts)).cumsum(axis=1), ((0, 0), (1, 0)))
+        return np.pad(self._centred(anscombe(self.counts)).cumsum(axis=1), ((0, 0), (1, 0)))
 
     @cached_property
     def _variances(self) -> FloatArray:
         """(rows, stimuli) from steps between repetitions, which a slow change leaves small."""
         order = np.argsort(self.stimuli, kind="stable")
-        halved = np.diff(steadied(self.counts[:, order])) ** 2 / 2
+        halved = np.diff(anscombe(self.counts[:, order])) ** 2 / 2
         member = self._member[order[1:]] * self._member[order[:-1]]
         sums, steps = halved @ member, member.sum(axis=0)
         pooled = np.maximum(sums.sum(axis=1, keepdims=True) / steps.sum(), POISSON_VARIANCE)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
 from ...base.wording import capitalised
-from ..counts import spike_trials, steadied
+from ..counts import anscombe, spike_trials
 from ..leaving_out import TrialNames
 from ..model import Recording
 from .findings import POISSON_VARIANCE, HealthFinding, needed_score, spoken_count
@@ -47,7 +47,7 @@ def gaps(recording: Recording, names: TrialNames) -> list[HealthFinding]:
         if not len(counts) or counts.max() < _FEWEST_MISSED:
             continue
         usual = float(np.median(counts))
-        if usual >= _FEWEST_MISSED and np.sqrt(usual) >= _GAP_SCORE * _scatter(steadied(counts)):
+        if usual >= _FEWEST_MISSED and np.sqrt(usual) >= _GAP_SCORE * _scatter(anscombe(counts)):
             start, stop = recording.window[0] + np.array([first, last]) * recording.duration
             when = f"from {start:.3g} to {stop:.3g} s of" if len(spikes) else "throughout"
             text = (
@@ -66,7 +66,7 @@ def outliers(
     groups = [np.flatnonzero(stimuli == stimulus) for stimulus in np.unique(stimuli)]
     if not (groups := [group for group in groups if len(group) >= _FEWEST_TRIALS]):
         return []
-    values = steadied(totals)
+    values = anscombe(totals)
     # Differences between neighbours, because few values lie too near their own median.
     steps = np.concatenate([np.diff(values[group]) for group in groups]) / np.sqrt(2)
     needed, pooled = max(_OUTLYING_SCORE, needed_score(sessions * len(trials))), _scatter(steps)

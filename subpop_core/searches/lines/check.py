@@ -8,12 +8,12 @@ import numpy as np
 from ...base.arrays import BoolArray, FloatArray, IntArray
 from ...base.errors import InputError
 from ...decoding import scoring
-from ...decoding.folds import Folds
-from ...decoding.held_out import HeldOut, from_own_fold
-from ...decoding.mismatch import mismatches, pair_margins
+from ...decoding.by_distance import mismatches, pair_margins
 from ...decoding.results import Significance
-from ...decoding.shuffles import SHUFFLES, TIE, share_at_least
+from ...decoding.scoring import HeldOut, from_own_fold
 from ...execution.control import Control
+from ...inference.folds import Folds
+from ...inference.shuffles import SHUFFLES, TIE, share_at_least
 from ...recording import Recording
 from ..checking import Check, Findings, HitsBySize, NeuronTests, Question
 from .permutation import PermutationTest, permutation_nanoseconds, shuffles_for

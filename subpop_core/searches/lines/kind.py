@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...base.wording import capitalised, counted, listed, named_neurons, score
-from ...decoding.shuffles import LEVEL
 from ...distances.performance import pair_performance
 from ...distances.pooled import PooledDistances
+from ...inference.shuffles import LEVEL
 from ...recording import Recording
 from ..checking import Check, Findings, Question, sparse_warnings
 from ..contract import SearchKind

@@ -8,7 +8,7 @@ import numpy as np
 from ...base.arrays import FloatArray, IntArray
 from ...compiled.kernels import inner, kernel
 from ...compiled.lanes import WIDTH, empty_lanes, load, store
-from ...decoding.shuffles import TIE
+from ...inference.shuffles import TIE
 
 _TILE = 16  # columns of the matrix, few enough for the cache to hold while all labellings pass
 _MOST_SUMS = 1_000_000  # held at a time, for a batch of labellings

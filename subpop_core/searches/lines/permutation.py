@@ -11,8 +11,8 @@ import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
 from ...base.errors import InputError
-from ...decoding.design import Design
-from ...decoding.shuffles import SHUFFLES, TIE, repetitions_in
+from ...inference.design import Design
+from ...inference.shuffles import SHUFFLES, TIE, repetitions_in
 from ...recording import Recording
 from .pairs import pair_performances
 
@@ -30,9 +30,9 @@ class PermutationTest:
 
     @classmethod
     def of(
-        cls, labels: IntArray, shuffles: int, rng: np.random.Generator, design: Design | None = None
+        cls, labels: IntArray, shuffles: int, rng: np.random.Generator, design: Design
     ) -> "PermutationTest":
-        labellings = (design or Design.of_trials(len(labels))).shuffled(labels, shuffles, rng)
+        labellings = design.shuffled(labels, shuffles, rng)
         return cls(labellings, repetitions_in(labellings))
 
     def __call__(self, distances: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:

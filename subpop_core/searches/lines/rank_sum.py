@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
 from ...compiled.kernels import inner, kernel
-from ...decoding.shuffles import repetitions_in
+from ...inference.shuffles import repetitions_in
 from ...recording import Recording
 from .pairs import pair_performances
 from .sorted_pairs import COLUMN, ROW_SHIFT, TIED_WITH_NEXT, SortedPairs, sorted_pairs

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ...base.arrays import BoolArray, FloatArray, IntArray
+from ...inference.design import Design
 from .settings import LabeledLineSettings
 
 
@@ -36,3 +37,4 @@ class LabeledLineResult:
     seconds: float
     notes: tuple[str, ...] = ()
     false_alarms: int = 0
+    design: Design | None = field(default=None, repr=False)

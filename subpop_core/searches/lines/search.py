@@ -13,8 +13,6 @@ from ...base.arrays import BoolArray, FloatArray, IntArray
 from ...base.errors import InputError
 from ...base.options import options_of
 from ...base.wording import counted, listed
-from ...decoding.design import Design
-from ...decoding.shuffles import TIE, least_permutation_p_value, share_at_least
 from ...distances.limits import (
     MOST_TRIALS_TO_COMPARE,
     require_room_for_matrix,
@@ -23,6 +21,8 @@ from ...distances.limits import (
 from ...distances.pace import seconds_here
 from ...distances.performance import require_comparable_stimuli
 from ...execution.control import Control, Progress
+from ...inference.design import Design
+from ...inference.shuffles import TIE, least_permutation_p_value, share_at_least
 from ...recording import Recording
 from .pairs import as_matrices
 from .permutation import PermutationTest, permutation_nanoseconds, shuffles_for
@@ -97,6 +97,7 @@ def run(recording: Recording, settings: LabeledLineSettings, control: Control) -
         population_performance=as_matrices(lines.best_performance, stimuli, 0.0),
         population_discrimination=as_matrices(lines.best, stimuli, -1),
         seconds=time.perf_counter() - started,
+        design=design,
         notes=(
             *_flat_notes(recording, lines),
             *_reach_notes(recording, settings),
@@ -111,6 +112,7 @@ def estimate_seconds(
     recording: Recording, settings: LabeledLineSettings, threads: int | None = None
 ) -> float:
     _require_testable(recording, settings)
+    Design.of(recording, settings.shuffle)  # refuses blocks that the recording lacks
     work = matrices_nanoseconds(recording, settings.distance)
     if settings.test == "rank-sum":
         work += rank_sum_nanoseconds(recording, 1 + RANK_SUM_SHUFFLES)
@@ -205,7 +207,6 @@ def require_room(recording: Recording) -> None:
 def _require_testable(recording: Recording, settings: LabeledLineSettings) -> None:
     require_comparable_stimuli(recording)
     require_room(recording)
-    Design.of(recording, settings.shuffle)
     second, most = (int(count) for count in np.sort(recording.repetitions)[-2:])
     if settings.test == "rank-sum" and least_p_value(most, second) > settings.level:
         raise InputError(

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from ...base.checks import check_choice, check_count, check_number
 from ...base.options import Option, Seed
-from ...decoding.design import Shuffle, check_shuffle
 from ...distances.catalog import DistanceName, parse_distance
+from ...inference.design import Shuffle, check_shuffle
 
 DEFAULT_ALPHA = {"rank-sum": 0.001, "permutation": 0.05}
 _TESTS = {

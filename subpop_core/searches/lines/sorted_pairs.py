@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...base.arrays import FloatArray
 from ...compiled.kernels import inner, kernel
-from ...decoding.shuffles import TIE
+from ...inference.shuffles import TIE
 
 # Each is a flag, a row and a column. Fourteen bits hold the 10,000 trials that are allowed.
 SortedPairs = NDArray[np.uint32]

@@ -9,15 +9,14 @@ from ...base.arrays import FloatArray, IntArray
 from ...decoding import scoring
 from ...decoding.discriminant import Discriminant
 from ...decoding.features import SCALES, Features
-from ...decoding.folds import Folds
-from ...decoding.held_out import HeldOut
-from ...decoding.limits import within_memory
-from ...decoding.read_out import Templates, fit_work
+from ...decoding.read_out import Templates, fit_work, within_memory
 from ...decoding.results import Significance
-from ...decoding.shuffles import SHUFFLES, share_at_least
+from ...decoding.scoring import HeldOut
 from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
 from ...execution.stages import Stages
+from ...inference.folds import Folds
+from ...inference.shuffles import SHUFFLES, share_at_least
 from ..checking import Check, Findings, HitsBySize, NeuronTests, Question
 from .evidence import Evidence, evidence_work
 from .ranking import Votes

@@ -13,13 +13,13 @@ _LITTLE = 0.5  # of what a neuron gives alone
 
 
 def signal_by_scale(discriminant: Discriminant, lines: IntArray) -> FloatArray:
-    """(lines, scales) squared d′, as a mean over the stimulus pairs."""
+    """Return the (lines, scales) squared d′, as a mean over the stimulus pairs."""
     return by_scale(2 * _expected_means(discriminant, lines).var(axis=1, ddof=1))
 
 
 @one_blas_thread()
 def separation(discriminant: Discriminant, lines: IntArray) -> FloatArray:
-    """(lines, stimuli, stimuli) d′: the distance between two stimuli, in units of the noise."""
+    """Return the (lines, stimuli, stimuli) d′: the gap between two stimuli over the noise."""
     means = _expected_means(discriminant, lines)
     products = means @ means.swapaxes(1, 2)
     own = np.einsum("lss->ls", products)
@@ -29,9 +29,10 @@ def separation(discriminant: Discriminant, lines: IntArray) -> FloatArray:
 def stand_ins(
     discriminant: Discriminant, chosen: IntArray, left_out: IntArray, copies: dict[int, int]
 ) -> IntArray:
-    """(left out,) the chosen line that stands in for each, or -1 where it would still add much.
+    """Return the chosen line that stands in for each left-out neuron, or -1 if it adds much.
 
-    That is the line whose loss it would best make up for, or that it is one of the `copies` of.
+    The stand-in is the line whose loss the neuron would best make up for, or the line that it
+    duplicates according to `copies`.
     """
     votes = Votes(discriminant)
 
@@ -51,5 +52,5 @@ def stand_ins(
 
 
 def _expected_means(discriminant: Discriminant, lines: IntArray) -> FloatArray:
-    """In units of the noise, and with the part that is noise taken off."""
+    """Return the stimulus means in units of the noise, shrunk to the part that is signal."""
     return discriminant.means[lines].astype(float) * np.sqrt(discriminant.shares[lines, None])

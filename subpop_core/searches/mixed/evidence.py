@@ -6,18 +6,21 @@ import numpy as np
 
 from ...base.arrays import Float32Array, FloatArray, IntArray
 from ...compiled.kernels import kernel
-from ...decoding.features import Features, steadied
-from ...decoding.shuffles import share_at_least
+from ...decoding.features import Features, variance_stabilised
 from ...decoding.time_scales import by_scale, cosines
 from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
+from ...inference.shuffles import share_at_least
 
 _ADDITIONS_A_TASK = 1e8
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """`scores` is (labellings, neurons), the true labels first; each neuron's are standardised."""
+    """How well each neuron separates the stimuli, under the true labels and under shuffles.
+
+    `scores` is (labellings, neurons), with the true labels first. Each neuron's are standardised.
+    """
 
     scores: FloatArray
 
@@ -47,11 +50,12 @@ class Evidence:
         return share_at_least(self.scores.max(axis=1), self.scores[0])
 
     def of_best_sets(self, most: int, among: IntArray) -> tuple[float, FloatArray]:
-        """How far the best 1, 2, 4, … `most` neurons stand out, at the number where they do most:
-        for those `among` under the true labels, and for all neurons under each labelling.
+        """Return the joint z-score of the neurons `among`, and its null distribution.
 
-        The first cannot exceed the true labels' entry of the second, so the test allows for
-        however those neurons were chosen.
+        The score is that of the best 1, 2, 4, … `most` neurons, at the number where it is highest.
+        The null distribution takes the best of all neurons under each labelling. The score cannot
+        exceed the true labels' entry of it, so the test allows for however those neurons were
+        chosen.
         """
         most = min(most, self.scores.shape[1])
         counts = np.unique(np.minimum(2 ** np.arange(most.bit_length() + 1), most))
@@ -69,11 +73,11 @@ def evidence_work(neurons: int, trials: int, stimuli: int, shuffles: int) -> flo
 
 @one_blas_thread()
 def _scores(shared: tuple[Features, IntArray], neurons: slice) -> list[FloatArray]:
-    """Under each labelling, the clearest of each time scale alone and of all up to each."""
+    """Return each neuron's score under each labelling, at its best time scale or range of them."""
     features, labellings = shared
     found = []
     for counts in features.counts[neurons]:
-        x = steadied(counts.astype(np.float32)) @ cosines(counts.shape[1])
+        x = variance_stabilised(counts.astype(np.float32)) @ cosines(counts.shape[1])
         between = by_scale(_between(x - x.mean(axis=0), labellings, int(labellings.max()) + 1))
         alone = _standard(np.cbrt(between))  # the cube root makes a sum of squares nearly normal
         together = _standard(alone.cumsum(axis=1))
@@ -82,14 +86,14 @@ def _scores(shared: tuple[Features, IntArray], neurons: slice) -> list[FloatArra
 
 
 def _standard(values: FloatArray) -> FloatArray:
-    """Over the labellings. What differs only by rounding becomes zero."""
+    """Standardise values over the labellings. What differs only by rounding becomes zero."""
     spread = values.std(axis=0)
     return (values - values.mean(axis=0)) / np.where(spread > 1e-4, spread, np.inf)
 
 
 @kernel
 def _between(x: Float32Array, labellings: IntArray, stimuli: int) -> FloatArray:
-    """(labellings, cosines) sums of squares between the stimuli, of centred (trials, cosines)."""
+    """Return (labellings, cosines) sums of squares between stimuli, of centred trials `x`."""
     between = np.zeros((len(labellings), x.shape[1]))
     sums, counts = np.empty((stimuli, x.shape[1]), np.float32), np.empty(stimuli)
     for row in range(len(labellings)):

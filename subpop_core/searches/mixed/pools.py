@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.arrays import BoolArray, Float32Array, FloatArray, IntArray
-from ...decoding.design import Design
 from ...decoding.features import Features
 from ...decoding.time_scales import cosines, scale_slices, scale_widths
 from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
+from ...inference.design import Design
 
 Pool = tuple[int, ...]
 
@@ -25,9 +25,42 @@ _STARTS = 5
 _PRICE = 1.1  # a member must add more than it says alone, by this factor
 
 
+@dataclass(frozen=True)
+class Lines:
+    """The lines that can be read: each neuron alone, and then each of the `pools`.
+
+    `neurons` is their number. Neurons and lines are known by their positions.
+    """
+
+    neurons: int
+    pools: tuple[Pool, ...]
+
+    @property
+    def members(self) -> list[Pool]:
+        return [*((neuron,) for neuron in range(self.neurons)), *self.pools]
+
+    def features(self, of_neurons: Features) -> Features:
+        return of_neurons.of_lines(self.members) if self.pools else of_neurons
+
+    def reading(self, neurons: IntArray) -> IntArray:
+        """Return the lines that read these neurons, in order. Only a whole pool is summed."""
+        if not self.pools:
+            return neurons
+        line_of, given = np.arange(self.neurons), set(neurons.tolist())
+        for line, pool in enumerate(self.pools, self.neurons):
+            if given.issuperset(pool):
+                line_of[list(pool)] = line
+        return np.array(list(dict.fromkeys(line_of[neurons].tolist())))
+
+    def whole_sizes(self, ranking: IntArray) -> IntArray:
+        """Return the numbers of best neurons at which no pool is cut in two."""
+        members = self.members
+        return np.cumsum([len(members[line]) for line in self.reading(ranking)])
+
+
 @dataclass(frozen=True, eq=False)
 class _Spectra:
-    """`cosines` is (neurons, trials, bins), and `total` (neurons, scales, neurons) products."""
+    """The (neurons, trials, bins) `cosines`, and their (neurons, scales, neurons) products."""
 
     cosines: Float32Array
     total: Float32Array
@@ -52,20 +85,20 @@ class _Tables:
         self.between /= above[:, None].astype(np.float32)
         self.within /= self.below[:, None].astype(np.float32)
         self.widths = widths[:, None].astype(np.float32)
-        self.luck = 2 * np.sqrt(2 / above + 2 / self.below)[:, None].astype(np.float32)
-        # A sum of many neurons can fit a few trials exactly, so F stays below its freedom.
+        self.chance_margin = 2 * np.sqrt(2 / above + 2 / self.below)[:, None].astype(np.float32)
+        # A sum of many neurons can fit a few trials exactly, so F is capped.
         self.ceiling = np.minimum(self.below, 1000)[:, None].astype(np.float32)
         self.own = np.array([np.einsum("nsn->sn", t) for t in (self.between, self.within)])
         self.price = _PRICE * self.power(*self.own) + 1
 
     def power(self, between: np.ndarray, within: np.ndarray, signed: bool = False) -> FloatArray:
-        """(..., sets) how much signal there is, beyond luck, in (..., scales, sets)."""
+        """Return each set's signal beyond chance, from (..., scales, sets) mean squares."""
         excess = between / (np.maximum(within, 0) + abs(between) / self.ceiling + 1e-6) - 1
-        excess = excess if signed else np.maximum(excess - self.luck, 0)
+        excess = excess if signed else np.maximum(excess - self.chance_margin, 0)
         return (self.widths * excess * abs(excess) / (1 + abs(excess))).sum(axis=-2)
 
     def candidates(self, free: BoolArray) -> list[tuple[float, BoolArray]]:
-        """Sets of the free neurons and what they gain by being summed, best first."""
+        """Return sets of the free neurons with what each gains by being summed, best first."""
         climbed: list[tuple[float, BoolArray]] = []
         for start in (*self._pairs(free), self._top_down(free)):
             if not any(members[start].all() for _, members in climbed):
@@ -73,25 +106,27 @@ class _Tables:
         return sorted((c for c in climbed if c[1].sum() > 1), key=lambda found: -found[0])
 
     def noise_cancels(self, members: BoolArray) -> bool:
-        """Whether one member fires when another does not. Neurons that are merely alike say no
-        more when summed; they would only hide the best among them.
+        """Return whether the members' noise is negatively correlated, beyond chance.
+
+        Neurons that are merely alike say no more when summed; they would only hide the best among
+        them.
         """
         between, within = (rows[:, members].sum(axis=1) for rows in self._rows(members))
         apart = self.own[1][:, members].sum(axis=1) + 1e-9
         excess = np.maximum(between / (np.maximum(within, 0) + 1e-3 * between + 1e-6) - 1, 0)
         weights = self.below * excess / (1 + excess)
         error = np.sqrt(2 * (1 - 1 / members.sum()) * (weights**2 / self.below).sum())
-        by_luck = np.sqrt(4 * np.log(len(members) + 4))  # what the best of all pairs reaches
-        return bool(weights @ (1 - within / apart) > by_luck * error)
+        by_chance = np.sqrt(4 * np.log(len(members) + 4))  # what the best of all pairs reaches
+        return bool(weights @ (1 - within / apart) > by_chance * error)
 
     def _rows(self, members: BoolArray) -> np.ndarray:
-        """(2, scales, neurons) each neuron's products with the pool."""
+        """Return each neuron's (2, scales, neurons) products with the pool, between and within."""
         return np.array([t[members].sum(axis=0, dtype=float) for t in (self.between, self.within)])
 
     def _flips(
         self, members: BoolArray, rows: np.ndarray, signed: bool
     ) -> tuple[float, FloatArray]:
-        """The power of this pool, and of each that differs from it by one neuron."""
+        """Return the power of this pool, and of each that differs from it by one neuron."""
         pooled = (rows @ members)[:, :, None]
         flipped = pooled + np.where(members, -2, 2) * rows + self.own
         return float(self.power(*pooled)[0]), self.power(flipped[0], flipped[1], signed)
@@ -112,7 +147,7 @@ class _Tables:
         return here - float(self.price[members].sum()), members
 
     def _top_down(self, free: BoolArray) -> BoolArray:
-        """A large pool's members say next to nothing in pairs, so start from all as well."""
+        """Find a pool by removing neurons, since a large pool's members say little in pairs."""
         members, rows, best = free.copy(), self._rows(free), (-np.inf, free.copy())
         while members.sum() > 1:
             here, there = self._flips(members, rows, signed=True)
@@ -143,7 +178,7 @@ class _Tables:
 def find_pools(
     features: Features, labels: IntArray, design: Design, rng: np.random.Generator, control: Control
 ) -> tuple[Pool, ...]:
-    """A pool must gain more than the best pool of any shuffle does."""
+    """Return the pools that gain more by summing than the best pool of any shuffle does."""
     free = features.firing
     if free.sum() < 2 or len(free) > MOST_NEURONS:
         return ()
@@ -156,17 +191,21 @@ def find_pools(
             break
         found.append(best)
         free &= ~best[1]
-    luck, everyone = 0.0, features.firing
+    best_shuffled, everyone = 0.0, features.firing
     if found:
         with control.workers((spectra, everyone)) as workers:
             shuffles = design.shuffled(labels, _SHUFFLES, rng)[1:]
             for done, gain in enumerate(workers.map(_best_gain, shuffles)):
                 control.report(Progress(done / _SHUFFLES, "Testing pools"))
-                luck = max(luck, gain)
-                beyond_doubt = _FAR_AHEAD * (luck + 1) if done + 1 >= _FEWEST_SHUFFLES else np.inf
-                if not any(luck < gain < beyond_doubt for gain, _ in found):
+                best_shuffled = max(best_shuffled, gain)
+                beyond_doubt = (
+                    _FAR_AHEAD * (best_shuffled + 1) if done + 1 >= _FEWEST_SHUFFLES else np.inf
+                )
+                if not any(best_shuffled < gain < beyond_doubt for gain, _ in found):
                     break
-    return tuple(tuple(np.flatnonzero(members).tolist()) for gain, members in found if gain > luck)
+    return tuple(
+        tuple(np.flatnonzero(members).tolist()) for gain, members in found if gain > best_shuffled
+    )
 
 
 @one_blas_thread()

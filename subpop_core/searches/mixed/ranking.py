@@ -7,7 +7,7 @@ import numpy as np
 from ...base.arrays import Float32Array, FloatArray, IntArray
 from ...decoding.discriminant import Discriminant
 from ...execution.blas import one_blas_thread
-from .lines import Lines
+from .pools import Lines
 
 _GREEDY = 32  # further lines follow by what each says alone
 _TEMPER = 0.42  # lines share noise, so their votes together claim too much
@@ -83,12 +83,12 @@ def rank_neurons(
     copies: dict[int, int] = {}
     originals, gains = _Originals(discriminant), votes.loss(so_far) - alone
     while waiting.any() and len(order) < max(_GREEDY, min(room or 0, 4 * _GREEDY)):
-        # A pool pays a little for its neurons. At full price, luck would outrank a large one.
+        # A pool pays a little for its neurons. At full price, noise would outrank a large one.
         priced = np.where(gains > 0, gains / sizes**0.25, gains)
         fitting = waiting & (sizes <= (room or 0) - sizes[order].sum())
         best = int(np.where(fitting if fitting.any() else waiting, priced, -np.inf).argmax())
         waiting[best] = False
-        if best < lines.neurons and (original := originals.meet(best)) != best:
+        if best < lines.neurons and (original := originals.original_of(best)) != best:
             copies[best] = original
             continue
         order.append(best)
@@ -109,8 +109,8 @@ class _Originals:
         self._discriminant, self._repetitions = discriminant, np.bincount(discriminant.labels)
         self._noise: dict[int, float] = {}
 
-    def meet(self, line: int) -> int:
-        """The line met before that this one repeats, or else itself."""
+    def original_of(self, line: int) -> int:
+        """Return the earlier line that this one duplicates, or this line if there is none."""
         residuals, means = self._discriminant.residuals, self._discriminant.means
         own, others = float(np.vdot(residuals[line], residuals[line])), list(self._noise)
         noise = own + np.array([*self._noise.values()])

@@ -20,7 +20,8 @@ from ...recording import Recording
 from ...recording.window import Window, checked_window, spoken_window
 
 _FORMAT = 1
-_ARRAYS = ("on_counts", "on_steadied", "offsets")
+# The name of each array in the file, and in a `Decoder`.
+_ARRAYS = {"on_counts": "on_counts", "on_steadied": "on_stabilised", "offsets": "offsets"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ class ReadOut:
 
 def read_out_bytes(read_out: ReadOut) -> bytes:
     about = {"format": _FORMAT} | {k: getattr(read_out, k) for k in ("lines", "stimuli", "window")}
-    file, arrays = io.BytesIO(), {name: getattr(read_out._decoder, name) for name in _ARRAYS}
+    file, arrays = io.BytesIO(), {k: getattr(read_out._decoder, v) for k, v in _ARRAYS.items()}
     np.savez_compressed(file, allow_pickle=False, about=json.dumps(about), **arrays)
     return file.getvalue()
 
@@ -94,7 +95,10 @@ def read_out_bytes(read_out: ReadOut) -> bytes:
 def _checked(about: dict, decoder: Decoder) -> ReadOut:
     lines = tuple(tuple(map(str, line)) for line in about["lines"])
     stimuli, bins = tuple(map(str, about["stimuli"])), decoder.on_counts.shape[2]
-    arrays, shape = [getattr(decoder, name) for name in _ARRAYS], (len(lines), len(stimuli), bins)
+    arrays, shape = (
+        [getattr(decoder, name) for name in _ARRAYS.values()],
+        (len(lines), len(stimuli), bins),
+    )
     if [array.shape for array in arrays] != [shape, shape, shape[1:2]] or bins.bit_count() != 1:
         raise ValueError("the arrays do not fit the labels")
     if not (lines and stimuli and all(lines) and all(np.isfinite(a).all() for a in arrays)):

@@ -8,9 +8,10 @@ from ...base.arrays import FloatArray, IntArray
 from ...base.checks import check_count
 from ...decoding.features import Features
 from ...decoding.read_out import Templates
+from ...inference.design import Design
 from ...recording import Recording
 from ...recording.window import Window
-from .lines import Lines
+from .pools import Lines
 from .read_out import ReadOut
 from .selection import SizeCurve
 from .settings import MixedCodeSettings
@@ -83,6 +84,7 @@ class MixedCodeResult:
     notes: tuple[str, ...] = ()
     transfer: Transfer | None = None
     reverse_transfer: Transfer | None = None
+    design: Design | None = field(default=None, repr=False)
 
     def predict(self, recording: Recording, size: int | None = None) -> tuple[str, ...]:
         """A stimulus label for each trial of another recording of these neurons.

@@ -9,17 +9,16 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.wording import capitalised, counted, listed, named_neurons
-from ...decoding.design import Design
 from ...decoding.discriminant import Discriminant
 from ...decoding.features import SCALES
-from ...decoding.limits import require_room_to_decode
-from ...decoding.read_out import fit_work
-from ...decoding.shuffles import LEVEL
+from ...decoding.read_out import fit_work, require_room_to_decode
 from ...distances.pace import seconds_here
 from ...distances.performance import require_comparable_stimuli
 from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
-from ...neurons.randomising import adjusted
+from ...inference.corrections import benjamini_hochberg
+from ...inference.design import Design
+from ...inference.shuffles import LEVEL
 from ...recording import Recording
 from ...recording.sessions import pooling_notes
 from . import description
@@ -29,8 +28,7 @@ from .ranking import Votes
 from .results import LineProfiles, MixedCodeResult, Training
 from .selection import Selection, Trials, select, selection_work
 from .settings import MixedCodeSettings
-from .sides import Sides
-from .transfer import transfer_notes, transfers
+from .transfer import Sides, transfer_notes, transfers
 
 _SHUFFLES = 199
 _RANDOM_ORDERS = 2  # in each fold
@@ -88,7 +86,7 @@ def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> 
     evidence = Evidence.of(trials.features, labellings, control.part(0.8, 0.95, "Testing neurons"))
     left_out = found.ranking[found.size :]
     if len(left_out):
-        left_out = left_out[adjusted(evidence.p_values[left_out]) <= LEVEL]
+        left_out = left_out[benjamini_hochberg(evidence.p_values[left_out]) <= LEVEL]
     discriminant = Discriminant.of(found.lines.features(trials.features), trials.labels)
     standing_in = description.stand_ins(discriminant, found.chosen, left_out, found.copies)
     control.report(Progress(1.0, "Describing the code"))
@@ -118,6 +116,7 @@ def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> 
         ),
         seconds=time.perf_counter() - started,
         notes=(*_notes(recording, settings, found), *trials.design.notes(trials.labels)),
+        design=trials.design,
     )
 
 
@@ -126,13 +125,16 @@ def _with_transfer(
 ) -> MixedCodeResult:
     started, plain = time.perf_counter(), replace(settings, test_where=None)
     result = run(recording, plain, control.part(0, 0.6, "Choosing neurons"))
-    there, back = transfers(recording, sides, plain, control.part(0.6, 1, "Generalising"))
+    assert result.design
+    there, back = transfers(
+        recording, result.design, sides, plain, control.part(0.6, 1, "Generalising")
+    )
     return replace(
         result,
         settings=settings,
         transfer=there,
         reverse_transfer=back,
-        notes=(*result.notes, *transfer_notes(recording, sides, settings.shuffle)),
+        notes=(*result.notes, *transfer_notes(recording, result.design, sides)),
         seconds=time.perf_counter() - started,
     )
 

@@ -9,19 +9,17 @@ from scipy.optimize import isotonic_regression
 from scipy.special import softmax
 
 from ...base.arrays import FloatArray, IntArray
-from ...decoding.design import Design
 from ...decoding.discriminant import Discriminant, most_modelled
 from ...decoding.features import SCALES, Features
-from ...decoding.folds import Folds, stratified_folds
-from ...decoding.limits import within_memory
 from ...decoding.poisson import Poisson
-from ...decoding.read_out import Templates, fit_work
-from ...decoding.scoring import guesses, luck
+from ...decoding.read_out import Templates, fit_work, within_memory
+from ...decoding.scoring import chance_margin, guesses
 from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
+from ...inference.design import Design
+from ...inference.folds import Folds, stratified_folds
 from ...recording import Recording
-from .lines import Lines
-from .pools import MOST_NEURONS, Pool, find_pools
+from .pools import MOST_NEURONS, Lines, Pool, find_pools
 from .ranking import Ranking, Votes, rank_neurons
 from .settings import MixedCodeSettings
 
@@ -127,7 +125,7 @@ def select(
         hits, sureness = np.mean(found[1:], axis=0).round(12)
         held_out = np.isin(folds.fold_of, range(tried))
         curve = SizeCurve(
-            sizes, hits[0], hits[1:], folds.chance, luck(folds, held_out), folds.stimuli
+            sizes, hits[0], hits[1:], folds.chance, chance_margin(folds, held_out), folds.stimuli
         )
         distinct = sizes <= neurons - len(ranking.copies)
         first = _first_near_all(curve, sureness[0, distinct], int(held_out.sum()))

@@ -13,7 +13,7 @@ _MOSTLY = 0.75
 
 
 def line_name(line: Sequence[str]) -> str:
-    """ "neuron 4", or "the pool of neurons 1–4"."""
+    """Name a line, as "neuron 4" or "the pool of neurons 1–4"."""
     return f"{'the pool of ' if len(line) > 1 else ''}{named_neurons(line, _MOST_NAMED)}"
 
 
@@ -48,7 +48,7 @@ def pools(result: Result) -> str:
 
 
 def left_out(result: Result) -> str:
-    """So that nobody reads "not selected" as "not coding"."""
+    """Name the coding neurons left out, so that nobody reads "not selected" as "not coding"."""
     redundant, sentences = list(result.stand_ins), []
     if redundant:
         several = len(redundant) > 1
@@ -81,13 +81,13 @@ def sizes(result: Result) -> str:
 
 
 def manner(signal: np.ndarray) -> str:
-    """How a line with this (scales,) signal codes: "rate", "timing" or "rate and timing"."""
+    """Say how a line with this (scales,) signal codes: "rate", "timing" or "rate and timing"."""
     count = signal[0] / max(signal.sum(), 1e-12)
     return "rate" if count >= _MOSTLY else "timing" if count <= 1 - _MOSTLY else "rate and timing"
 
 
 def resolution(result: Result, signal: np.ndarray) -> float:
-    """The widest bins, in seconds, that keep most of this signal."""
+    """Return the width in seconds of the widest bins that keep most of this signal."""
     start, stop = result._training.window
     return (stop - start) / 2 ** int(np.argmax(signal.cumsum() >= _MOSTLY * signal.sum()))
 

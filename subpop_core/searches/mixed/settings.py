@@ -6,7 +6,7 @@ from typing import Annotated
 from ...base.checks import check_count
 from ...base.errors import InputError
 from ...base.options import Option, Seed
-from ...decoding.design import Shuffle, check_shuffle
+from ...inference.design import Shuffle, check_shuffle
 
 _SIZE = Option("Size", "At most so many neurons. Unless given, the fewest that decode as all do")
 _POOLS = Option("Pools", "Look for neurons that say more when their spikes are summed")

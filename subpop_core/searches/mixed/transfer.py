@@ -1,25 +1,125 @@
 """Does the code generalise? The search is repeated on some trials, and decodes the others."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import gammaln
 
-from ...base.arrays import FloatArray
-from ...decoding.design import Design
-from ...decoding.folds import Folds
+from ...base.advice import Advice
+from ...base.arrays import BoolArray, FloatArray
+from ...base.errors import InputError
+from ...base.wording import counted, listed
 from ...decoding.read_out import Templates, fit
 from ...decoding.results import Accuracy
 from ...decoding.scoring import accuracy, guesses, hits
-from ...decoding.shuffles import LEVEL, SHUFFLES, share_at_least
 from ...decoding.wording import percent, spoken_accuracy, spoken_p
 from ...execution.control import Control
+from ...inference.design import Design
+from ...inference.folds import Folds
+from ...inference.shuffles import LEVEL, SHUFFLES, share_at_least
+from ...readers.reading import matching
+from ...readers.trials.conditions import Condition, parse_condition
 from ...recording import Recording
+from ...recording.columns import Column, natural_key
 from ...recording.order import comes_in_blocks
 from .selection import Selection, Trials, select
 from .settings import MixedCodeSettings
-from .sides import Side, Sides
+
+_OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+_MOST_OFFERED, _MOST_NAMED = 12, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The trials on one side of a condition, as a mask. `name` completes "the trials where ..."."""
+
+    name: str
+    trials: BoolArray
+
+
+@dataclass(frozen=True, eq=False)
+class Sides:
+    """The trials that meet a condition, and the rest. Both have each stimulus twice or more."""
+
+    meeting: Side
+    rest: Side
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, recording: Recording, test_where: str) -> "Sides":
+        condition = parse_condition(test_where, "test_where")
+        name = matching(condition.column, recording.trial_columns)
+        if name is None:
+            raise InputError(_no_such_column(recording, condition.column), "test_where")
+        condition, column = replace(condition, column=name), _column(recording, name)
+        meets, given = condition.holds(column), ~column.blank()
+        if condition.sign not in ("=", "!="):
+            given &= np.isfinite(column.numbers())
+        masks = given & meets, given & ~meets
+        if not all(mask.any() for mask in masks):
+            raise InputError(
+                f"{'Every' if masks[0].any() else 'No'} trial has {condition}, which leaves none "
+                f"to {'learn from' if masks[0].any() else 'test'}. The values of {name} are "
+                f"{listed(sorted(column.distinct(), key=natural_key), 20)}.",
+                "test_where",
+            )
+        stimuli = recording.trial_stimuli
+        counts = [np.bincount(stimuli[mask], minlength=len(recording.stimuli)) for mask in masks]
+        able = np.min(counts, axis=0) >= 2
+        lacking = [
+            f"{recording.stimuli[s]!r} ({counts[0][s]} with, {counts[1][s]} without)"
+            for s in np.flatnonzero(~able)
+        ]
+        if able.sum() < 2:
+            raise InputError(
+                f"Generalising needs two stimuli that each have two trials with {condition} and "
+                f"two without. There are too few of {listed(lacking, 6)}.",
+                "test_where",
+            )
+        left_out = [f"stimulus {one}" for one in lacking]
+        if not given.all():
+            left_out.append(f"{counted(int((~given).sum()), 'trial')} with no value of {name}")
+        opposite = replace(condition, sign=_OPPOSITE[condition.sign])
+        meeting, rest = (
+            Side(_spoken(own, column.take(mask)), mask & able[stimuli])
+            for own, mask in zip((condition, opposite), masks, strict=True)
+        )
+        note = f"Left out of the test of generalisation: {listed(left_out, 6)}."
+        return cls(meeting, rest, (note,) if left_out else ())
+
+
+def usable_conditions(recording: Recording) -> Iterator[tuple[str, Sides]]:
+    """Yield each COLUMN=VALUE that can be tested, from the columns with few values."""
+    for name in recording.trial_columns:
+        values = _column(recording, name).distinct()
+        for value in sorted(values, key=natural_key) if len(values) <= _MOST_OFFERED else ():
+            with suppress(InputError):
+                yield f"{name}={value}", Sides.of(recording, f"{name}={value}")
+
+
+def _column(recording: Recording, name: str) -> Column:
+    return Column.of("" if value is None else value for value in recording.trial_columns[name])
+
+
+def _spoken(condition: Condition, own: Column) -> str:
+    values = own.distinct()
+    if condition.sign not in ("=", "!="):
+        return f"{condition.column} {condition.sign} {condition.value}"
+    if len(values) > _MOST_NAMED:
+        return f"{condition.column} is not {condition.value}"
+    return f"{condition.column} is {' or '.join(sorted(values, key=natural_key))}"
+
+
+def _no_such_column(recording: Recording, name: str) -> str:
+    message = f"The trials have no column {name!r}. "
+    if recording.sessions:
+        kept = "Joined sessions keep a column only if their trials are paired by it: "
+        return message + kept + Advice("match", name)
+    if recording.trial_columns:
+        return message + f"Beside the stimulus, they have {listed(recording.trial_columns, 24)}."
+    return message + "This recording has none beside the stimulus."
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +156,14 @@ class Transfer:
 
 
 def transfers(
-    recording: Recording, sides: Sides, settings: MixedCodeSettings, control: Control
+    recording: Recording,
+    design: Design,
+    sides: Sides,
+    settings: MixedCodeSettings,
+    control: Control,
 ) -> list[Transfer]:
-    """Tested on the trials that meet the condition, and then the other way round."""
-    every = Trials.of(recording, Design.of(recording, settings.shuffle))
+    """Return the transfer to the trials that meet the condition, and then the reverse one."""
+    every = Trials.of(recording, design)
     both = sides.rest, sides.meeting
     trials = [every.among(side.trials) for side in both]
     found = [
@@ -111,17 +215,17 @@ def _transfer(
 
 
 def _shuffled_scores(votes: FloatArray, trials: Trials, rng: np.random.Generator) -> FloatArray:
-    """The balanced mean of (trials, stimuli) votes for the true stimulus, and then for shuffled
-    ones. The votes were learned from other trials, so they can stay as they are.
+    """Return the balanced mean of (trials, stimuli) votes for the true labels and for shuffles.
+
+    The votes were learned from other trials, so they need not be learned anew for each shuffle.
     """
     labellings, votes = trials.design.shuffled(trials.labels, SHUFFLES, rng), votes.T
     given = (labellings == stimulus for stimulus in range(len(votes)))
     return np.mean([own @ v / own.sum(axis=1) for own, v in zip(given, votes, strict=True)], axis=0)
 
 
-def transfer_notes(recording: Recording, sides: Sides, shuffle: str) -> Iterator[str]:
+def transfer_notes(recording: Recording, design: Design, sides: Sides) -> Iterator[str]:
     yield from sides.notes
-    design = Design.of(recording, shuffle)
     straddling = np.isin(design.blocks[sides.meeting.trials], design.blocks[sides.rest.trials])
     if straddling.any() or (comes_in_blocks(recording) and not design.blocked):
         yield (

@@ -7,13 +7,12 @@ import numpy as np
 
 from ...base.arrays import IntArray
 from ...base.wording import named_neurons
-from ...decoding.folds import Folds, halves, spare_blocks
-from ...decoding.mismatch import mismatches
-from ...decoding.pooled import pooled_held_out, pooled_mismatch_work
+from ...decoding.by_distance import mismatches, pooled_held_out, pooled_mismatch_work
 from ...decoding.results import Significance
-from ...decoding.shuffles import SHUFFLES, repetitions_in, share_at_least
 from ...execution.control import Control
 from ...execution.stages import Stages
+from ...inference.folds import Folds, halves, spare_blocks
+from ...inference.shuffles import SHUFFLES, repetitions_in, share_at_least
 from ..checking import Findings, Question
 from .reselection import winners, winners_work
 from .settings import ALGORITHM_TITLES, SummedPopulationSettings

@@ -7,8 +7,8 @@ import numpy as np
 from ...base.arrays import BoolArray, FloatArray, IntArray
 from ...compiled.kernels import kernel
 from ...compiled.lanes import WIDTH, empty_lanes, load, repeated, store
-from ...decoding.shuffles import repetitions_in
 from ...distances.pooled import PooledDistances
+from ...inference.shuffles import repetitions_in
 
 _SETS_IN_STEP = 4 * WIDTH
 _FEWEST_IN_STEP = 4

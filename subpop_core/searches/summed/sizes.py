@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import IntArray
-from ...decoding.folds import Folds
-from ...decoding.held_out import HeldOut
-from ...decoding.pooled import pooled_held_out, pooled_hits, pooled_mismatch_work
+from ...decoding.by_distance import pooled_held_out, pooled_hits, pooled_mismatch_work
+from ...decoding.scoring import HeldOut
 from ...distances.limits import threads_with_matrices
 from ...distances.pooled import PooledDistances
 from ...execution.control import Control
 from ...execution.stages import Stages
+from ...inference.folds import Folds
 from ..checking import MOST_ORDERS, Check, Findings, HitsBySize, Question
 from .reselection import winners, winners_work
 from .settings import SummedPopulationSettings

@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
-from ...decoding.design import Design
 from ...decoding.features import BINS, SCALES, Features
-from ...decoding.folds import Folds
-from ...decoding.limits import within_memory
-from ...decoding.read_out import Templates, fit_work
+from ...decoding.read_out import Templates, fit_work, within_memory
 from ...decoding.scoring import guesses, hits, information, mean_accuracy
 from ...distances.pace import seconds_here
 from ...execution.analysis import Analysis
 from ...execution.control import Control, Progress
+from ...inference.design import Design
+from ...inference.folds import Folds
 from ...neurons.api import CODING
 from ...recording import Recording
 from ...searches.catalog import KINDS
@@ -163,6 +162,7 @@ def run(recording: Recording, settings: GroupSettings, control: Control) -> Grou
         notes=(*plan.grouping.notes, *fold_notes(recording, folds, bool(selected))),
         settings=settings,
         seconds=time.perf_counter() - started,
+        design=folds.design,
     )
     return replace(result, notes=(*result.notes, *sentences.cautions(recording, result)))
 
@@ -203,7 +203,8 @@ class Groups(Analysis[GroupSettings, GroupComparison]):
         return selection + seconds_here(work) / min(threads, plan.folds.count)
 
     def json_fields(self, recording: Recording, result: GroupComparison) -> dict[str, Any]:
-        own = {k: v for k, v in asdict(result).items() if k not in ("notes", "settings", "seconds")}
+        shared = "notes", "settings", "seconds", "design"
+        own = {k: v for k, v in asdict(result).items() if k not in shared}
         information = dict(zip(recording.neurons, result.information.tolist(), strict=True))
         return own | {"chance": result.chance, "information": information}
 

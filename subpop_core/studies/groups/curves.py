@@ -8,8 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
-from ...decoding.folds import Folds
 from ...decoding.scoring import mean_accuracy
+from ...inference.folds import Folds
 from .draws import Draws, Variance, from_trials
 from .results import Difference, Group
 

@@ -13,9 +13,9 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from ...base.arrays import FloatArray, IntArray
-from ...decoding.folds import Folds
 from ...decoding.scoring import DEPENDENCE, mean_accuracy
-from ...decoding.shuffles import LEVEL
+from ...inference.folds import Folds
+from ...inference.shuffles import LEVEL
 
 _MOST_SETS, _FEWEST_SETS, _NEURONS_DRAWN = 24, 6, 192
 

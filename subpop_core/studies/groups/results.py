@@ -7,7 +7,7 @@ from ...base.arrays import FloatArray, IntArray
 from ...base.checks import check_choice, check_count
 from ...base.errors import InputError
 from ...base.options import Option, Seed
-from ...decoding.design import Shuffle, check_shuffle
+from ...inference.design import Design, Shuffle, check_shuffle
 from ...neurons.api import CODING
 from ...searches.catalog import KINDS
 
@@ -117,6 +117,7 @@ class GroupComparison:
     notes: tuple[str, ...]
     settings: GroupSettings = field(repr=False)
     seconds: float = field(repr=False)
+    design: Design | None = field(default=None, repr=False)
 
     @property
     def chance(self) -> float:

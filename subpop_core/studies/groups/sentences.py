@@ -1,8 +1,8 @@
 """A comparison of groups in words."""
 
 from ...base.wording import counted, listed
-from ...decoding.shuffles import LEVEL
 from ...decoding.wording import percent, spoken_p
+from ...inference.shuffles import LEVEL
 from ...recording import Recording
 from .columns import short_names
 from .results import Difference, GroupComparison, Trait

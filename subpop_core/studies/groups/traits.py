@@ -1,13 +1,13 @@
 """Do the selected neurons differ from the rest: in depth, area, rate, coupling?"""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...base.arrays import BoolArray, FloatArray, IntArray
-from ...decoding.shuffles import share_at_least
+from ...inference.corrections import holm
+from ...inference.shuffles import share_at_least
 from ...recording import Recording
 from .columns import Values, column_names, column_values, is_text
 from .results import Trait
@@ -82,10 +82,3 @@ def _p_value(
         return None
     oddness = (sums[:, varies] ** 2 / variance[varies]).sum(axis=1)
     return float(share_at_least(oddness, oddness[0]))
-
-
-def holm(p_values: Sequence[float]) -> list[float]:
-    """Corrected so that the chance of any false alarm among them is at most the level."""
-    order, corrected = np.argsort(p_values), np.zeros(len(p_values))
-    corrected[order] = np.maximum.accumulate(np.sort(p_values) * np.arange(len(order), 0, -1))
-    return corrected.clip(max=1).tolist()

@@ -10,16 +10,15 @@ from typing import Any
 import numpy as np
 
 from ...base.arrays import FloatArray
-from ...decoding.design import Design
 from ...decoding.features import Features
-from ...decoding.folds import Folds
-from ...decoding.limits import within_memory
-from ...decoding.read_out import fit, fit_work
+from ...decoding.read_out import fit, fit_work, within_memory
 from ...decoding.scoring import accuracy, guesses
-from ...decoding.shuffles import LEVEL, share_at_least
 from ...distances.pace import seconds_here
 from ...execution.analysis import Analysis
 from ...execution.control import Control, Progress
+from ...inference.design import Design
+from ...inference.folds import Folds
+from ...inference.shuffles import LEVEL, share_at_least
 from ...recording import Recording
 from ..folding import fold_notes, study_folds
 from . import sentences
@@ -164,6 +163,7 @@ def run(recording: Recording, settings: TimeCourseSettings, control: Control) ->
         notes=(*fold_notes(recording, folds, any(significant)), *plan.design.notes(folds.labels)),
         settings=settings,
         seconds=time.perf_counter() - started,
+        design=plan.design,
     )
     return replace(course, notes=(*course.notes, *sentences.cautions(course, plan.design, folds)))
 
@@ -202,7 +202,8 @@ class When(Analysis[TimeCourseSettings, TimeCourse]):
         return 0.05 + seconds_here(plan.decoding_work() + plan.testing_work()) / threads
 
     def json_fields(self, recording: Recording, result: TimeCourse) -> dict[str, Any]:
-        own = {k: v for k, v in asdict(result).items() if k not in ("notes", "settings", "seconds")}
+        shared = "notes", "settings", "seconds", "design"
+        own = {k: v for k, v in asdict(result).items() if k not in shared}
         return own | {"chance": result.chance, "neurons": recording.neurons}
 
     def examples(self) -> tuple[TimeCourseSettings, ...]:

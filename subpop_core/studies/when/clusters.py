@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.arrays import FloatArray
-from ...decoding.shuffles import share_at_least
+from ...inference.shuffles import share_at_least
 from .results import Cluster
 
 # Standard deviations above the shuffles. Any value gives a valid test; a lower one lets chance

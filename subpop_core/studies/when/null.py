@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from scipy.fft import dct
 
 from ...base.arrays import FloatArray, IntArray
-from ...decoding.design import Design
 from ...decoding.features import Features
-from ...decoding.folds import Folds
 from ...decoding.scoring import guesses
 from ...decoding.time_scales import scale_slices
 from ...execution.blas import one_blas_thread
+from ...inference.design import Design
+from ...inference.folds import Folds
 
 Singles = NDArray[np.float32]
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from ...base.arrays import BoolArray, FloatArray
 from ...base.checks import check_count, check_number
 from ...base.options import Option, Seed
-from ...decoding.design import Shuffle, check_shuffle
+from ...inference.design import Design, Shuffle, check_shuffle
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,7 @@ class TimeCourse:
     notes: tuple[str, ...]
     settings: TimeCourseSettings = field(repr=False)
     seconds: float = field(repr=False)
+    design: Design | None = field(default=None, repr=False)
 
     @property
     def chance(self) -> float:

@@ -5,10 +5,10 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.arrays import IntArray
 from ...base.wording import capitalised, counted, listed, named_neurons
-from ...decoding.design import Design
-from ...decoding.folds import Folds
-from ...decoding.shuffles import LEVEL
 from ...decoding.wording import percent, spoken_p
+from ...inference.design import Design
+from ...inference.folds import Folds
+from ...inference.shuffles import LEVEL
 from ...recording import Recording
 from .results import Cluster, TimeCourse
 

@@ -1,4 +1,4 @@
-"""Which trials are held out when."""
+"""The folds of a cross-validation, which say when each trial is held out."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,15 +12,16 @@ from .design import Design
 
 @dataclass(frozen=True, eq=False)
 class Folds:
-    """`labels` index `stimuli`, with -1 for a trial that takes no part. `fold_of` is the fold
-    that holds each trial out, or -1 for none. Every fold holds out the same stimuli.
-    A `design` says which trials were held out together; without one, each went by itself.
+    """An assignment of trials to folds. Every fold holds out the same stimuli.
+
+    `labels` index `stimuli`, with -1 for a trial that takes no part. `fold_of` is the fold that
+    holds each trial out, or -1 for none. The `design` says which trials are held out together.
     """
 
     stimuli: tuple[str, ...]
     labels: IntArray
     fold_of: IntArray
-    design: Design | None = None
+    design: Design
 
     @property
     def count(self) -> int:
@@ -32,15 +33,15 @@ class Folds:
 
     @cached_property
     def training(self) -> IntArray:
-        """(folds, trials) the labels with each fold's own trials left out."""
+        """The (folds, trials) labels that each fold learns from: its own trials are -1."""
         return np.where(self.fold_of == np.arange(self.count)[:, None], -1, self.labels)
 
     @cached_property
     def weights(self) -> FloatArray:
-        """(trials,) weights that sum to one, and equally for each stimulus in each fold.
+        """The (trials,) weights of an accuracy. Each stimulus in each fold counts equally.
 
-        A decoder that knows nothing then scores exactly chance on average, whichever stimulus
-        it favours in whichever fold.
+        They sum to one. A decoder that knows nothing then scores exactly chance on average,
+        whichever stimulus it favours in whichever fold.
         """
         held_out = self.fold_of >= 0
         cells = (self.fold_of * len(self.stimuli) + self.labels)[held_out]
@@ -51,13 +52,14 @@ class Folds:
 
 
 def stratified_folds(
-    recording: Recording, most: int, rng: np.random.Generator, design: Design | None = None
+    recording: Recording, most: int, rng: np.random.Generator, design: Design
 ) -> Folds | None:
-    """Deal each stimulus's blocks out at random. None if fewer than two stimuli can spare one.
+    """Deal each stimulus's blocks at random into at most `most` folds.
 
-    Performance needs two training trials of a stimulus, so it takes three to hold one out.
+    A performance needs two training trials of a stimulus, so it takes three to hold one out. Return
+    None if fewer than two stimuli can spare one.
     """
-    design, given = design or Design.of(recording), recording.trial_stimuli
+    given = recording.trial_stimuli
     blocks = design.counts(given)
     able = np.flatnonzero((recording.repetitions >= 3) & (blocks >= 2))
     if len(able) < 2:
@@ -76,9 +78,9 @@ def stratified_folds(
     return Folds(tuple(kept), labels, fold_of, design) if len(kept) > 1 else None
 
 
-def halves(recording: Recording, rng: np.random.Generator, design: Design | None = None) -> Folds:
-    """One fold that holds out each stimulus's spare blocks."""
-    design, given = design or Design.of(recording), recording.trial_stimuli
+def halves(recording: Recording, rng: np.random.Generator, design: Design) -> Folds:
+    """Return a single fold that holds out about half of each stimulus's blocks."""
+    given = recording.trial_stimuli
     fold_of = np.full(recording.n_trials, -1, dtype=np.int64)
     for stimulus, count in enumerate(spare_blocks(recording, design)):
         blocks = rng.permutation(design.blocks_of(given, stimulus))
@@ -87,7 +89,7 @@ def halves(recording: Recording, rng: np.random.Generator, design: Design | None
 
 
 def spare_blocks(recording: Recording, design: Design) -> IntArray:
-    """(stimuli,) half of the blocks, but so that two trials are left whichever are taken."""
+    """Return how many blocks each stimulus can hold out: half, if two trials remain."""
     spare = []
     for stimulus in range(len(recording.stimuli)):
         sizes = np.unique(design.blocks[recording.trial_stimuli == stimulus], return_counts=True)[1]

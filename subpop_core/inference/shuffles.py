@@ -17,7 +17,7 @@ TIE = 1e-12
 
 
 def shuffled_labels(labels: IntArray, count: int, rng: np.random.Generator) -> IntArray:
-    """(1 + count, trials): `labels`, then shuffles of them. Trials that are left out stay out."""
+    """Return (1 + count, trials): `labels`, then shuffles of them. Trials labelled -1 stay out."""
     labellings = np.tile(labels, (1 + count, 1))
     used = labels >= 0
     labellings[1:, used] = rng.permuted(labellings[1:, used], axis=1)
@@ -25,20 +25,20 @@ def shuffled_labels(labels: IntArray, count: int, rng: np.random.Generator) -> I
 
 
 def repetitions_in(labellings: IntArray) -> IntArray:
-    """(labellings, stimuli) number of trials of each stimulus."""
+    """Return the (labellings, stimuli) number of trials of each stimulus."""
     count, width = len(labellings), int(labellings.max()) + 2  # the first column takes the -1
     cells = labellings + (1 + width * np.arange(count))[:, None]
     return np.bincount(cells.ravel(), minlength=count * width).reshape(count, width)[:, 1:].copy()
 
 
 def share_at_least(null: FloatArray, observed: FloatArray | float) -> FloatArray:
-    """The p-value of each observed value, where `null` includes the true labelling's."""
+    """Return the p-value of each observed value. `null` must include the true labelling's."""
     below = np.searchsorted(np.sort(null), observed - 1e3 * TIE)
     return (len(null) - below) / len(null)
 
 
 def least_permutation_p_value(repetitions: IntArray) -> float:
-    """The share of shuffles that group the trials just as the true labels do."""
+    """Return the share of shuffles that group the trials just as the true labels do."""
     equal_sizes = np.unique(repetitions, return_counts=True)[1]
     alike = sum(math.lgamma(count + 1) for count in (*repetitions, *equal_sizes))
     return math.exp(alike - math.lgamma(repetitions.sum() + 1))

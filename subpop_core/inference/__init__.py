@@ -1,0 +1,1 @@
+"""What any statistical test needs: the design, folds, shuffles and corrections."""
