@@ -159,7 +159,8 @@
       waiting = false;
       describePage();
       followAnchor();
-      document.querySelectorAll(".js-plotly-plot").forEach(window.subpopFigures.watch);
+      // Not the copy that plotly puts into the body to save an image: that has a size of its own.
+      document.querySelectorAll("figure .js-plotly-plot").forEach(window.subpopFigures.watch);
     });
   }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["aria-selected"] });
 })();
