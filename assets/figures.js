@@ -104,52 +104,64 @@
     return new XMLSerializer().serializeToString(svg);
   }
 
-  // One row for each point or cell, under the names of its axes.
+  // The table that the figure carries in parts; see subpop_core/figures/tables.py.
   function asCsv(plot) {
-    const layout = plot._fullLayout;
-    const axis = (id) => (id ? layout[id.replace(/^[xy]/, "$&axis")] : undefined);
-    const named = (axis, value) => axis?.ticktext?.[Array.from(axis.tickvals).indexOf(value)] ?? "";
-    const rows = [["panel", "series", "x_axis", "x", "x_label", "y_axis", "y", "y_label", "value", "error_below", "error_above", "text"]];
-    const title = (id) => {
-      const own = axis(id)?.title?.text ?? "";
-      return own.startsWith("Click to enter") ? "" : own;
-    };
-    const add = (on, series, x, y, rest = []) => {
-      const panel = layout.annotations?.find((note) => note.xref === `${on.xaxis} domain`)?.text ?? on.xaxis ?? "";
-      const cells = [panel, series, title(on.xaxis), x, named(axis(on.xaxis), x), title(on.yaxis), y, named(axis(on.yaxis), y)];
-      rows.push([...cells, ...[0, 1, 2, 3].map((k) => rest[k] ?? "")]);
-    };
-    const at = (trace, letter, k) => trace[letter]?.[k] ?? (trace[`${letter}0`] ?? 0) + k * (trace[`d${letter}`] ?? 1);
-    const known = (value) => value !== null && value !== undefined && value === value;
-
-    for (const trace of plot._fullData) {
-      const series = /^trace \d+$/.test(trace.name) ? "" : trace.name;
-      if (trace.z) {
-        Array.from(trace.z).forEach((row, j) =>
-          Array.from(row).forEach((z, k) => known(z) && add(trace, series, at(trace, "x", k), at(trace, "y", j), [z])));
-        continue;
-      }
-      const errors = trace.error_y?.array ? trace.error_y : trace.error_x;
-      const texts = [trace.hovertext, trace.text].find(Array.isArray);
-      Array.from(trace.r ?? trace.y ?? []).forEach((y, k) => {
-        const [above, below] = [errors?.array?.[k], (errors?.arrayminus ?? errors?.array)?.[k]];
-        if (known(y)) add(trace, series, trace.theta?.[k] ?? at(trace, "x", k), y, ["", below, above, texts?.[k]]);
-      });
+    const parts = [plot.layout.meta, ...plot.data.map((trace) => trace.meta)]
+      .flatMap((part, place) => (part?.rows ? [readPart(plot, part, place - 1)] : []));
+    const header = [...new Set(parts.flatMap((part) => part.names))];
+    const lines = [header.map(cell).join(",")];
+    for (const { names, rows } of parts) {
+      const places = header.map((name) => names.indexOf(name));
+      for (const row of rows) lines.push(places.map((place) => row[place]).join(","));
     }
-    for (const shape of layout.shapes ?? []) { // spikes drawn as one path; see `with_quick_ticks`
-      for (const [, time, low, high] of shape.path?.matchAll(/M([-\d.]+),([-\d.]+)V([-\d.]+)/g) ?? []) {
-        add({ xaxis: shape.xref, yaxis: shape.yref }, "Spikes", Number(time), (Number(low) + Number(high)) / 2);
-      }
-    }
-    return rows.map((row) => row.map(cell).join(",")).join("\n") + "\n";
+    return `${lines.join("\n")}\n`;
   }
 
-  // A label stays text: plotly's markup is undone, and no spreadsheet takes it for a formula.
+  function readPart(plot, part, trace) {
+    const source = (column) => (column?.drawn ? plot._fullData[trace - column.before][column.drawn] ?? [] : column);
+    const read = (column, array, k) => {
+      if (column?.names) return cell(column.names[array[k]]);
+      // Beyond seven digits, a float32 holds only noise.
+      return cell(array instanceof Float32Array ? Number(array[k].toPrecision(7)) : array[k]);
+    };
+    const rowsOf = (group) => {
+      const columns = Object.values(group).map((column) => [column, source(column)]);
+      const long = (array) => Array.isArray(array) || ArrayBuffer.isView(array);
+      const length = columns.find(([, array]) => long(array))[1].length;
+      return Array.from({ length }, (_, k) =>
+        columns.map(([column, array]) => (long(array) ? read(column, array, k) : cell(array))));
+    };
+
+    const names = [part.rows, part.columns, part.values].flatMap((group) => Object.keys(group ?? {}));
+    const rows = rowsOf(part.rows);
+    if (part.spikes) {
+      const times = spikeTimes(plot, part, trace);
+      let next = 0;
+      const own = (j) => (part.spikes[j] ? times.slice(next, (next += part.spikes[j])) : [""]);
+      return { names: [...names, "time (s)"], rows: rows.flatMap((row, j) => own(j).map((time) => [...row, time])) };
+    }
+    if (!part.values) return { names, rows };
+    const columns = rowsOf(part.columns);
+    const matrices = Object.values(part.values).map((column) => [column, source(column)]);
+    const cellsOf = (row, j) => columns.flatMap((labels, k) => {
+      const values = matrices.map(([column, matrix]) => read(column, matrix[j] ?? [], k));
+      return values[0] === "" ? [] : [[...row, ...labels, ...values]];
+    });
+    return { names, rows: rows.flatMap(cellsOf) };
+  }
+
+  // From a trace of three points a tick, or from the shape that `with_quick_ticks` made of it.
+  function spikeTimes(plot, part, trace) {
+    if (!("shape" in part)) return Array.from(plot._fullData[trace].x ?? []).filter((_, k) => k % 3 === 0);
+    return Array.from(plot.layout.shapes[part.shape].path.matchAll(/M([-\d.]+)/g), ([, time]) => Number(time));
+  }
+
+  // Text comes guarded against formulas, and escaped by `theme.plain`, which is undone here.
+  const ENTITIES = { "&lt;": "<", "&gt;": ">", "&amp;": "&", "&#36;": "$", "&#37;": "%" };
   function cell(value) {
-    if (typeof value !== "string" || !value) return value;
-    const entities = { "&lt;": "<", "&gt;": ">", "&amp;": "&", "&#36;": "$", "&#37;": "%" };
-    const text = value.replace(/<br>/g, " ").replace(/<[^>]*>/g, "").replace(/&(lt|gt|amp|#3[67]);/g, (e) => entities[e]);
-    const guarded = /^[\s=+\-@]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text;
-    return `"${guarded.replaceAll('"', '""')}"`;
+    if (typeof value !== "string") return Number.isFinite(value) ? value : "";
+    const text = value.replace(/&(lt|gt|amp|#3[67]);/g, (entity) => ENTITIES[entity]);
+    // Where a comma is the decimal sign, spreadsheets split at semicolons.
+    return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   }
 })();

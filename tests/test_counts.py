@@ -30,6 +30,6 @@ def test_the_first_screen_and_the_neurons_page_show_the_same_rates():
     rng = np.random.default_rng(0)
     trains = [rng.random(count) for count in (40, 90) * 5]
     recording = Recording.from_trains([trains], "ab" * 5, window=(0, 1))
-    first, page = best_responses(recording, ["1"]).data[1], neuron_psth(recording, "1").data[3]
+    first, page = best_responses(recording, ["1"]).data[3], neuron_psth(recording, "1").data[3]
     assert (first.x.tolist(), first.y.tolist()) == (page.x.tolist(), page.y.tolist())
     assert first.y.mean() == pytest.approx(90)

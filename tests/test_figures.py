@@ -7,6 +7,7 @@ import pytest
 import subpop_core as subpop
 from subpop_core import figures
 from subpop_core.execution.control import Control
+from subpop_core.figures.best_neurons import best_responses
 from subpop_core.figures.comparison import search_curves, search_winners
 from subpop_core.searches.summed import comparison
 from subpop_core.searches.summed.settings import ALGORITHMS, ComparisonSettings
@@ -112,6 +113,15 @@ def test_pairs_that_nothing_separates_are_crossed():
     recording = subpop.simulate("noise", non_coding=0, labeled_lines=[[1, 1, 2, 3]])
     crosses = figures.population_lines(recording, subpop.labeled_line(recording)).data[-1]
     assert set(zip(crosses.x, crosses.y, strict=True)) == {(0, 1), (1, 0)}
+
+
+def test_the_best_neurons_responses_have_bands_of_one_standard_error():
+    # In the first of twelve bins, stimulus a has 1 and 3 spikes: 24 ± 12 Hz. Stimulus b has none.
+    trains = [[[0.01], [0.01, 0.02, 0.03], [0.9], [0.9]]]
+    figure = best_responses(subpop.Recording.from_trains(trains, "aabb", window=(0, 1)), ["1"])
+    bands = {trace.legendgroup: trace for trace in figure.data if trace.fill}
+    spans = {name: sorted(band.y[band.x < 1 / 12]) for name, band in bands.items()}
+    assert spans == {"a": pytest.approx([12, 36]), "b": [0, 0]}
 
 
 def test_labels_stay_text(seven):

@@ -11,13 +11,17 @@ from . import spikes, theme
 from .coding import draw_rates
 from .panels import Grid
 from .rates import Rates
+from .tables import table
 
 BEST_SHOWN, _COLUMNS = 4, 2
 _MOST_RANKED = 20
 
 
 def best_responses(recording: Recording, neurons: Sequence[str]) -> go.Figure:
-    """Mean rates over time, by stimulus. A point's `customdata` is its neuron's position."""
+    """Mean rates over time, by stimulus, with their standard errors.
+
+    A point's `customdata` is its neuron's position.
+    """
     columns = min(len(neurons), _COLUMNS)
     rows = -(-len(neurons) // columns)
     grid = Grid(rows, columns, 105 if rows > 1 else 200, row_gap=54, column_gap=0.15, top=76)
@@ -29,9 +33,12 @@ def best_responses(recording: Recording, neurons: Sequence[str]) -> go.Figure:
         panel.title(f"<b>Neuron {theme.plain(neuron, 14)}</b>")
         rates, drawn = Rates.of_neuron(recording, neuron), len(grid.traces)
         favourite = recording.stimuli[int(rates.mean.sum(axis=1).argmax())]
-        draw_rates(panel, recording, rates, favourite, in_legend=not place)
+        draw_rates(
+            panel, recording, rates, favourite, {"neuron": neuron}, in_legend=not place, bands=True
+        )
         for trace in grid.traces[drawn:]:
-            trace["customdata"] = [recording.neurons.index(neuron)] * len(trace["x"])
+            if trace["mode"] == "lines":
+                trace["customdata"] = [recording.neurons.index(neuron)] * len(trace["x"])
     return grid.figure(showlegend=True, legend={"font": {"size": 12}, "xref": "container"})
 
 
@@ -68,4 +75,13 @@ def ranked_lines(recording: Recording, result: LabeledLineResult) -> go.Figure:
         xaxis={"title": {"text": "Performance (0: no better than chance)"}, "rangemode": "tozero"},
         yaxis={"title": {"text": "Neuron"}, "range": [len(order) - 0.5, -0.5], "showgrid": True}
         | labels,
+        meta=table(
+            {
+                "neuron": [recording.neurons[n] for n in order],
+                "performance": scores[order],
+                "p-value": p_values[order],
+                "passes the test": passes[order],
+                "selected": selected[order],
+            }
+        ),
     )

@@ -10,7 +10,9 @@ from ..neurons.results import CodingResult, strongest_first
 from ..recording import Recording
 from . import spikes, theme
 from .panels import Grid, Panel
-from .rates import Rates
+from .rates import Rates, rate_table
+from .tables import Columns, drawn, table
+from .validation import shaded
 
 RESPONSES_SHOWN, _COLUMNS = 8, 4
 _MOST_CURVES, _MOST_NAMED = 8, 6
@@ -41,6 +43,14 @@ def coding_effects(recording: Recording, result: CodingResult) -> go.Figure:
             "cliponaxis": False,
             "marker": {"color": colour, "symbol": symbol, "size": 9, "opacity": 0.8},
             "hovertemplate": _HOVER,
+            "meta": table(
+                {
+                    "neuron": [row.neuron for row in rows],
+                    "code": code,
+                    "effect on count (share of variance)": drawn("x"),
+                    "effect on timing (share of variance)": drawn("y"),
+                }
+            ),
         }
         for code, (name, colour, symbol) in _MARKS.items()
         if (rows := [row for row in result.table if row.code == code])
@@ -82,7 +92,8 @@ def coding_responses(
         panel = grid.panel(place // columns, place % columns, x_axis, y_axis)
         panel.title(f"<b>{theme.plain(row.neuron, 14)}</b>{f', {row.code}' if row.code else ''}")
         rates = Rates.of_neuron(recording, row.neuron, (start, stop))
-        draw_rates(panel, recording, rates, row.preferred_stimulus, in_legend=not place)
+        labels = {"neuron": row.neuron, "latency (s)": row.latency}
+        draw_rates(panel, recording, rates, row.preferred_stimulus, labels, in_legend=not place)
         if row.latency is not None:
             line = {"color": theme.MUTED, "width": 1.5, "dash": "dot"}
             at = {"x0": row.latency, "x1": row.latency, "y0": 0, "y1": 1}
@@ -91,25 +102,42 @@ def coding_responses(
 
 
 def draw_rates(
-    panel: Panel, recording: Recording, rates: Rates, favourite: str | None, in_legend: bool
+    panel: Panel,
+    recording: Recording,
+    rates: Rates,
+    favourite: str | None,
+    labels: Columns,
+    *,
+    in_legend: bool,
+    bands: bool = False,
 ) -> None:
-    """Among many stimuli, the preferred one against the mean of all."""
+    """Draw each stimulus's mean rate; of many stimuli, the preferred one and the mean of all.
+
+    `labels` name the neuron in the figure's table, and `bands` adds the standard errors.
+    """
     curves = [
-        (theme.plain(stimulus, 18), theme.stimulus_colour(s), rates.mean[s], stimulus == favourite)
-        for s, stimulus in enumerate(recording.stimuli)
+        (stimulus, theme.plain(stimulus, 18), theme.stimulus_colour(s), mean, error)
+        for s, (stimulus, mean, error) in enumerate(
+            zip(recording.stimuli, rates.mean, rates.error, strict=True)
+        )
     ]
     if len(curves) > _MOST_CURVES:
-        curves = [("Preferred", theme.SELECTED, *c[2:]) for c in curves if c[3]]
-        overall = np.average(rates.mean, 0, recording.repetitions)
-        curves.append(("Mean of all", theme.ALL, overall, False))
-    for name, colour, rate, preferred in curves:
+        curves = [(c[0], "Preferred", theme.SELECTED, *c[3:]) for c in curves if c[0] == favourite]
+        shares = recording.repetitions / recording.n_trials
+        overall = shares @ rates.mean, np.sqrt(shares**2 @ rates.error**2)
+        curves.append((f"All {len(shares)} stimuli", "Mean of all", theme.ALL, *overall))
+    for _, name, colour, mean, error in curves if bands else ():
+        band = shaded(rates.times, mean - error, mean + error, colour)
+        panel.add(**band, opacity=0.2, legendgroup=name)
+    for stimulus, name, colour, mean, error in curves:
         panel.add(
             name=name,
             x=rates.times,
-            y=rate,
+            y=mean,
             mode="lines",
-            line={"color": colour, "width": 2.4 if preferred else 1.2},
+            line={"color": colour, "width": 2.4 if stimulus == favourite else 1.2},
             legendgroup=name,
             showlegend=in_legend,
             hovertemplate="%{y:.1f} Hz at %{x:.3f} s",
+            meta=rate_table({**labels, "stimulus": stimulus}, error),
         )

@@ -9,7 +9,8 @@ from ..searches.summed.results import Comparison
 from ..searches.summed.settings import ALGORITHM_TITLES
 from . import theme
 from .panels import Grid
-from .searches import best_set_names, size_axis
+from .searches import best_set_columns, best_set_names, size_axis
+from .tables import pool_name, table
 
 # Colour and marker of each search, wherever several stand together.
 ALGORITHM_STYLES = {
@@ -68,7 +69,12 @@ def search_winners(recording: Recording, comparison: Comparison) -> go.Figure:
             width=0.6,
             hoverinfo="skip",
         )
-    return grid.figure()
+    winning = [pool_name(result.neurons) for result in results]
+    return grid.figure(
+        meta=table(
+            {"search": titles, "neurons": winning, "performance": performances, "sets scored": sets}
+        )
+    )
 
 
 def search_curves(recording: Recording, comparison: Comparison) -> go.Figure:
@@ -89,6 +95,12 @@ def search_curves(recording: Recording, comparison: Comparison) -> go.Figure:
             marker={"symbol": symbol, "size": size},
             hovertemplate="%{text}<br>performance %{y:.4f}<extra></extra>",
             name=ALGORITHM_TITLES[result.algorithm],
+            meta=table(
+                {
+                    "search": ALGORITHM_TITLES[result.algorithm],
+                    **best_set_columns(recording, result),
+                }
+            ),
             showlegend=True,
         )
     neuron_axis = {"title": {"text": "Neuron"}, **theme.label_ticks(recording.neurons, most=12)}
@@ -100,6 +112,14 @@ def search_curves(recording: Recording, comparison: Comparison) -> go.Figure:
         hovertext=[theme.plain(neuron) for neuron in recording.neurons],
         marker={"color": theme.NON_CODING},
         hovertemplate="Neuron %{hovertext}<br>performance %{y:.4f}<extra></extra>",
+        meta=table(
+            {
+                "search": "Each neuron alone",
+                "size": 1,
+                "neurons": recording.neurons,
+                "performance": comparison.single_performance,
+            }
+        ),
     )
     return grid.figure()
 

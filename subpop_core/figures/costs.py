@@ -7,6 +7,7 @@ from ..searches.summed.costs import SearchCosts, brute_force_sets, gradient_sets
 from . import theme
 from .comparison import ALGORITHM_STYLES
 from .panels import Grid
+from .tables import drawn, table
 
 
 def search_costs(costs: SearchCosts, marked: int) -> go.Figure:
@@ -40,6 +41,7 @@ def search_costs(costs: SearchCosts, marked: int) -> go.Figure:
             marker={"symbol": symbol, "size": 8},
             hovertemplate=f"{name}<br>%{{y:,.0f}} for %{{x}} neurons<extra></extra>",
             name=name,
+            meta=table({"search": name, "neurons recorded": sizes, "sets": drawn("y")}),
             showlegend=True,
         )
     line = {"color": theme.SELECTED, "width": 2}

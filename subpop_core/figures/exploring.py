@@ -17,7 +17,8 @@ from .comparison import ALGORITHM_STYLES
 from .groups import in_order
 from .matrices import affordable_trials, ordered_matrix
 from .panels import Grid, Panel
-from .searches import best_set_names, size_axis
+from .searches import best_set_columns, best_set_names, size_axis
+from .tables import drawn, pool_name, table, trial_columns
 from .trials import trial_name
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "star")
@@ -55,6 +56,10 @@ def trial_map(
             },
             hovertemplate="%{text}<extra></extra>",
             name=theme.plain(recording.stimuli[s], 10),
+            meta=table(
+                trial_columns(recording, order.trials[first:last])
+                | {"first axis (distance)": drawn("x"), "second axis (distance)": drawn("y")}
+            ),
             showlegend=len(recording.stimuli) <= _MOST_IN_LEGEND,
         )
     beside = {
@@ -91,12 +96,15 @@ def profile(
     for row, trial in enumerate((first, second)):
         train = recording.pooled_train(pooled, trial)
         colour = theme.stimulus_colour(recording.trial_stimuli[trial])
+        labels = {"neurons": pool_name(pooled), **trial_columns(recording, [trial])}
         if spikes.too_dense([train]):
             rates = spikes.spike_rates([train], recording.window)
-            spikes.draw_density(upper, rates, recording.window, colour, first_row=row)
+            spikes.draw_density(
+                upper, rates, recording.window, colour, labels=labels, first_row=row
+            )
         else:
             name = theme.plain(trial_name(recording, trial))
-            spikes.draw_ticks(upper, [train], [row], colour, name=name)
+            spikes.draw_ticks(upper, [train], [row], colour, labels=labels, name=name)
     return grid.figure()
 
 
@@ -115,6 +123,9 @@ def draw_profile(panel: Panel, course: DistanceProfile) -> None:
         fill="tozeroy",
         fillcolor="rgba(0,114,178,0.15)",
         hovertemplate="%{y:.3f} at %{x:.3f} s<extra></extra>",
+        meta=table(
+            {"time (s)": drawn("x"), "dissimilarity": drawn("y"), "SPIKE-distance": course.distance}
+        ),
     )
     panel.add(
         x=course.times[[0, -1]],
@@ -160,7 +171,13 @@ def gain_bars(neurons: Sequence[str], selected: Iterable[str], gains: FloatArray
             name=name,
             showlegend=True,
         )
-    return grid.figure(barmode="overlay", yaxis_exponentformat="e", yaxis_zerolinecolor=theme.MUTED)
+    moves = np.where(inside, "taken out", "added")
+    return grid.figure(
+        barmode="overlay",
+        yaxis_exponentformat="e",
+        yaxis_zerolinecolor=theme.MUTED,
+        meta=table({"neuron": list(neurons), "if": moves, "change in performance": gains}),
+    )
 
 
 def size_curves(
@@ -184,9 +201,11 @@ def size_curves(
             marker={"symbol": symbol, "size": 9 if largest.n_neurons <= 30 else 4},
             hovertemplate="%{text}<br>performance %{y:.4f}<extra></extra>",
             name=theme.plain(name, 40),
+            meta=table({"search": name, **best_set_columns(recording, result)}),
             showlegend=True,
         )
     if own:
         star = {"symbol": "star", "size": 16, "color": theme.SELECTED}
-        panel.add(x=[own[0]], y=[own[1]], mode="markers", marker=star, hoverinfo="skip")
+        row = table({"search": "Your selection", "size": [own[0]], "performance": own[1]})
+        panel.add(x=[own[0]], y=[own[1]], mode="markers", marker=star, hoverinfo="skip", meta=row)
     return grid.figure()

@@ -13,6 +13,7 @@ from ..recording.health.api import health
 from ..recording.health.findings import HealthFinding
 from ..recording.leaving_out import TrialNames
 from . import theme
+from .tables import cell_table, drawn, trial_columns
 
 _MOST_CELLS, _MOST_BOXES, _MOST_CLOSE_UPS, _MOST_NAMED = 400_000, 60, 2, 8
 _STRIP, _CLOSE_UP, _GAP, _MARGIN = 28, 90, 14, 64  # pixels
@@ -41,7 +42,7 @@ def health_map(recording: Recording, findings: Sequence[HealthFinding] | None = 
         {"type": "category", "range": [len(shown) - 0.5, -0.5], "title": {"text": f"Neuron{part}"}},
     ]
     axes[1] |= {"nticks": heights[1] // 14, **theme.of_neurons(labels)}
-    traces = [*_stimuli(recording, order, x), _counts(recording, shown, order, x)]
+    traces = [*_stimuli(recording, order, x), _counts(recording, shown, order, x, findings)]
     traces.append(_flagged_trials([place[f.trials[0]] for f in findings if not f.neurons], x))
 
     boxes, row_of = [], {label: row for row, label in enumerate(labels)}
@@ -125,14 +126,23 @@ def _stimuli(recording: Recording, order: IntArray, x: list[str]) -> list[dict[s
     return [strip, *(keys if count <= _MOST_NAMED else ())]
 
 
-def _counts(recording: Recording, shown: IntArray, order: IntArray, x: list[str]) -> dict[str, Any]:
+def _counts(
+    recording: Recording,
+    shown: IntArray,
+    order: IntArray,
+    x: list[str],
+    findings: Sequence[HealthFinding],
+) -> dict[str, Any]:
+    neurons = [recording.neurons[n] for n in shown]
+    of_neuron = {f.neurons[0]: f.kind for f in findings if f.neurons}
+    of_trial = {f.trials[0]: f.kind for f in findings if not f.neurons}
     counts = recording.spike_counts[np.ix_(shown, order)]
     share = 100 * counts / np.maximum(counts.mean(axis=1, keepdims=True), 1e-9)
     return {
         "type": "heatmap",
         "yaxis": "y2",
         "x": x,
-        "y": [theme.plain(recording.neurons[n]) for n in shown],
+        "y": [theme.plain(neuron) for neuron in neurons],
         "z": np.minimum(share, _DARKEST).round().astype(np.uint8),
         "zmin": 0,
         "zmax": _DARKEST,
@@ -140,21 +150,33 @@ def _counts(recording: Recording, shown: IntArray, order: IntArray, x: list[str]
         "colorbar": theme.colour_bar("Spikes (% of own mean)"),
         "customdata": counts.astype(np.min_scalar_type(int(counts.max()))),
         "hovertemplate": "Neuron %{y}, trial %{x}: %{customdata} spikes<extra></extra>",
+        "meta": cell_table(
+            {"neuron": neurons, "neuron flagged": [of_neuron.get(n, "") for n in neurons]},
+            trial_columns(recording, order)
+            | {"trial flagged": [of_trial.get(t, "") for t in order]},
+            {"spikes": drawn("customdata")},
+        ),
     }
 
 
 def _close_up(recording: Recording, neuron: str, order: IntArray, x: list[str]) -> dict[str, Any]:
     counts = binned(recording.select([neuron]), _BINS)[0, order].T
+    edges = np.linspace(*recording.window, _BINS + 1)
     return {
         "type": "heatmap",
         "x": x,
-        "y": np.linspace(*recording.window, _BINS + 1),
+        "y": edges,
         "z": counts,
         "zmin": 0,
         "zmax": max(1, np.quantile(counts, 0.98)),
         "colorscale": _SHADES,
         "showscale": False,
         "hovertemplate": "Trial %{x}, %{y:.3g} s: %{z} spikes<extra></extra>",
+        "meta": cell_table(
+            {"neuron": neuron, "bin centre (s)": (edges[:-1] + edges[1:]) / 2},
+            trial_columns(recording, order),
+            {"spikes in the bin": drawn("z")},
+        ),
     }
 
 

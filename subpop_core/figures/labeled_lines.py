@@ -15,6 +15,7 @@ from .groups import in_order
 from .matrices import affordable_trials, distance_colours, draw_matrix, ordered_matrix
 from .panels import Grid, Panel, shared_labels
 from .rasters import selected_first
+from .tables import Columns, Part, cell_table, drawn
 from .trials import TrialOrder
 
 LINES_SHOWN = 5
@@ -58,7 +59,7 @@ def neuron_matrices(
             ),
             square=True,
         )
-        draw_matrix(trials, order, matrices[column], coloraxis="coloraxis")
+        draw_matrix(trials, order, matrices[column], distance, {"neuron": neuron})
         chosen = neuron in result.neurons
         name = f"Neuron {theme.plain(neuron, 14)}"
         colour = theme.SELECTED if chosen else theme.OTHER
@@ -71,8 +72,8 @@ def neuron_matrices(
             separated,
             recording,
             result.discrimination[n].astype(float),
-            "%{customdata}<br>p = %{text}",
-            text=[[f"{p:.2g}" for p in row] for row in result.p_values[n].tolist()],
+            "%{customdata}<br>p = %{text:.2g}",
+            text=result.p_values[n],
             colorscale=[[0, theme.WASH], [1, colour]],
             zmin=0,
             zmax=1,
@@ -80,7 +81,11 @@ def neuron_matrices(
         )
         scores = _pair_panel(grid, 2, column, recording, "Performance<br>Stimulus", last=True)
         hover = "%{customdata}<br>performance %{z:.3f}"
-        _draw_pairs(scores, recording, result.pair_performance[n], hover, coloraxis="coloraxis2")
+        tested = {"p-value": drawn("text", before=1), "separates": drawn("z", before=1)}
+        rows = _pair_table(recording, {"neuron": neuron}, {"performance": drawn("z"), **tested})
+        _draw_pairs(
+            scores, recording, result.pair_performance[n], hover, coloraxis="coloraxis2", meta=rows
+        )
     return grid.figure(
         coloraxis=distance_colours(distance, matrices, **_beside(grid, 0)),
         coloraxis2=_performance_colours(result, **_beside(grid, 2 * pairs)),
@@ -117,7 +122,9 @@ def population_lines(recording: Recording, result: LabeledLineResult) -> go.Figu
         **written,
     )
     winners.title("The neuron that gives it")
-    rank = np.unique(np.append(best, -1), return_inverse=True)[1][:-1].reshape(best.shape)
+    used, rank = np.unique(np.append(best, -1), return_inverse=True)
+    rank, names = rank[:-1].reshape(best.shape), ["", *(recording.neurons[n] for n in used[1:])]
+    values = {"performance": drawn("z", before=1), "best neuron": drawn("z", names=names)}
     palette = [theme.WASH, *(_NEURON_TINTS[k % len(_NEURON_TINTS)] for k in range(rank.max()))]
     _draw_pairs(
         winners,
@@ -128,6 +135,7 @@ def population_lines(recording: Recording, result: LabeledLineResult) -> go.Figu
         colorscale=[[(k + e) / len(palette), c] for k, c in enumerate(palette) for e in (0, 1)],
         zmin=-0.5,
         zmax=len(palette) - 0.5,
+        meta=_pair_table(recording, {}, values),
         showscale=False,
         **written,
     )
@@ -187,6 +195,11 @@ def _draw_pairs(
         hovertemplate=(hover if gap else hover.partition("<br>")[2]) + "<extra></extra>",
         **trace,
     )
+
+
+def _pair_table(recording: Recording, labels: Columns, values: Columns) -> Part:
+    rows = {**labels, "stimulus": recording.stimuli}
+    return cell_table(rows, {"other stimulus": recording.stimuli}, values)
 
 
 def _performance_colours(result: LabeledLineResult, **bar: Any) -> dict[str, Any]:

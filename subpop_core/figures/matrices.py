@@ -16,6 +16,7 @@ from ..recording import Recording
 from . import theme
 from .groups import Group, divide, in_order
 from .panels import Grid, Panel, shared_labels
+from .tables import Columns, cell_table, drawn, pool_name, trial_columns
 from .trials import TrialOrder, by_stimulus
 
 _MOST_TRIALS = 400
@@ -57,13 +58,21 @@ def ordered_matrix(order: TrialOrder, neurons: Sequence[str], distance: str) -> 
     return distance_matrix(shown, distance=distance)
 
 
-def draw_matrix(panel: Panel, order: TrialOrder, matrix: FloatArray, **trace: Any) -> None:
-    """Cell (x, y) compares the trials `order.trials[x]` and `order.trials[y]`."""
+def draw_matrix(
+    panel: Panel, order: TrialOrder, matrix: FloatArray, distance: str, labels: Columns
+) -> None:
+    """Cell (x, y) compares the trials `order.trials[x]` and `order.trials[y]`.
+
+    `labels` name the neurons in the figure's table.
+    """
+    rows, columns = (trial_columns(order.recording, order.trials, p) for p in ("", "other "))
+    title = parse_distance(distance).definition.title
     panel.add(
         type="heatmap",
         z=matrix.astype(np.float32),
         hovertemplate="Distance %{z:.3f}<extra></extra>",
-        **trace,
+        coloraxis="coloraxis",
+        meta=cell_table({**labels, **rows}, columns, {title: drawn("z")}),
     )
     blocks = pairwise((order.edges - 0.5).tolist())
     panel.outline([(low, high, low, high) for low, high in blocks], "white", 1)
@@ -95,7 +104,8 @@ def _matrices(recording: Recording, groups: list[Group], distance: str, size: in
         x_axis = order.stimulus_axis(12, title={"text": title})
         y_axis = order.downward_axis(12, **shared_labels(column, title))
         panel = grid.panel(0, column, x_axis, y_axis, square=True)
-        draw_matrix(panel, order, matrix, coloraxis="coloraxis")
+        labels = {"group": group.name, "neurons": pool_name(group.neurons)}
+        draw_matrix(panel, order, matrix, distance, labels)
         panel.title(group.title + _performance_line(order, matrix), group.colour)
     return grid.figure(coloraxis=distance_colours(distance, matrices))
 

@@ -13,7 +13,8 @@ from ..searches.mixed.results import MixedCodeResult
 from ..searches.mixed.sentences import resolution
 from . import spikes, theme
 from .panels import Grid, page, shared_labels
-from .rates import Rates
+from .rates import Rates, rate_table
+from .tables import cell_table, drawn, table
 from .validation import ACCURACY_AXIS, chance_line, shaded
 
 LINES_SHOWN = 12
@@ -21,6 +22,7 @@ _MOST_LEFT_OUT = 8
 _MOST_CURVES, _MOST_PAIR_COLUMNS, _MOST_WRITTEN = 8, 28, 16
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _ROW = 24
+_SEPARATION = "separation (d′)"
 
 
 def mixed_sizes(recording: Recording, result: MixedCodeResult) -> go.Figure:
@@ -37,7 +39,8 @@ def mixed_sizes(recording: Recording, result: MixedCodeResult) -> go.Figure:
     }
     if not (curve := result.curve):
         in_sample = ACCURACY_AXIS | {"title": {"text": "Accuracy in sample"}}
-        return theme.figure([answer], height=320, xaxis=x_axis, yaxis=in_sample)
+        row = table({"neurons": answer["x"], "accuracy in sample": answer["y"]})
+        return theme.figure([answer], height=320, xaxis=x_axis, yaxis=in_sample, meta=row)
     low, high = np.quantile(curve.random, (0.1, 0.9), axis=0)
     band = shaded(curve.sizes, low, high, theme.BAND)
     curves = [
@@ -61,6 +64,17 @@ def mixed_sizes(recording: Recording, result: MixedCodeResult) -> go.Figure:
         xaxis=x_axis,
         yaxis=ACCURACY_AXIS,
         shapes=[chance_line(curve.chance)],
+        meta=table(
+            {
+                "neurons": curve.sizes,
+                "accuracy, best first": curve.best_first,
+                "accuracy, random neurons": curve.random.mean(axis=0),
+                "random, 10th percentile": low,
+                "random, 90th percentile": high,
+                "chance": curve.chance,
+                "the answer's size": curve.sizes == len(result.neurons),
+            }
+        ),
     )
 
 
@@ -71,7 +85,10 @@ def mixed_time_scales(recording: Recording, result: MixedCodeResult, first: int 
     """
     lines, left_out = page(result.lines, first, LINES_SHOWN), result.also_coding[:_MOST_LEFT_OUT]
     signal = np.sqrt(result.profiles.signal)
-    groups = [("Selected", [_label(line) for line in lines], signal[first:][: len(lines)])]
+    selected = {"line": ["+".join(line) for line in lines], "selected": True}
+    groups = [
+        ("Selected", [_label(line) for line in lines], signal[first:][: len(lines)], selected)
+    ]
     if left_out:
         more = f" ({len(left_out)} of {len(result.also_coding):,})"
         title = "Not selected, but coding" + more * (len(result.also_coding) > len(left_out))
@@ -79,18 +96,19 @@ def mixed_time_scales(recording: Recording, result: MixedCodeResult, first: int 
             f"{_label([neuron])} ({_label(by)} stands in)" if by else _label([neuron])
             for neuron, by in zip(left_out, map(result.stand_ins.get, left_out), strict=True)
         ]
-        groups.append((title, names, signal[len(result.lines) :][: len(left_out)]))
-    scales = [
-        "Count",
-        *(spoken_width(recording.duration / 2**k) for k in range(1, signal.shape[1])),
-    ]
+        stand_ins = ["+".join(result.stand_ins.get(neuron, ())) for neuron in left_out]
+        labels = {"line": left_out, "selected": False, "stand-in": stand_ins}
+        groups.append((title, names, signal[len(result.lines) :][: len(left_out)], labels))
+    widths = [recording.duration / 2**k for k in range(signal.shape[1])]
+    scales = ["Count", *map(spoken_width, widths[1:])]
     places: list[int] = []
     traces, names, titles, row = [], [], [], 0
-    for title, own, values in groups:
+    for title, own, values, labels in groups:
         titles.append({"text": title, "x": 0, "xref": "paper", "xanchor": "left", "y": row})
         rows = np.arange(len(own)) + row + 1
         texts = [[f"{name}, {scale}" for scale in scales] for name in own]
-        traces.append(_cells(values, texts, y=np.r_[rows, rows[-1] + 1] - 0.5))
+        part = cell_table(labels, {"bin width (s)": widths}, {_SEPARATION: drawn("z")})
+        traces.append(_cells(values, texts, y=np.r_[rows, rows[-1] + 1] - 0.5, meta=part))
         places, names, row = [*places, *rows], [*names, *own], row + len(own) + 1
     return theme.figure(
         traces,
@@ -141,6 +159,11 @@ def mixed_responses(recording: Recording, result: MixedCodeResult, first: int = 
                 customdata=rates,
                 coloraxis="coloraxis",
                 hovertemplate="%{customdata:.1f} Hz at %{x:.3g} s<extra></extra>",
+                meta=cell_table(
+                    {"line": "+".join(line), "stimulus": recording.stimuli},
+                    {"bin centre (s)": own.times},
+                    {"mean rate (Hz)": drawn("customdata")},
+                ),
             )
             continue
         for index, (stimulus, rate) in enumerate(zip(recording.stimuli, rates, strict=True)):
@@ -154,6 +177,7 @@ def mixed_responses(recording: Recording, result: MixedCodeResult, first: int = 
                 legendgroup=str(index),
                 showlegend=not place,
                 hovertemplate="%{y:.1f} Hz at %{x:.3g} s",
+                meta=rate_table({"line": "+".join(line), "stimulus": stimulus}, own.error[index]),
             )
     return grid.figure(coloraxis=_colours("Rate (share of its peak)", 1))
 
@@ -167,12 +191,19 @@ def mixed_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) -
     names, (a, b) = [_label(line) for line in result.lines], np.triu_indices(len(stimuli), 1)
     colours = _colours("Separation (d′)", separation.max())
     paged = list(page(names, first, LINES_SHOWN))
+    whole_names = ["+".join(line) for line in result.lines]
     if len(a) > _MOST_PAIR_COLUMNS:
         best = np.array(names, dtype=object)[separation.argmax(axis=0)]
         np.fill_diagonal(best, "")
         cells = _cells(np.where(best == "", np.nan, separation.max(axis=0)), best.tolist())
         cells |= {"texttemplate": "%{text}" if len(stimuli) <= _MOST_WRITTEN else ""}
         cells |= {"xgap": 0, "ygap": 0} if len(stimuli) > 40 else {}
+        cells["customdata"] = separation.argmax(axis=0)
+        cells["meta"] = cell_table(
+            {"stimulus": recording.stimuli},
+            {"other stimulus": recording.stimuli},
+            {_SEPARATION: drawn("z"), "best line": drawn("customdata", names=whole_names)},
+        )
         axis = {"title": {"text": "Stimulus"}, **theme.label_ticks(recording.stimuli)}
         upright = axis | {"autorange": "reversed"}
         return theme.figure([cells], height=480, xaxis=axis, yaxis=upright, coloraxis=colours)
@@ -180,6 +211,14 @@ def mixed_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) -
     names, values = paged, separation[first:][:LINES_SHOWN][:, a, b]
     rows = separation[:, a, b].argmax(axis=0) - first
     shown = (rows >= 0) & (rows < len(names))
+    part = cell_table(
+        {"line": whole_names[first:][:LINES_SHOWN]},
+        {
+            "stimulus": [recording.stimuli[i] for i in a],
+            "other stimulus": [recording.stimuli[j] for j in b],
+        },
+        {_SEPARATION: drawn("z"), "best for the pair": rows == np.arange(len(names))[:, None]},
+    )
     marks = {
         "name": "Best for the pair",
         "x": np.flatnonzero(shown),
@@ -190,7 +229,10 @@ def mixed_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) -
         "showlegend": True,
     }
     return theme.figure(
-        [_cells(values, [[f"{name}, {pair}" for pair in pairs] for name in names]), marks],
+        [
+            _cells(values, [[f"{name}, {pair}" for pair in pairs] for name in names], meta=part),
+            marks,
+        ],
         height=max(150 + _ROW * len(names), 240),
         xaxis={"title": {"text": "Stimulus pair"}, "range": [-0.5, len(pairs) - 0.5]}
         | {"tickvals": list(range(len(pairs))), "ticktext": pairs},

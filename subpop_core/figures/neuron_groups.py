@@ -15,6 +15,7 @@ from ..studies.groups.sentences import shown_names
 from ..studies.groups.traits import trait_columns
 from . import theme
 from .panels import Grid, page, shared_labels
+from .tables import interval_columns, table
 from .validation import ACCURACY_AXIS, chance_line, whiskers
 
 GROUPS_SHOWN, COLUMNS_SHOWN = 8, 6
@@ -43,6 +44,15 @@ def accuracy_by_group(recording: Recording, result: GroupComparison, first: int 
                 "line": {"color": colour},
                 "marker": {"symbol": _SYMBOLS[place], "size": 9},
                 "hovertemplate": f"%{{customdata}} of {name}: %{{y:.0%}}<extra></extra>",
+                "meta": table(
+                    {
+                        "group": group.name,
+                        "neurons": group.sizes,
+                        "accuracy": group.accuracy,
+                        **interval_columns(group.low, group.high),
+                        "chance": result.chance,
+                    }
+                ),
             }
         )
     ticks = [2**power for power in range(max(len(g.neurons) for g in groups).bit_length() + 1)]
@@ -84,7 +94,17 @@ def neuron_information(recording: Recording, result: GroupComparison, first: int
                 legendgroup=legend,
                 showlegend=not place,
             )
-    return grid.figure()
+    own = {
+        "neuron": recording.neurons,
+        chosen.lower(): selected,
+        "information (bits)": result.information,
+    }
+    titles = [column_title(recording, name) for name, _ in columns]
+    traits = {
+        f"{title}, in the file" if title in own else title: list(values)
+        for title, (_, values) in zip(titles, columns, strict=True)
+    }
+    return grid.figure(meta=table(own | traits))
 
 
 def _positions(values: Values) -> tuple[np.ndarray, dict[str, Any]]:

@@ -14,8 +14,10 @@ from ..recording.order import recorded_order
 from ..recording.sessions import apart
 from . import spikes, theme
 from .panels import Grid, Panel, shared_labels
-from .rates import Rates, stimulus_means
+from .rates import Rates, rate_table, stimulus_means
+from .tables import drawn, table, trial_columns
 from .trials import by_stimulus, trial_name
+from .validation import shaded
 
 STIMULI_SHOWN = 24
 MOST_OVERLAID = 5
@@ -33,13 +35,22 @@ def neuron_raster(recording: Recording, neuron: str) -> go.Figure:
     rows = order.downward_axis(24, title={"text": order.caption("Trials, by stimulus")})
     panel = grid.panel(0, 0, spikes.time_axis(own.window), rows)
     if spikes.too_dense(trains):
-        spikes.draw_density(panel, spikes.spike_rates(trains, own.window), own.window, theme.INK)
+        rates = spikes.spike_rates(trains, own.window)
+        labels = {"neuron": neuron, **trial_columns(own, order.trials)}
+        spikes.draw_density(panel, rates, own.window, theme.INK, labels=labels)
     else:
         tall = max(1, len(trains) / 180)  # so that a tick stays some pixels high
         for s, (first, last) in enumerate(pairwise(order.edges.tolist())):
             colour, name = theme.stimulus_colour(s), theme.plain(own.stimuli[s])
+            labels = {"neuron": neuron, **trial_columns(own, order.trials[first:last])}
             spikes.draw_ticks(
-                panel, trains[first:last], range(first, last), colour, tall, name=name
+                panel,
+                trains[first:last],
+                range(first, last),
+                colour,
+                tall,
+                labels=labels,
+                name=name,
             )
     _shade_outside(panel, recording, own)
     return grid.figure()
@@ -68,16 +79,7 @@ def neuron_psth(recording: Recording, neuron: str, first: int = 0) -> go.Figure:
             _shade_outside(panel, recording, own)
         if not overlaid:
             panel.title(name, colour)
-        panel.add(
-            x=np.concatenate([times, times[::-1]]),
-            y=np.concatenate([mean + error, (mean - error)[::-1]]),
-            name=f"{name}, standard error",
-            mode="none",
-            fill="toself",
-            fillcolor=colour,
-            opacity=0.2,
-            hoverinfo="skip",
-        )
+        panel.add(**shaded(times, mean - error, mean + error, colour), opacity=0.2)
         dash = ("solid", "dash", "dot", "dashdot", "longdash")[place] if overlaid else "solid"
         line, hover = {"color": colour, "width": 1.8, "dash": dash}, "%{y:.1f} Hz at %{x:.3f} s"
         panel.add(
@@ -88,6 +90,7 @@ def neuron_psth(recording: Recording, neuron: str, first: int = 0) -> go.Figure:
             line=line,
             hovertemplate=hover,
             showlegend=overlaid,
+            meta=rate_table({"neuron": neuron, "stimulus": own.stimuli[s]}, error),
         )
     return grid.figure()
 
@@ -109,6 +112,14 @@ def tuning_curve(recording: Recording, neuron: str) -> go.Figure:
         ],
         "hovertemplate": "%{text}<extra></extra>",
         "showlegend": False,
+        "meta": table(
+            {
+                "neuron": neuron,
+                "stimulus": labels,
+                "mean rate (Hz)": mean[order],
+                "standard error (Hz)": error[order],
+            }
+        ),
     }
     if values is not None and (angles := as_directions(values)) is not None:
         return _polar(trace, angles[order], mean[order], error[order], labels)
@@ -143,6 +154,14 @@ def counts_over_recording(recording: Recording, neuron: str) -> go.Figure:
                 "text": [theme.plain(trial_name(own, order[place])) for place in places],
                 "hovertemplate": "%{y} spikes in %{text}<extra></extra>",
                 "showlegend": len(own.stimuli) <= MOST_OVERLAID,
+                "meta": table(
+                    {
+                        "neuron": neuron,
+                        **trial_columns(own, order[places]),
+                        "place in recorded order": drawn("x"),
+                        "spikes": drawn("y"),
+                    }
+                ),
             }
         )
     return theme.figure(

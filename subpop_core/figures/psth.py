@@ -11,7 +11,8 @@ from ..recording import Recording
 from . import spikes, theme
 from .panels import Grid, Panel
 from .rates import MOST_BINS, Rates
-from .trials import by_stimulus
+from .tables import drawn, table, trial_columns
+from .trials import TrialOrder, by_stimulus
 
 _MOST_TRIALS = 200
 _MOST_CURVES = 8
@@ -38,30 +39,31 @@ def window_preview(recording: Recording, neurons: Iterable[str] | None = None) -
         {"title": {"text": "Rate per neuron (Hz)"}, "rangemode": "tozero"},
     )
     trains = [wide.pooled_train(wide.neurons, trial) for trial in order.trials]
-    _draw_raster(above, wide, trains, order.edges.tolist())
+    _draw_raster(above, order, trains)
     _draw_rates(below, wide, recording.duration / _BINS_IN_WINDOW)
     for panel in (above, below):
         _mark_window(panel, recording)
     return grid.figure(dragmode="select", selectdirection="h", showlegend=True)
 
 
-def _draw_raster(
-    panel: Panel, wide: Recording, trains: Sequence[FloatArray], edges: Sequence[int]
-) -> None:
+def _draw_raster(panel: Panel, order: TrialOrder, trains: Sequence[FloatArray]) -> None:
+    wide, labels = order.recording, trial_columns(order.recording, order.trials)
     if spikes.too_dense(trains):
-        spikes.draw_density(panel, spikes.spike_rates(trains, wide.window), wide.window, theme.INK)
+        rates = spikes.spike_rates(trains, wide.window)
+        spikes.draw_density(panel, rates, wide.window, theme.INK, labels=labels)
     elif len(wide.stimuli) > _MOST_CURVES:
-        spikes.draw_ticks(panel, trains, range(len(trains)), theme.INK)
+        spikes.draw_ticks(panel, trains, range(len(trains)), theme.INK, labels=labels)
     else:
-        for stimulus, (first, last) in enumerate(pairwise(edges)):
+        for stimulus, (first, last) in enumerate(pairwise(order.edges.tolist())):
             colour = theme.stimulus_colour(stimulus)
-            spikes.draw_ticks(panel, trains[first:last], range(first, last), colour)
+            own = trial_columns(wide, order.trials[first:last])
+            spikes.draw_ticks(panel, trains[first:last], range(first, last), colour, labels=own)
 
 
 def _draw_rates(panel: Panel, wide: Recording, bin_width: float) -> None:
     pooled = Rates.of(wide, int(np.clip(round(wide.duration / bin_width), 1, MOST_BINS)))
     rates = pooled.mean / wide.n_neurons
-    names = [theme.plain(stimulus, 18) for stimulus in wide.stimuli]
+    names = list(wide.stimuli)
     colours = [theme.stimulus_colour(index) for index in range(len(names))]
     if len(names) > _MOST_CURVES:
         rates = np.average(rates, axis=0, weights=wide.repetitions)[None]
@@ -70,12 +72,19 @@ def _draw_rates(panel: Panel, wide: Recording, bin_width: float) -> None:
         panel.add(
             x=pooled.times,
             y=rate,
-            name=name,
+            name=theme.plain(name, 18),
             showlegend=True,
             mode="lines+markers",  # plotly lets one drag a selection only over markers
             marker={"opacity": 0},
             line={"color": colour, "width": 1.6, "dash": _DASHES[index % len(_DASHES)]},
             hovertemplate="%{y:.1f} Hz at %{x:.3f} s",
+            meta=table(
+                {
+                    "stimulus": name,
+                    "bin centre (s)": drawn("x"),
+                    "mean rate per neuron (Hz)": drawn("y"),
+                }
+            ),
         )
 
 

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ..base.arrays import FloatArray
+from ..base.arrays import FloatArray, IntArray
 from ..base.errors import InputError
 from ..base.wording import capitalised
 from ..recording import Recording
 from . import spikes, theme
 from .groups import Group, divide, in_order
 from .panels import Grid, Panel, shared_labels
+from .tables import Columns, pool_name, trial_columns
 from .trials import TrialOrder, by_stimulus, trial_name
 
 NEURONS_SHOWN, STIMULI_SHOWN, REPETITIONS_SHOWN = 12, 8, 10
@@ -38,13 +39,10 @@ def raster(
     step = 0.84 / repetitions
     band = min(max(6 * repetitions + 10, 240 / shown.n_neurons), 620 / min(shown.n_neurons, 20))
     grid = Grid(1, len(shown.stimuli), height - 80 if height else band * shown.n_neurons)
-    columns = [
-        [
-            [shown.train(neuron, t) for t in np.flatnonzero(shown.trial_stimuli == s)[:repetitions]]
-            for neuron in shown.neurons
-        ]
-        for s in range(len(shown.stimuli))
+    blocks = [
+        np.flatnonzero(shown.trial_stimuli == s)[:repetitions] for s in range(len(shown.stimuli))
     ]
+    columns = [[[shown.train(n, t) for t in block] for n in shown.neurons] for block in blocks]
     trains = [train for column in columns for trials in column for train in trials]
     darkest = None
     if spikes.too_dense(trains, len(columns)):
@@ -69,7 +67,7 @@ def raster(
         panel.title(f"<b>{name if named else 'Stimulus ' + name}</b>", colour)
         for n in range(0, shown.n_neurons, 2):
             panel.band(n - 0.5, n + 0.5)
-        _draw_bands(panel, shown, bands, step, colour, darkest)
+        _draw_bands(panel, shown, blocks[column], bands, step, colour, darkest)
     return grid.figure()
 
 
@@ -138,12 +136,15 @@ def trial_rasters(
         colour = theme.stimulus_colour(recording.trial_stimuli[trial])
         panel.title(f"<b>{capitalised(name)}</b>", colour)
         panel.band(pooled_rows[0] - 0.6, pooled_rows[-1] + 0.6)
+        which = {name: cells[0] for name, cells in trial_columns(recording, [trial]).items()}
         for group in groups[:2]:
             members = [row for row, neuron in enumerate(singles) if neuron in group.neurons]
             trains = [recording.train(singles[row], trial) for row in members]
-            _draw_rows(panel, recording, trains, members, group.colour)
+            names = {"neuron": [singles[row] for row in members], "group": group.name}
+            _draw_rows(panel, recording, trains, members, group.colour, names | which)
         for group, train, height in zip(groups, pooled, pooled_rows, strict=True):
-            _draw_rows(panel, recording, [train], [height], group.colour)
+            names = {"neuron": ["pooled"], "group": group.name}
+            _draw_rows(panel, recording, [train], [height], group.colour, names | which)
     return grid.figure()
 
 
@@ -155,22 +156,30 @@ def selected_first(recording: Recording, selected: Iterable[str]) -> list[str]:
 def _draw_bands(
     panel: Panel,
     recording: Recording,
+    trials: IntArray,
     bands: list[list[FloatArray]],
     step: float,
     colour: str,
     darkest: float | None,
 ) -> None:
+    def labels(rows: int) -> Columns:
+        """For bands of so many rows. Those beyond the trials are blank, and not in the table."""
+        neurons = [neuron for neuron in recording.neurons for _ in range(rows)]
+        repeated = np.tile(np.resize(trials, rows), recording.n_neurons)
+        return {"neuron": neurons, **trial_columns(recording, repeated)}
+
     first = step / 2 - 0.42
     if darkest is None:
         rows = [n + first + step * r for n, band in enumerate(bands) for r in range(len(band))]
         trains = [train for band in bands for train in band]
-        spikes.draw_ticks(panel, trains, rows, colour, 0.9 * step)
+        spikes.draw_ticks(panel, trains, rows, colour, 0.9 * step, labels=labels(len(trials)))
         return
     # One image per panel, with a blank row between neurons.
     each = round(0.84 / step) + 1
+    blank = ((0, each - len(trials)), (0, 0))
     rates = np.concatenate(
         [
-            spikes.spike_rates([*band, *[np.empty(0)] * (each - len(band))], recording.window)
+            np.pad(spikes.spike_rates(band, recording.window), blank, constant_values=np.nan)
             for band in bands
         ]
     )
@@ -179,6 +188,7 @@ def _draw_bands(
         rates,
         recording.window,
         colour,
+        labels=labels(each),
         first_row=1 / each - 0.5,
         row_step=1 / each,
         darkest=darkest,
@@ -186,13 +196,20 @@ def _draw_bands(
 
 
 def _draw_rows(
-    panel: Panel, recording: Recording, trains: list[FloatArray], rows: Sequence[float], colour: str
+    panel: Panel,
+    recording: Recording,
+    trains: list[FloatArray],
+    rows: Sequence[float],
+    colour: str,
+    labels: Columns,
 ) -> None:
     if not spikes.too_dense(trains):
-        spikes.draw_ticks(panel, trains, rows, colour)
+        spikes.draw_ticks(panel, trains, rows, colour, labels=labels)
     else:
         rates = spikes.spike_rates(trains, recording.window)
-        spikes.draw_density(panel, rates, recording.window, colour, first_row=rows[0])
+        spikes.draw_density(
+            panel, rates, recording.window, colour, labels=labels, first_row=rows[0]
+        )
 
 
 def _draw_pooled(
@@ -206,15 +223,19 @@ def _draw_pooled(
     trains = [recording.pooled_train(neurons, trial) for trial in order.trials]
     blocks = list(zip(order.edges[:-1].tolist(), order.edges[1:].tolist(), strict=True))
     dense = spikes.too_dense(trains)
+    pool = {"group": group.name} if group else {"neurons": pool_name(neurons)}
+    labels = pool | trial_columns(recording, order.trials)
     if dense:
         rates = spikes.spike_rates(trains, recording.window)
-        spikes.draw_density(panel, rates, recording.window, group.colour if group else theme.INK)
+        colour = group.colour if group else theme.INK
+        spikes.draw_density(panel, rates, recording.window, colour, labels=labels)
     elif group:
-        spikes.draw_ticks(panel, trains, range(len(trains)), group.colour)
+        spikes.draw_ticks(panel, trains, range(len(trains)), group.colour, labels=labels)
     for stimulus, (first, last) in enumerate(blocks):
         colour = theme.stimulus_colour(stimulus)
         if not (dense or group):
-            spikes.draw_ticks(panel, trains[first:last], range(first, last), colour)
+            own = pool | trial_columns(recording, order.trials[first:last])
+            spikes.draw_ticks(panel, trains[first:last], range(first, last), colour, labels=own)
         if len(blocks) <= 40 and stimulus:
             panel.shape(
                 type="line",

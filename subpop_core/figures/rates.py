@@ -8,6 +8,7 @@ from ..base.arrays import FloatArray
 from ..recording import Recording
 from ..recording.counts import binned_trains, trains_of
 from ..recording.window import Window
+from .tables import Columns, Part, drawn, table
 
 MOST_BINS = 240
 
@@ -43,6 +44,12 @@ class Rates:
     @property
     def times(self) -> FloatArray:
         return (self.edges[:-1] + self.edges[1:]) / 2
+
+
+def rate_table(labels: Columns, error: FloatArray) -> Part:
+    """The table of a trace that draws a mean rate against time."""
+    curve = {"bin centre (s)": drawn("x"), "mean rate (Hz)": drawn("y")}
+    return table({**labels, **curve, "standard error (Hz)": error})
 
 
 def stimulus_means(recording: Recording, values: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -18,6 +18,7 @@ from ..searches.summed.results import (
 from ..searches.summed.settings import ALGORITHM_TITLES
 from . import theme
 from .panels import Grid, Panel
+from .tables import Columns, cell_table, drawn, pool_name, table
 
 _MOST_STEPS = 4000
 _PERFORMANCE = {"title": {"text": "Performance"}, "showgrid": True}
@@ -53,6 +54,13 @@ def best_set_names(recording: Recording, result: SummedPopulationResult) -> list
     return [theme.plain(named_neurons(labels[row].tolist(), 8)) for row in result.by_size.members]
 
 
+def best_set_columns(recording: Recording, result: SummedPopulationResult) -> Columns:
+    """`result.by_size` as columns of a figure's table."""
+    curve, labels = result.by_size, np.array(recording.neurons, dtype=object)
+    sets = [pool_name(labels[row].tolist()) for row in curve.members]
+    return {"size": curve.sizes, "neurons": sets, "performance": curve.performance}
+
+
 def _draw_best(
     panel: Panel, recording: Recording, result: SummedPopulationResult, *, upright: bool = False
 ) -> None:
@@ -68,6 +76,13 @@ def _draw_best(
         marker={"size": 7 if len(curve.sizes) <= 30 else 3},
         hovertemplate=f"%{{text}}<br>performance %{{{value}:.4f}}<extra></extra>",
         name="Best of its size",
+        meta=table(
+            {
+                "series": "Best of its size",
+                **best_set_columns(recording, result),
+                "best of all": curve.sizes == len(result.neurons),
+            }
+        ),
         showlegend=True,
     )
     panel.add(
@@ -124,6 +139,8 @@ def _draw_map(
     }
     panel = grid.panel(0, column, neuron_axis, size_axis(recording))
     step = -(-count // 250)  # a screen cannot show more rows or columns than this
+    title, moved = ALGORITHM_TITLES[result.algorithm], f"neuron {verb}"
+    sizes = _block_names([*range(1, count + 1)], step)
     panel.add(
         type="heatmap",
         z=_block_maxima(trace.scores, step).astype(np.float32),
@@ -134,12 +151,18 @@ def _draw_map(
         coloraxis="coloraxis",
         hoverongaps=False,
         hovertemplate="Performance %{z:.4f}<extra></extra>",
+        meta=cell_table(
+            {"series": f"{title}: {'tried' if step == 1 else 'best tried'}", "size": sizes},
+            {moved: _block_names(recording.neurons, step)},
+            {"performance": drawn("z")},
+        ),
     )
     rows = np.flatnonzero(trace.picks >= 0)
+    picks = [recording.neurons[n] for n in trace.picks[rows]]
     panel.add(
         x=trace.picks[rows],
         y=rows + 1,
-        text=[theme.plain(recording.neurons[n]) for n in trace.picks[rows]],
+        text=[theme.plain(neuron) for neuron in picks],
         mode="markers",
         marker={
             "symbol": "triangle-up" if verb == "added" else "triangle-down",
@@ -149,6 +172,14 @@ def _draw_map(
         },
         hovertemplate=f"Neuron %{{text}} {verb}<extra></extra>",
         name=f"Neuron {verb}",
+        meta=table(
+            {
+                "series": f"{title}: chosen",
+                "size": rows + 1,
+                moved: picks,
+                "performance": trace.scores[rows, trace.picks[rows]],
+            }
+        ),
         showlegend=True,
     )
     _mark_answer(panel, recording, result)
@@ -159,6 +190,12 @@ def _block_maxima(scores: np.ndarray, step: int) -> np.ndarray:
     for axis in (0, 1):
         scores = np.fmax.reduceat(scores, np.arange(0, scores.shape[axis], step), axis=axis)
     return scores
+
+
+def _block_names(names: Sequence[Any], step: int) -> list[Any]:
+    """A name for each row or column of `_block_maxima`."""
+    blocks = (names[first : first + step] for first in range(0, len(names), step))
+    return [f"{block[0]} to {block[-1]}" if len(block) > 1 else block[0] for block in blocks]
 
 
 def _mark_answer(panel: Panel, recording: Recording, result: SummedPopulationResult) -> None:
@@ -185,6 +222,15 @@ def _brute_force(
         fillcolor="rgba(0,114,178,0.15)",
         hoverinfo="skip",
         name="± one standard deviation",
+        meta=table(
+            {
+                "series": "All sets of its size",
+                "size": sizes,
+                "mean performance": mean,
+                "standard deviation": deviation,
+                "worst performance": trace.worst[known],
+            }
+        ),
         showlegend=True,
     )
     for name, values, dash in (("Mean", mean, "solid"), ("Worst", trace.worst[known], "dot")):
@@ -219,6 +265,8 @@ def _annealing(grid: Grid, trace: AnnealingTrace) -> dict[str, Any]:
             name=name,
             showlegend=True,
         )
+    walk = {"step": drawn("x"), "performance": drawn("y", before=1), "temperature": drawn("y")}
+    grid.traces[-1]["meta"] = table({"series": "The walk", **walk})
     temperature = {"overlaying": "y", "anchor": "x", "side": "right", "type": "log", "nticks": 5}
     return {
         "yaxis9": temperature
@@ -238,6 +286,14 @@ def _auto(grid: Grid, trace: AutoTrace) -> dict[str, Any]:
         marker={"symbol": "diamond", "size": 6},
         hovertemplate="%{y:.4f} after %{x:,} sets<br>by %{text}<extra></extra>",
         name="Best so far",
+        meta=table(
+            {
+                "series": "Best so far",
+                "sets scored": trace.evaluated,
+                "move": trace.moves,
+                "performance": trace.performance,
+            }
+        ),
         showlegend=True,
     )
     return {}

@@ -9,6 +9,7 @@ from ..base.arrays import FloatArray
 from ..recording.counts import binned_trains
 from ..recording.window import Window
 from .panels import Panel
+from .tables import Columns, cell_table, drawn, spike_table
 
 _MOST_TICKS_A_ROW = 250
 _MOST_TICKS = 15_000
@@ -32,9 +33,14 @@ def draw_ticks(
     rows: Sequence[float],
     colour: str,
     height: float = 0.8,
+    *,
+    labels: Columns,
     **trace: Any,
 ) -> None:
-    """All ticks are one broken line, which a browser draws far faster than markers."""
+    """All ticks are one broken line, which a browser draws far faster than markers.
+
+    `labels` name the trains in the figure's table.
+    """
     times = np.concatenate([np.empty(0), *trains])
     centres = np.repeat(np.asarray(rows, dtype=np.float32), [len(train) for train in trains])
     ends = np.array([-height / 2, height / 2, np.nan], dtype=np.float32)
@@ -44,6 +50,7 @@ def draw_ticks(
         mode="lines",
         line={"color": colour, "width": 1.3 if len(times) < 60 * len(trains) else 0.8},
         hovertemplate=_TICK_HOVER,
+        meta=spike_table(labels, map(len, trains)),
         **trace,
     )
 
@@ -63,7 +70,9 @@ def with_quick_ticks(figure: Any) -> dict[str, Any]:
             path = "".join(f"M{time:.6f},{low:.3f}V{high:.3f}" for time, low, high in ticks)
             shape = {"type": "path", "path": path, "line": plain["line"]}
             axes = {"xref": trace.xaxis, "yref": trace.yaxis}
-            quick["layout"].setdefault("shapes", []).append(shape | axes)
+            shapes = quick["layout"].setdefault("shapes", [])
+            plain["meta"]["shape"] = len(shapes)  # where the table now finds the times
+            shapes.append(shape | axes)
             plain.update(x=[trace.x[0]], y=[trace.y[0]], hoverinfo="skip", hovertemplate=None)
     return quick
 
@@ -80,16 +89,18 @@ def draw_density(
     window: Window,
     colour: str,
     *,
+    labels: Columns,
     first_row: float = 0,
     row_step: float = 1,
     darkest: float | None = None,
 ) -> None:
     """Rows of `spike_rates`, from white for silence to `colour` at the rate `darkest`."""
     width = (window[1] - window[0]) / _DENSITY_BINS
+    centres = window[0] + width * (np.arange(_DENSITY_BINS) + 0.5)
     panel.add(
         type="heatmap",
         z=rates.astype(np.float32),
-        x0=window[0] + width / 2,
+        x0=centres[0],
         dx=width,
         y0=first_row,
         dy=row_step,
@@ -98,6 +109,8 @@ def draw_density(
         colorscale=[[0, "white"], [1, colour]],
         showscale=False,
         hovertemplate="%{z:.0f} Hz at %{x:.3f} s<extra></extra>",
+        hoverongaps=False,
+        meta=cell_table(labels, {"bin centre (s)": centres}, {"rate (Hz)": drawn("z")}),
     )
 
 

@@ -10,10 +10,12 @@ from ..recording import Recording
 from ..studies.when.results import TimeCourse
 from ..studies.when.sentences import marked, strongest_neurons
 from . import theme
+from .tables import cell_table, drawn, interval_columns, table
 from .validation import ACCURACY_AXIS, chance_line, shaded
 
 _NEURONS_SHOWN = 40
 _MARK_HEIGHT = 0.03
+_CENTRE = "window centre (s)"
 _BAR_ON_TOP = {"orientation": "h", "lenmode": "pixels", "len": 300, "ypad": 6, "tickformat": ".0%"}
 
 
@@ -49,6 +51,17 @@ def accuracy_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
         yaxis=ACCURACY_AXIS,
         shapes=[chance_line(result.chance), *_onset(recording)],
         legend={"traceorder": "normal"},
+        meta=table(
+            {
+                _CENTRE: times,
+                "accuracy": result.accuracy,
+                **interval_columns(*result.interval),
+                "95% of shuffles, low": result.null_range[0],
+                "95% of shuffles, high": result.null_range[1],
+                "chance": result.chance,
+                "beyond chance": result.significant,
+            }
+        ),
     )
 
 
@@ -69,6 +82,11 @@ def generalisation_over_time(recording: Recording, result: TimeCourse) -> go.Fig
         "colorbar": theme.colour_bar("", **_BAR_ON_TOP)
         | {"title": {"text": "Held-out accuracy", "side": "top"}},
         "hovertemplate": "Learned at %{y:.6~g} s, tested at %{x:.6~g} s: %{z:.0%}<extra></extra>",
+        "meta": cell_table(
+            {"learned at (s)": result.times},
+            {"tested at (s)": result.times},
+            {"accuracy": drawn("z")},
+        ),
     }
     square = {"constrain": "domain", "mirror": True}
     return theme.figure(
@@ -94,6 +112,14 @@ def neurons_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
         "colorscale": theme.PERFORMANCE_SCALE,
         "colorbar": theme.colour_bar("Variance explained", tickformat=".0%"),
         "hovertemplate": "Neuron %{text} at %{x:.6~g} s: %{z:.0%}<extra></extra>",
+        "meta": cell_table(
+            {"neuron": labels},
+            {_CENTRE: result.times},
+            {
+                "effect (share of variance)": drawn("z"),
+                "beyond chance": result.neuron_significant[shown],
+            },
+        ),
     }
     dots = {
         "x": result.times[windows],

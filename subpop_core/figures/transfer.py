@@ -7,6 +7,7 @@ from ..base.errors import InputError
 from ..recording import Recording
 from ..searches.mixed.results import MixedCodeResult
 from . import theme
+from .tables import accuracy_columns, table
 from .validation import ACCURACY_AXIS, chance_line, with_intervals
 
 
@@ -59,4 +60,15 @@ def transfer_accuracy(recording: Recording, result: MixedCodeResult) -> go.Figur
         },
         yaxis=ACCURACY_AXIS,
         shapes=[chance_line(result.transfer.chance)],
+        meta=table(
+            {
+                "learned where": [each.learned_where for each in both],
+                "tested where": [each.tested_where for each in both],
+                **accuracy_columns([each.accuracy for each in both]),
+                "accuracy, learned among the tested trials": [each.within for each in both],
+                "95% of shuffles, low": low,
+                "95% of shuffles, high": high,
+                "chance": [each.chance for each in both],
+            }
+        ),
     )

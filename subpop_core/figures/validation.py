@@ -12,6 +12,7 @@ from ..recording import Recording
 from ..recording.window import spoken_window
 from ..validation.results import Validation, WindowControl
 from . import theme
+from .tables import accuracy_columns, cell_table, drawn, table
 
 ACCURACY_AXIS = {
     "title": {"text": "Held-out accuracy"},
@@ -41,6 +42,7 @@ def null_distribution(recording: Recording, validation: Validation) -> go.Figure
         "width": spread / bins,
         "marker": {"color": theme.NON_CODING, "line": {"color": "white", "width": 0.5}},
         "hovertemplate": "%{y} shuffles near %{x:.3g}<extra></extra>",
+        "meta": table({"labels": "shuffled", test.statistic: test.null}),
     }
     truth = {
         "name": f"True labels ({spoken_p(test.p_value)})",
@@ -50,6 +52,7 @@ def null_distribution(recording: Recording, validation: Validation) -> go.Figure
         "line": {"color": theme.SELECTED, "width": 2.5},
         "marker": {"size": [0, 11], "symbol": "diamond", "opacity": 1},
         "hovertemplate": "True labels: %{x:.3g}<extra></extra>",
+        "meta": table({"labels": "true", test.statistic: [test.observed], "p-value": test.p_value}),
     }
     return theme.figure(
         [shuffles, truth],
@@ -80,6 +83,11 @@ def confusion(recording: Recording, validation: Validation) -> go.Figure:
         "zmax": 1,
         "colorscale": "Blues",
         "colorbar": theme.colour_bar("Share of the row's trials", tickformat=".0%"),
+        "meta": cell_table(
+            {"true stimulus": folds.stimuli},
+            {"decoded stimulus": folds.stimuli},
+            {"share of the true stimulus's trials": drawn("z")},
+        ),
         **cells,
     }
     axis = {"constrain": "domain", "showline": False, **theme.label_ticks(folds.stimuli, most=12)}
@@ -131,6 +139,14 @@ def selection_frequency(recording: Recording, validation: Validation) -> go.Figu
             "range": [-0.06 * folds.folds, 1.06 * folds.folds],
             "dtick": -(-folds.folds // 10),
         },
+        meta=table(
+            {
+                "neuron": labels,
+                "in the answer": selected[shown],
+                "folds that selected it": times[shown],
+                "folds": folds.folds,
+            }
+        ),
     )
 
 
@@ -138,11 +154,13 @@ def window_controls(recording: Recording, validation: Validation) -> go.Figure:
     """Held-out accuracy in the analysis window, before time zero, and in sliding windows."""
     folds, baseline = _cross_validation(validation), validation.baseline
     analysed = WindowControl(recording.window, folds.accuracy, validation.p_value)
-    traces = [_windows("Analysis window", [analysed], theme.SELECTED, "diamond")]
+    traces = [_windows("Analysis window", [analysed], folds.chance, theme.SELECTED, "diamond")]
     if baseline:
-        traces.append(_windows("Before time zero", [baseline], theme.OTHER, "square"))
+        traces.append(_windows("Before time zero", [baseline], folds.chance, theme.OTHER, "square"))
     if validation.sliding:
-        sliding = _windows("Sliding windows", list(validation.sliding), theme.INK, "circle")
+        sliding = _windows(
+            "Sliding windows", list(validation.sliding), folds.chance, theme.INK, "circle"
+        )
         band = sliding.pop("error_y")
         del sliding["error_x"]
         low, high = sliding["y"] - band["arrayminus"], sliding["y"] + band["array"]
@@ -205,19 +223,32 @@ def whiskers(below: Any, above: Any, colour: str, width: int = 5) -> dict[str, A
     }
 
 
-def _windows(name: str, controls: list[WindowControl], colour: str, symbol: str) -> dict[str, Any]:
+def _windows(
+    name: str, controls: list[WindowControl], chance: float, colour: str, symbol: str
+) -> dict[str, Any]:
     """A point at each window's middle, with a bar as wide as the window."""
     edges = np.array([control.window for control in controls])
     half = (edges[:, 1] - edges[:, 0]) / 2
+    accuracies = [control.accuracy for control in controls if control.accuracy]
     return {
         "name": name,
         "x": edges.mean(axis=1),
-        **with_intervals([c.accuracy for c in controls if c.accuracy], colour),
+        **with_intervals(accuracies, colour),
         "error_x": whiskers(half, half, colour, width=0),
         "mode": "markers",
         "marker": {"color": colour, "symbol": symbol, "size": 10},
         "text": [spoken_window(control.window) for control in controls],
         "hovertemplate": "%{text}: %{y:.0%}<extra></extra>",
+        "meta": table(
+            {
+                "window": name,
+                "start (s)": edges[:, 0],
+                "stop (s)": edges[:, 1],
+                **accuracy_columns(accuracies),
+                "chance": chance,
+                "p-value": [control.p_value for control in controls],
+            }
+        ),
     }
 
 

@@ -13,6 +13,7 @@ from ..validation.codes import ENOUGH
 from ..validation.results import CodeAccuracy, CodeComparison, RateOrTiming, Validation
 from . import theme
 from .panels import Grid, Panel
+from .tables import accuracy_columns, table
 from .validation import ACCURACY_AXIS, NO_FOLDS, chance_line, shaded, with_intervals
 
 _MOST_ON_LINEAR_AXIS = 24
@@ -36,6 +37,14 @@ def code_comparison(recording: Recording, validation: Validation) -> go.Figure:
             "textposition": "middle left" if shift < 0 else "middle right",
             "marker": {"color": colour, "symbol": symbol, "size": 11},
             "hovertemplate": f"{name}: %{{y:.0%}}<extra></extra>",
+            "meta": table(
+                {
+                    "code": names[: len(accuracies)],
+                    "neurons": name,
+                    **accuracy_columns(accuracies),
+                    "chance": validation.chance,
+                }
+            ),
         }
         for name, accuracies, shift, colour, symbol in (
             ("Selected in each fold", selected, -0.1, theme.SELECTED, "diamond"),
@@ -81,6 +90,13 @@ def timing_curve(timing: RateOrTiming, chance: float) -> go.Figure:
         xaxis={"title": {"text": "Finest bins"}, "tickvals": steps, "ticktext": names},
         yaxis=ACCURACY_AXIS,
         shapes=[chance_line(chance), counts],
+        meta=table(
+            {
+                "finest bins (s)": timing.bin_widths,
+                **accuracy_columns(timing.accuracies),
+                "chance": chance,
+            }
+        ),
     )
 
 
@@ -98,6 +114,18 @@ def accuracy_by_size(recording: Recording, validation: Validation) -> go.Figure:
         panel = grid.panel(0, column, x_axis, ACCURACY_AXIS | unlabelled)
         panel.title(title)
         _draw_sizes(panel, comparison, code, in_legend=not column, names_ring=code is ringed)
+        grid.traces[-1]["meta"] = table(
+            {
+                "code": title,
+                "neurons": comparison.sizes,
+                "accuracy, best first": code.best_first,
+                "accuracy, random neurons": code.random_mean,
+                "random, low": code.random_low,
+                "random, high": code.random_high,
+                "chance": validation.chance,
+                f"first to reach {ENOUGH:.0%} of all": comparison.sizes == code.needed,
+            }
+        )
         panel.shape(**chance_line(validation.chance, xref=f"{panel.x} domain"))
     return grid.figure()
 

@@ -28,7 +28,7 @@ def test_a_clicked_neuron_opens_and_its_figures_are_saved_for_a_paper(page, prob
     assert svg.get("width") == "89mm"
     assert "Rate (Hz)" in [text.text for text in svg.iterfind(".//{*}text")]
     with saved_figure(page, "one-neuron-tuning", "CSV").open(encoding="utf-8-sig") as file:
-        rates = {row["x_label"]: float(row["y"]) for row in csv.DictReader(file)}
+        rates = {row["stimulus"]: float(row["mean rate (Hz)"]) for row in csv.DictReader(file)}
     counts = {s: recording.select(["3"], [s]).spike_counts.mean() for s in recording.stimuli}
     assert rates == pytest.approx(counts)
 

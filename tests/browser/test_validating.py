@@ -95,6 +95,7 @@ def test_an_old_link_opens_the_validation_and_a_curve_opens_its_neuron(page, vis
     visitor.validated()
     page.goto(f"/runs/{run_id}#validation")
     expect(page.locator("#validation-verdict")).to_be_in_viewport()
-    curve = plotted(page, "run-best")[0]
+    # The bands come first, and plotly names them "trace 0" and so on.
+    curve = next(t for t in plotted(page, "run-best") if not t["name"].startswith("trace"))
     click_at(page, "run-best", curve["x"][5], curve["y"][5])
     page.wait_for_url(re.compile(r"/neurons/.*neuron=[123]&"))

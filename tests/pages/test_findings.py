@@ -45,7 +45,8 @@ def test_one_button_runs_everything_with_the_page_closed(visitor, tmp_path):
     assert f"decode {percent(check.accuracy)} of held-out trials; chance is 50%." in headline
     assert f"{spoken_p(check.p_value)}. {check.significance.explanation}" in visitor.text()
     assert "timing is not shown to add" in visitor.text("run-verdict")
-    drawn = {trace["customdata"][0] for trace in visitor.figure("run-best")["data"]}
+    curves = [trace for trace in visitor.figure("run-best")["data"] if "fill" not in trace]
+    drawn = {curve["customdata"][0] for curve in curves}
     assert drawn == {0, 1, 2}
     assert not visitor.has("validation-null")
     assert visitor.open(f"{address}?tab=checks").has("validation-null")

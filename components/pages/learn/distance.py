@@ -10,6 +10,7 @@ from subpop_core.distances.api import DistanceProfile
 from subpop_core.figures import spikes, theme
 from subpop_core.figures.exploring import draw_profile, profile_axis
 from subpop_core.figures.panels import Grid
+from subpop_core.figures.tables import table
 from subpop_core.simulation.trains import poisson_train
 
 from ...server.context import my_work
@@ -141,7 +142,11 @@ def _figure(trains: Trains, course: DistanceProfile) -> Any:
         line = {"color": theme.stimulus_colour(row), "width": 1, "dash": "dot"}
         path = "".join(f"M{float(time)},0V1" for time in train)
         panel.shape(type="path", path=path, line=line, opacity=0.45, layer="below")
-    return grid.figure().update_layout(margin=_MARGINS)
+    names = [name for name, train in zip("AB", trains, strict=True) for _ in train]
+    times = [float(time) for train in trains for time in train]
+    return grid.figure(meta=table({"train": names, "time (s)": times})).update_layout(
+        margin=_MARGINS
+    )
 
 
 def _answer(train: list[float]) -> str:

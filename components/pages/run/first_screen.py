@@ -162,7 +162,8 @@ def _responses(run_id: str, neurons: list[str]) -> Any:
     return [
         html.H2(title),
         html.P(
-            "By stimulus, the preferred one thick. Click a curve to see its neuron.",
+            "Mean ± standard error by stimulus, the preferred one thick. "
+            "Click a curve to see its neuron.",
             className="muted",
         ),
         widgets.graph(best_responses(load(run_id)[0], neurons), "run-best", title),
