@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -9,20 +10,25 @@ import pytest
 from scipy.special import logsumexp
 
 import subpop_core as subpop
+from benchmarks.mixed_ranking import outcome
+from benchmarks.ranking_cases import Cell
 from subpop_core import InputError, Recording
+from subpop_core.base.wording import spoken_width
 from subpop_core.decoding.discriminant import Discriminant
 from subpop_core.decoding.features import Features
+from subpop_core.decoding.read_out import Templates
 from subpop_core.execution.control import Control
 from subpop_core.inference.design import Design
 from subpop_core.inference.folds import stratified_folds
 from subpop_core.searches.checking import Question
 from subpop_core.searches.mixed import ranking, sentences
-from subpop_core.searches.mixed.evidence import Evidence, _between
+from subpop_core.searches.mixed.check import Evidence, _between
 from subpop_core.searches.mixed.kind import MIXED_CODE
 from subpop_core.searches.mixed.pools import Lines
 from subpop_core.searches.summed.sizes import SummedSizes
 from subpop_dashboard.kinds.catalog import view_of
 from subpop_dashboard.report.result_json import result_record
+from tests.same_results import assert_same_result
 
 MIXED = subpop.simulate("mixed", 1, noise=0.3)
 
@@ -81,9 +87,11 @@ def test_neurons_that_are_merely_alike_are_no_pool_but_stand_in_for_each_other()
 
 def test_the_ranking_is_forward_selection_on_the_log_loss():
     recording = poisson(np.random.default_rng(1).uniform(4, 9, (6, 3)), [0, 1, 2, 2] * 7)
-    labels, everyone = recording.trial_stimuli, np.arange(recording.n_trials)
+    labels = recording.trial_stimuli
     discriminant = Discriminant.of(Features.of(recording), labels)
-    votes, order = ranking._TEMPER * discriminant.left_out_votes(slice(None), everyone), []
+    calibrated, order = ranking.Votes(discriminant), []
+    votes = np.array([calibrated.of([line]) for line in range(6)])
+    votes = votes[:, np.argsort(np.argsort(labels, kind="stable"))]  # they are held by stimulus
 
     def loss(lines):
         losses = logsumexp(votes[lines].sum(axis=0), axis=1)
@@ -96,6 +104,88 @@ def test_the_ranking_is_forward_selection_on_the_log_loss():
         discriminant, ranking.Votes(discriminant), Lines(6, ()), silent, None
     )
     assert found.neurons.tolist() == order
+
+
+def test_each_line_is_weighted_so_that_its_odds_come_true():
+    """Votes of a Gaussian d′ = 2 are true log odds, so inflated ones need the inverse weight."""
+    honest = np.random.default_rng(0).normal(-2, 2, 20_000)
+    votes = np.array([np.c_[0 * honest, factor * honest] for factor in (1, 3, 11)], np.float32)
+    weights = ranking._best_weights(votes, np.ones(len(honest)))
+    assert weights == pytest.approx([1, 1 / 3, 1 / 11], rel=0.1)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        Cell(20, "dense", "brief", "shared gain"),
+        Cell(8, "dense", "brief", "bursts"),
+        Cell(8, "dense", "sustained", "binned times"),
+    ],
+    ids=str,
+)
+def test_the_best_neurons_beat_random_ones_and_match_those_of_the_largest_effect(cell):
+    found = outcome(cell, seed=0)
+    assert found.best_first > max(found.random + 0.02, found.by_effect - 0.03)
+
+
+def test_one_neuron_is_the_answer_where_more_add_nothing():
+    found = subpop.mixed_code(poisson([[5, 22]] * 2 + [[8, 11]] * 12, [0, 1] * 50))
+    assert found.neurons in {("1",), ("2",)}
+
+
+def test_many_weak_neurons_are_all_taken():
+    rates = 10 + 5 * np.eye(8)
+    assert len(subpop.mixed_code(poisson(rates, list(range(8)) * 40)).neurons) >= 7
+
+
+def test_random_neurons_have_the_mean_and_the_band_of_all_sets_of_their_size():
+    recording = poisson([[6, 6 + gap] for gap in np.geomspace(0.3, 9, 12)], [0, 1] * 40)
+    found = subpop.mixed_code(recording, pools=False)
+    folds, features = found._own_folds.folds, Features.of(recording)
+    sets, mismatch = [np.array(s) for s in combinations(range(12), 3)], np.zeros((220, 80, 2))
+    for fold, labels in enumerate(folds.training):
+        held_out = folds.fold_of == fold
+        mismatch[:, held_out] = Templates.of(features, labels).mismatches(
+            features.of_trials(held_out), sets
+        )
+    every, sample = (mismatch.argmin(axis=2) == folds.labels).mean(axis=1), found.curve.random[:, 2]
+    assert sample.mean() == pytest.approx(every.mean(), abs=0.02)
+    assert np.quantile(sample, [0.1, 0.9]) == pytest.approx(
+        np.quantile(every, [0.1, 0.9]), abs=0.04
+    )
+
+
+def test_the_neurons_that_code_too_are_those_of_the_one_test():
+    rates = 8 * np.exp(np.outer(np.linspace(0, 0.6, 14), [-1, 1]))
+    recording = poisson(rates, [0, 1] * 20)
+    found, coding = subpop.mixed_code(recording, seed=3), subpop.coding_neurons(recording, seed=3)
+    assert_same_result(found.coding, coding)
+    assert set(found.also_coding) == set(coding.discriminative) - set(found.neurons) != set()
+
+
+@pytest.mark.parametrize("size", [None, 17])
+def test_the_search_and_its_validation_give_one_accuracy_and_one_curve(size):
+    recording = poisson(np.random.default_rng(2).uniform(4, 7, (18, 3)), [0, 1, 2] * 10)
+    found = subpop.mixed_code(recording, size, seed=4)
+    check = subpop.validate(recording, found)
+    code, shared = check.codes.by_code["mixed-code"], np.isin(found.curve.sizes, check.codes.sizes)
+    assert found.performance == check.accuracy == code.selected.value
+    assert code.best_first.tolist() == found.curve.best_first[shared].tolist()
+    assert code.random_mean == pytest.approx(found.curve.random.mean(axis=0)[shared])
+    # A result that kept no folds is searched again, and with its seed comes to the same.
+    again = subpop.validate(recording, replace(found, _own_folds=None), seed=4)
+    assert again.accuracy == check.accuracy
+    assert again.codes.by_code["mixed-code"].random_mean.tolist() == code.random_mean.tolist()
+    assert subpop.validate(recording, found, folds=3).cross_validation.folds == 3
+
+
+def test_the_sentence_on_time_scales_gives_the_widths_of_the_table(result):
+    signal = np.zeros_like(result.profiles.signal)
+    signal[:, 3], signal[0, 5] = 1, 9
+    found = replace(result, profiles=replace(result.profiles, signal=signal))
+    rows = list(view_of(found).rows(MIXED, found))[1 : 1 + len(found.neurons)]
+    assert {row[-1] for row in rows} == {1 / 32, 1 / 8}
+    assert f"bins of {spoken_width(1 / 32)} to 125 ms" in sentences.time_scales(found)
 
 
 @pytest.mark.parametrize("jitter", [0, 2e-4])
@@ -113,7 +203,9 @@ def test_the_answer_allows_for_rare_stimuli():
     labels = np.random.default_rng(0).permutation([0] * 150 + [1] * 4 + [2] * 2).tolist()
     found = subpop.mixed_code(poisson([[5, 5, 5]], labels), pools=False)
     assert found.curve.luck == pytest.approx(1.96 * (2 * (1 / 150 + 1 / 4) / 16) ** 0.5, rel=0.01)
-    assert "not clearly above chance" in sentences.answer(replace(found, performance=0.8))
+    assert "not clearly above chance" in sentences.answer(found)
+    older = replace(found, performance=0.8, _own_folds=None)
+    assert "not clearly above chance" in sentences.answer(older)
     assert "too few trials or blocks to hold any out: '2'" in " ".join(found.notes)
 
 
@@ -164,9 +256,11 @@ def test_held_out_labels_cannot_influence_any_choice():
 
     true = run(recording, folds)
     false = run(replace(recording, trial_stimuli=labels), replace(folds, labels=labels))
-    first, second = true.selections[0], false.selections[0]
-    assert first.lines.pools == second.lines.pools == ((0, 1, 2),)
-    assert (first.size, first.ranking.tolist()) == (second.size, second.ranking.tolist())
+    assert true.search.lines[0] == false.search.lines[0] == Lines(7, ((0, 1, 2),))
+    assert true.search.curves[0].tolist() == false.search.curves[0].tolist()
+    first, second = (found.search.decode(Control(1)).selections[0] for found in (true, false))
+    assert first.size == second.size
+    assert first.ranking.neurons.tolist() == second.ranking.neurons.tolist()
     assert np.array_equal(true.held_out.mismatch[held_out], false.held_out.mismatch[held_out])
     assert not np.allclose(true.held_out.mismatch[~held_out], false.held_out.mismatch[~held_out])
 

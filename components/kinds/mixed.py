@@ -33,7 +33,8 @@ class MixedView(View):
             "Accuracy by the number of neurons",
             "Where the curve levels off, more neurons add little. The band is what neurons picked "
             "at random decode (the middle 80%), and the dotted line is chance. The neurons were "
-            "ranked without the trials that they decode here.",
+            "ranked without the trials that they decode here. The ring can lie a little off the "
+            "curve, because the number of neurons was chosen without those trials too.",
             figures.mixed_sizes,
             lambda _, result: sentences.sizes(result),
             section="The search",
@@ -103,6 +104,11 @@ class MixedView(View):
         )
         size = f"We kept the best {len(result.neurons):,} neurons."
         if settings.size is None:
+            size = (
+                "We kept the fewest neurons that reached 95% of all neurons' cross-validated score "
+                "above chance. For the accuracy, every choice was repeated within each fold."
+            )
+        if settings.size is None and not result.coding:  # an earlier release searched it
             size = (
                 "We kept the fewest neurons that came near the best leave-one-out likelihood "
                 "and near the accuracy of all in a cross-validation."

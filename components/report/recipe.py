@@ -55,7 +55,7 @@ def recipe(
         lines.append(_search(best, "result = "))
     lines.append("print(result.neurons, result.performance)" if winner(result) else "print(result)")
     if validation:
-        chosen = _changed(validation, skip=("search", "neurons", "design"))
+        chosen = _changed(validation, skip=("search", "neurons", "design", "own_folds"))
         lines += [_call("check = subpop.validate", _Name("recording"), _Name("result"), **chosen)]
         lines += ["print(check.verdict)"]
         own = getattr(best.settings, "shuffle", None)  # one flag serves the search and its check

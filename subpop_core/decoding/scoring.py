@@ -55,11 +55,9 @@ def beats_chance(right: FloatArray, folds: Folds, tries: int) -> bool:
     return bool(mean_accuracy(right, folds) > needed)
 
 
-def chance_margin(folds: Folds, scored: BoolArray) -> float:
-    """Return the half-width of the range around chance that holds 95% of accuracies on the `scored`
-    trials if nothing codes.
-    """
-    weights = folds.weights * scored / folds.weights[scored].sum()
+def chance_margin(folds: Folds) -> float:
+    """Return the half-width of the range around chance that holds 95% of accuracies on noise."""
+    weights = folds.weights
     squares = max(DEPENDENCE * (weights**2).sum(), (_by_block(weights, folds) ** 2).sum())
     return Z_95 * math.sqrt(folds.chance * (1 - folds.chance) * squares)
 

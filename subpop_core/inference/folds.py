@@ -9,6 +9,8 @@ from ..base.arrays import FloatArray, IntArray
 from ..recording import Recording
 from .design import Design
 
+FOLDS = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Folds:
@@ -49,6 +51,11 @@ class Folds:
         weights = np.zeros(len(self.labels))
         weights[held_out] = 1 / (len(sizes) * sizes[cell_of])
         return weights
+
+
+def folds_stream(seed: int) -> np.random.Generator:
+    """Return the random numbers that deal the folds of a search and of its validation alike."""
+    return np.random.default_rng([seed, *b"folds"])
 
 
 def stratified_folds(

@@ -51,9 +51,16 @@ def coding_neurons(
 
 
 def run(recording: Recording, settings: CodingSettings, control: Control) -> CodingResult:
-    started, alpha, seed = time.perf_counter(), settings.alpha, settings.seed
     _require_trials(recording)
-    design, response = Design.of(recording, settings.shuffle), Response.of(recording)
+    return run_tests(recording, Design.of(recording, settings.shuffle), settings, control)
+
+
+def run_tests(
+    recording: Recording, design: Design, settings: CodingSettings, control: Control
+) -> CodingResult:
+    """Test every neuron under a design that is built already, such as that of a search."""
+    started, alpha, seed = time.perf_counter(), settings.alpha, settings.seed
+    response = Response.of(recording)
     inside = replace(recording, surround=None)
 
     # A silent neuron cannot be a false discovery, so it does not raise the bar for the others.

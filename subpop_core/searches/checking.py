@@ -2,14 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.arrays import FloatArray, IntArray
 from ..base.wording import named_neurons
 from ..decoding.results import Significance
-from ..decoding.scoring import HeldOut, from_own_fold
+from ..decoding.scoring import HeldOut, from_own_fold, mean_accuracy
 from ..execution.control import Control
 from ..inference.design import Design
 from ..inference.folds import Folds
@@ -51,26 +51,54 @@ class Findings:
 
 
 @dataclass(frozen=True, eq=False)
-class HitsBySize:
-    """How far each held-out trial was decoded rightly, from ever more neurons.
+class BySize:
+    """Held-out accuracies from ever more neurons.
 
-    `best_first` is (sizes, trials), by each fold's own ranking; `random` (orders, sizes, trials).
+    `best_first` is (sizes,), by each fold's own ranking, and `random` is (samples, sizes).
+    `selected` is from each fold's answer, and `everything` has each trial's hit from all neurons.
     """
 
     selected: HeldOut
     best_first: FloatArray
     random: FloatArray
+    everything: FloatArray
 
     @classmethod
-    def of(cls, selected: HeldOut, by_order: FloatArray, folds: Folds) -> "HitsBySize":
-        """`by_order` is (orders, sizes, trials): each fold's ranking, then the random orders."""
-        return cls(
-            selected, from_own_fold(by_order.swapaxes(1, 2), folds).T, by_order[folds.count :]
-        )
+    def of(cls, selected: HeldOut, by_order: FloatArray, folds: Folds) -> "BySize":
+        """Score (orders, sizes, trials) hits: of each fold's ranking, then of random orders."""
+        best_first = from_own_fold(by_order.swapaxes(1, 2), folds).T
+        random = by_order[folds.count :]
+        accuracies = mean_accuracy(best_first, folds), mean_accuracy(random, folds)
+        return cls(selected, *accuracies, random[-1, -1])
+
+
+@dataclass(frozen=True, eq=False)
+class OwnFolds:
+    """A cross-validation that a search made itself, which its validation reports as it is.
+
+    No choice in it saw the trials that it scores. `sizes` include all of `compared_sizes`.
+    """
+
+    folds: Folds
+    sizes: IntArray
+    by_size: BySize
 
     @property
-    def everything(self) -> FloatArray:
-        return self.random[-1, -1]
+    def held_out(self) -> HeldOut:
+        return self.by_size.selected
+
+    def at(self, sizes: IntArray) -> BySize:
+        """Return the accuracies at only these of its sizes."""
+        found, kept = self.by_size, np.isin(self.sizes, sizes)
+        return replace(found, best_first=found.best_first[kept], random=found.random[:, kept])
+
+
+def compared_sizes(neurons: int) -> IntArray:
+    """Return the sizes of a curve by size: every one up to 16, then steps of a quarter."""
+    sizes = [1]
+    while sizes[-1] < neurons:
+        sizes.append(min(neurons, sizes[-1] + (1 if sizes[-1] < 16 else sizes[-1] // 4)))
+    return np.array(sizes)
 
 
 class Check(ABC):
@@ -97,9 +125,28 @@ class Check(ABC):
 
     def by_size(
         self, findings: Findings, sizes: IntArray, orders: IntArray, control: Control
-    ) -> HitsBySize | None:
+    ) -> BySize | None:
         """From what `run` found, and (orders, neurons) random orders. Only asked with folds."""
         return None
+
+
+class ReportedCheck(Check):
+    """The check of a search that cross-validated itself. Only its `test` is left to run."""
+
+    def __init__(self, test: Check, own: OwnFolds) -> None:
+        self._test, self._own = test, own
+        self.stage, self.stream = test.stage, test.stream
+
+    def work(self) -> float:
+        return self._test.work()
+
+    def run(self, rng: np.random.Generator, control: Control) -> Findings:
+        return replace(self._test.run(rng, control), held_out=self._own.held_out)
+
+    def by_size(
+        self, findings: Findings, sizes: IntArray, orders: IntArray, control: Control
+    ) -> BySize:
+        return self._own.at(sizes)
 
 
 def sparse_warnings(recording: Recording, neurons: Sequence[str], distance: str) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeVar
 from ..base.wording import named_neurons
 from ..execution.analysis import Analysis, Settings
 from ..recording import GroundTruth, Recording
-from .checking import Check, Findings, Question
+from .checking import Check, Findings, OwnFolds, Question
 
 
 class SearchResult(Protocol):
@@ -55,6 +55,10 @@ class SearchKind(Analysis[Settings, Result]):
 
     def rival(self, question: Question, distance: str) -> Check | None:
         """Plan to try this code beside the answer of another kind, on the same folds."""
+        return None
+
+    def own_folds(self, result: Result) -> OwnFolds | None:
+        """Return the cross-validation that the search made itself, if it made one."""
         return None
 
     def settings_as_run(self, recording: Recording, settings: Settings) -> Settings:

@@ -9,18 +9,16 @@ from ..base.wording import listed
 from ..decoding.read_out import require_room_to_decode
 from ..distances.performance import require_comparable_stimuli
 from ..inference.design import Design
-from ..inference.folds import Folds, stratified_folds
+from ..inference.folds import FOLDS, Folds, stratified_folds
 from ..recording import Recording
 from ..recording.sessions import recorded_in_blocks
-
-_FOLDS = 5
 
 
 def study_folds(recording: Recording, design: Design, rng: np.random.Generator) -> Folds:
     if len(recording.stimuli) < 2:
         require_comparable_stimuli(recording)
     require_room_to_decode(recording)
-    if folds := stratified_folds(recording, _FOLDS, rng, design):
+    if folds := stratified_folds(recording, FOLDS, rng, design):
         return folds
     counts = zip(recording.stimuli, recording.repetitions.tolist(), strict=True)
     raise InputError(

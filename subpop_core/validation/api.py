@@ -9,18 +9,19 @@ from typing import Any
 from ..base.errors import InputError
 from ..base.wording import duration
 from ..decoding.results import Accuracy, CrossValidation, Significance
+from ..decoding.scoring import HeldOut
 from ..distances.pace import seconds_here
 from ..distances.performance import require_comparable_stimuli
 from ..execution.analysis import Analysis
 from ..execution.control import Control, Progress
 from ..execution.stages import Stages
 from ..inference.design import Design
-from ..inference.folds import Folds, stratified_folds
+from ..inference.folds import Folds, folds_stream, stratified_folds
 from ..inference.shuffles import LEVEL
 from ..recording import Recording
 from ..recording.health.api import health
 from ..searches.catalog import kind_of
-from ..searches.checking import Check, Findings, Question
+from ..searches.checking import BySize, Check, Findings, OwnFolds, Question
 from ..searches.contract import SearchResult
 from . import cautions, results
 from .codes import CodesCheck, Kind
@@ -29,7 +30,7 @@ from .neuron_table import neuron_table
 from .pairings import PairingsCheck, pairing_warnings
 from .results import Validation
 from .rivals import planned_checks
-from .settings import ValidationSettings, followed_design, random_stream
+from .settings import ValidationSettings, followed_design, followed_folds, random_stream
 from .timing import TimingCheck
 from .verdicts import drift_verdict, health_verdict, verdict
 from .windows import WindowCheck, baseline_window, sliding_windows
@@ -59,7 +60,8 @@ def validate(
     Parameters
     ----------
     result : what a search gave for this recording.
-    seed : fixes the folds and shuffles.
+    seed : fixes the shuffles, and the folds. A mixed code has folds of its own, which are kept
+        unless `folds` or `shuffle` asks for others.
     folds : for cross-validation; fewer are used if a stimulus has fewer trials.
     sliding : also repeat the analysis in sliding windows, which takes several times as long.
     shuffle : what to shuffle and hold out, "blocks" or "trials". "auto" follows the search's own
@@ -166,6 +168,10 @@ class Validating(Analysis[ValidationSettings, Validation]):
     stored = {
         "validation-settings": ValidationSettings,
         "validation": Validation,
+        "own-folds": OwnFolds,
+        "folds": Folds,
+        "held-out": HeldOut,
+        "by-size": BySize,
         "significance": Significance,
         "accuracy": Accuracy,
         "cross-validation": CrossValidation,
@@ -201,10 +207,11 @@ class _Plan:
     def of(cls, recording: Recording, settings: ValidationSettings) -> "_Plan":
         require_comparable_stimuli(recording)
         search = settings.search
-        design, rng = followed_design(recording, settings), random_stream(settings, "folds")
-        folds = stratified_folds(recording, settings.folds, rng, design)
+        design, rng = followed_design(recording, settings), folds_stream(settings.seed)
+        own = followed_folds(settings, design)
+        folds = own.folds if own else stratified_folds(recording, settings.folds, rng, design)
         question = Question(recording, design, folds, settings.neurons)
-        checks, left_out = planned_checks(question, search)
+        checks, left_out = planned_checks(question, search, own)
         codes = CodesCheck.planned(checks, folds, recording.n_neurons, left_out) if folds else None
         before = baseline_window(recording)
         windows = [WindowCheck(question, before, search, tested=True)] if before else []

@@ -10,7 +10,7 @@ from ..base.arrays import IntArray
 from ..decoding import scoring
 from ..execution.stages import Stages
 from ..inference.folds import Folds
-from ..searches.checking import Check, Findings, HitsBySize
+from ..searches.checking import BySize, Check, Findings, compared_sizes
 from ..searches.contract import SearchKind
 from .code_verdicts import (
     Code,
@@ -45,7 +45,7 @@ class CodesCheck:
         neurons: int,
         left_out: tuple[Kind, ...] = (),
     ) -> "CodesCheck":
-        sizes = _sizes(neurons)
+        sizes = compared_sizes(neurons)
         orders = min(check.affordable_orders(sizes) for check in checks.values())
         return cls(checks, folds, sizes, orders, left_out)
 
@@ -59,9 +59,9 @@ class CodesCheck:
         orders = rng.permuted(np.tile(np.arange(neurons), (self.orders, 1)), axis=1)
         for kind, check in self.checks.items():
             part = stages.next("Comparing the codes", check.size_work(self.sizes, self.orders))
-            if hits := check.by_size(findings[kind], self.sizes, orders, part):
-                ways = hits.selected.hits(self.folds), hits.everything
-                codes.append(Code(kind, self._accuracy(hits), ways))
+            if by_size := check.by_size(findings[kind], self.sizes, orders, part):
+                ways = by_size.selected.hits(self.folds), by_size.everything
+                codes.append(Code(kind, self._accuracy(by_size), ways))
         supported, verdict, others = "not-compared", "", codes
         if sum(code.kind.in_paper for code in codes) == 2:
             (supported, verdict), others = code_verdict(codes, self.folds), codes[2:]
@@ -82,28 +82,19 @@ class CodesCheck:
             tuple(kind.code for kind in self.left_out),
         )
 
-    def _accuracy(self, hits: HitsBySize) -> CodeAccuracy:
-        folds = self.folds
-        best_first = scoring.mean_accuracy(hits.best_first, folds)
-        random = scoring.mean_accuracy(hits.random, folds)
-        everything = scoring.accuracy(hits.everything, folds)
+    def _accuracy(self, by_size: BySize) -> CodeAccuracy:
+        folds, selected = self.folds, by_size.selected
+        best_first, random = by_size.best_first, by_size.random
+        everything = scoring.accuracy(by_size.everything, folds)
         enough = self.sizes[np.argmax(best_first >= ENOUGH * everything.value - 1e-9)]
         return CodeAccuracy(
-            selected=hits.selected.accuracy(folds),
+            selected=selected.accuracy(folds),
             everything=everything,
-            selection=hits.selected.selection,
-            selected_size=float(hits.selected.members.sum(axis=1).mean()),
+            selection=selected.selection,
+            selected_size=float(selected.members.sum(axis=1).mean()),
             best_first=best_first,
             random_mean=random.mean(axis=0),
             random_low=np.quantile(random, 0.1, axis=0),
             random_high=np.quantile(random, 0.9, axis=0),
             needed=int(enough) if everything.low > folds.chance else None,
         )
-
-
-def _sizes(neurons: int) -> IntArray:
-    """Every size up to 16, then steps of a quarter."""
-    sizes = [1]
-    while sizes[-1] < neurons:
-        sizes.append(min(neurons, sizes[-1] + (1 if sizes[-1] < 16 else sizes[-1] // 4)))
-    return np.array(sizes)

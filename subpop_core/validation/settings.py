@@ -7,8 +7,10 @@ import numpy as np
 
 from ..base.checks import check_count
 from ..inference.design import Design, check_shuffle
+from ..inference.folds import FOLDS
 from ..recording import Recording
 from ..searches.catalog import kind_of
+from ..searches.checking import OwnFolds
 from ..searches.contract import SearchResult
 
 
@@ -16,17 +18,18 @@ from ..searches.contract import SearchResult
 class ValidationSettings:
     """The settings of the search to repeat, and the neurons that it found.
 
-    With a `shuffle` of "auto", a search that has that setting itself decides. `design` is
-    the search's own, if it kept one.
+    With a `shuffle` of "auto", a search that has that setting itself decides. `design` and
+    `own_folds` are the search's own, if it kept them.
     """
 
     search: Any
     neurons: tuple[str, ...]
     seed: int = 0
-    folds: int = 5
+    folds: int = FOLDS
     sliding: bool = False
     shuffle: str = "auto"
     design: Design | None = field(default=None, repr=False, compare=False)
+    own_folds: OwnFolds | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_count("seed", self.seed)
@@ -35,8 +38,9 @@ class ValidationSettings:
 
     @classmethod
     def of(cls, result: SearchResult, **settings: Any) -> "ValidationSettings":
-        search, design = kind_of(result).settings_to_repeat(result), getattr(result, "design", None)
-        return cls(search, result.neurons, design=design, **settings)
+        kind = kind_of(result)
+        settings |= {"design": getattr(result, "design", None), "own_folds": kind.own_folds(result)}
+        return cls(kind.settings_to_repeat(result), result.neurons, **settings)
 
 
 def random_stream(settings: ValidationSettings, purpose: str) -> np.random.Generator:
@@ -60,3 +64,11 @@ def followed_design(recording: Recording, settings: ValidationSettings) -> Desig
     ):
         return own
     return Design.of(recording, shuffle)
+
+
+def followed_folds(settings: ValidationSettings, design: Design) -> OwnFolds | None:
+    """Return the search's own cross-validation, unless other folds or blocks were asked for."""
+    own = settings.own_folds
+    if own and settings.folds == FOLDS and own.folds.design.digest() == design.digest():
+        return own
+    return None

@@ -15,7 +15,7 @@ from ...execution.control import Control
 from ...inference.folds import Folds
 from ...inference.shuffles import SHUFFLES, TIE, share_at_least
 from ...recording import Recording
-from ..checking import Check, Findings, HitsBySize, NeuronTests, Question
+from ..checking import BySize, Check, Findings, NeuronTests, Question
 from .permutation import PermutationTest, permutation_nanoseconds, shuffles_for
 from .rank_sum import RankSumTest, rank_sum_nanoseconds
 from .scan import Measure, matrices_nanoseconds, scan_neurons
@@ -86,14 +86,14 @@ class LinesCheck(Check):
 
     def by_size(
         self, findings: Findings, sizes: IntArray, orders: IntArray, control: Control
-    ) -> HitsBySize:
+    ) -> BySize:
         assert isinstance(findings, _LinesInFolds) and findings.held_out and self.folds
         hits = []
         for order in (*findings.ranking, *orders):
             groups = np.split(order, sizes[:-1])
             sums = accumulate(findings.mismatch[group].sum(axis=0) for group in groups)
             hits.append([scoring.hits(summed, self.folds) for summed in sums])
-        return HitsBySize.of(findings.held_out, np.array(hits), self.folds)
+        return BySize.of(findings.held_out, np.array(hits), self.folds)
 
     def _permutation_test(self, labels: IntArray, rng: np.random.Generator) -> PermutationTest:
         return PermutationTest.of(labels, self._shuffles, rng, self._design)

@@ -1,37 +1,33 @@
 """The mixed code's p-value and cross-validation. Each fold is searched from the start."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.arrays import FloatArray, IntArray
-from ...decoding import scoring
+from ...base.arrays import Float32Array, FloatArray, IntArray
+from ...compiled.kernels import kernel
 from ...decoding.discriminant import Discriminant
-from ...decoding.features import SCALES, Features
-from ...decoding.read_out import Templates, fit_work, within_memory
+from ...decoding.features import Features, variance_stabilised
 from ...decoding.results import Significance
-from ...decoding.scoring import HeldOut
+from ...decoding.time_scales import by_scale, cosines
 from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
 from ...execution.stages import Stages
-from ...inference.folds import Folds
 from ...inference.shuffles import SHUFFLES, share_at_least
-from ..checking import Check, Findings, HitsBySize, NeuronTests, Question
-from .evidence import Evidence, evidence_work
+from ..checking import BySize, Check, Findings, NeuronTests, Question
 from .ranking import Votes
 from .search import require_room
-from .selection import Selection, Trials, select, selection_work, trying_work
+from .selection import FoldSearch, Trials, by_size_work, folds_work
 from .settings import MixedCodeSettings
+from .sizes import RandomSets
 
-_ORDERS_WORK = 1.5  # that random orders may take, unless the fewest take more
-_FEWEST_ORDERS = 3
+_ADDITIONS_A_TASK = 1e8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Selections(Findings):
-    features: Features
-    selections: list[Selection]
+class _Searched(Findings):
+    trials: Trials
+    search: FoldSearch
 
 
 class MixedCheck(Check):
@@ -43,8 +39,7 @@ class MixedCheck(Check):
         self._shape = recording.n_neurons, recording.n_trials, len(recording.stimuli)
 
     def work(self) -> float:
-        count = self.question.folds.count if self.question.folds else 0
-        return self._test_work() + count * (self._fold_work() + fit_work(*self._shape, SCALES))
+        return self._test_work() + self._folds_work()
 
     def run(self, rng: np.random.Generator, control: Control) -> Findings:
         question, folds, stages = self.question, self.question.folds, Stages(control, self.work())
@@ -53,47 +48,30 @@ class MixedCheck(Check):
             found = self._test(trials, rng, stages.next("Shuffling", self._test_work()))
         if not folds:
             return found
-        selections = [
-            select(trials.among(labels >= 0), self.settings, stages.next("", self._fold_work()))
-            for labels in folds.training
-        ]
-        answers = [[each.ranking[: each.size]] for each in selections]
-        part = stages.next("Decoding", stages.total - stages.done)
-        [mismatch] = _in_folds(_mismatches, trials.features, folds, selections, answers, part)
-        members = np.array([np.isin(np.arange(self._shape[0]), answer) for answer in answers])
-        accuracy = float(scoring.mean_accuracy(scoring.hits(mismatch, folds), folds))
-        held_out = HeldOut(members, mismatch, accuracy, "what each adds to the decoding")
-        found = replace(found, held_out=held_out)
-        return _Selections(**vars(found), features=trials.features, selections=selections)
+        part = stages.next("", self._folds_work())
+        search = FoldSearch.of(trials, self.settings, folds, part.part(0, 0.7, ""))
+        found = replace(found, held_out=search.decode(part.part(0.7, 1, "")).held_out)
+        return _Searched(**vars(found), trials=trials, search=search)
 
     def size_work(self, sizes: IntArray, orders: int) -> float:
         assert self.question.folds
-        trying = trying_work(self.question.recording, sizes) * (1 + self._orders(sizes, orders))
-        return self.question.folds.count * (fit_work(*self._shape, SCALES) + trying)
+        return by_size_work(self.question.recording, self.settings, self.question.folds.count)
 
     def by_size(
         self, findings: Findings, sizes: IntArray, orders: IntArray, control: Control
-    ) -> HitsBySize:
-        assert isinstance(findings, _Selections) and findings.held_out and self.question.folds
-        orders, selections = orders[: self._orders(sizes, len(orders))], findings.selections
-        sets = [
-            [order[:k] for order in (each.ranking, *orders) for k in sizes] for each in selections
-        ]
-        hits = _in_folds(_hits, findings.features, self.question.folds, selections, sets, control)
-        hits = hits.reshape(1 + len(orders), len(sizes), -1)
-        return HitsBySize(findings.held_out, hits[0], hits[1:])
-
-    def _orders(self, sizes: IntArray, most: int) -> int:
-        """It takes fewer than it is offered, so as not to change what the other codes get."""
-        assert self.question.folds
-        each = self.question.folds.count * trying_work(self.question.recording, sizes)
-        return min(most, max(_FEWEST_ORDERS, int(_ORDERS_WORK / each)), 10)
+    ) -> BySize:
+        """Return the curve as the search draws it, with its own random sets and not `orders`."""
+        assert isinstance(findings, _Searched)
+        random = RandomSets.of(findings.trials.features, findings.trials.labels, self.settings)
+        own, _ = findings.search.by_size(random, control)
+        return own.at(sizes)
 
     def _test_work(self) -> float:
-        return evidence_work(*self._shape, SHUFFLES) if self.question.tested else 0.0
+        return _evidence_work(*self._shape, SHUFFLES) if self.question.tested else 0.0
 
-    def _fold_work(self) -> float:
-        return 0.8 * selection_work(self.question.recording, self.settings)
+    def _folds_work(self) -> float:
+        count = self.question.folds.count if self.question.folds else 0
+        return folds_work(self.question.recording, self.settings, count)
 
     @one_blas_thread()
     def _test(self, trials: Trials, rng: np.random.Generator, control: Control) -> Findings:
@@ -116,41 +94,89 @@ class MixedCheck(Check):
         return Findings(significance, None, NeuronTests(alone, evidence.corrected_p_values))
 
 
-_Shared = tuple[Features, Folds]
-_Task = tuple[int, Selection, list[IntArray]]
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """How well each neuron separates the stimuli, under the true labels and under shuffles.
+
+    `scores` is (labellings, neurons), with the true labels first. Each neuron's are standardised.
+    """
+
+    scores: FloatArray
+
+    @classmethod
+    def of(cls, features: Features, labellings: IntArray, control: Control) -> "Evidence":
+        neurons, scores = len(features.counts), []
+        step = max(
+            1, min(32, int(_ADDITIONS_A_TASK / (labellings.size * features.counts.shape[2])))
+        )
+        tasks = [slice(first, first + step) for first in range(0, neurons, step)]
+        with control.workers((features, labellings)) as workers:
+            for answer in workers.map(_scores, tasks):
+                scores += answer
+                control.report(Progress(len(scores) / neurons, "Shuffling the labels"))
+        return cls(np.array(scores).T)
+
+    @property
+    def corrected_p_values(self) -> FloatArray:
+        return share_at_least(self.scores.max(axis=1), self.scores[0])
+
+    def of_best_sets(self, most: int, among: IntArray) -> tuple[float, FloatArray]:
+        """Return the joint z-score of the neurons `among`, and its null distribution.
+
+        The score is that of the best 1, 2, 4, … `most` neurons, at the number where it is highest.
+        The null distribution takes the best of all neurons under each labelling. The score cannot
+        exceed the true labels' entry of it, so the test allows for however those neurons were
+        chosen.
+        """
+        most = min(most, self.scores.shape[1])
+        counts = np.unique(np.minimum(2 ** np.arange(most.bit_length() + 1), most))
+        sums = -np.sort(-self.scores, axis=1).cumsum(axis=1)[:, counts - 1]
+        centre, spread = sums.mean(axis=0), sums.std(axis=0) + 1e-9
+        own = -np.sort(-self.scores[0, among]).cumsum()
+        fits = counts <= len(among)
+        observed = ((own[counts[fits] - 1] - centre[fits]) / spread[fits]).max()
+        return float(observed), ((sums - centre) / spread).max(axis=1)
 
 
-def _in_folds(
-    function: Callable[[_Shared, _Task], FloatArray],
-    features: Features,
-    folds: Folds,
-    selections: list[Selection],
-    sets: list[list[IntArray]],
-    control: Control,
-) -> FloatArray:
-    """(sets, trials, ...) for each trial, from its own fold's sets of neurons."""
-    parts = []
-    with within_memory(control, features, len(folds.stimuli)).workers((features, folds)) as workers:
-        for part in workers.map(function, zip(range(folds.count), selections, sets, strict=True)):
-            parts.append(part)
-            control.report(Progress(len(parts) / folds.count, "Decoding"))
-    found = np.zeros((len(sets[0]), len(folds.labels), *parts[0].shape[2:]))
-    for fold, part in enumerate(parts):
-        found[:, folds.fold_of == fold] = part
+def _evidence_work(neurons: int, trials: int, stimuli: int, shuffles: int) -> float:
+    return neurons * (3e-4 + 1e-9 * (1 + shuffles) * (8 * trials + 60 * stimuli + 400))
+
+
+@one_blas_thread()
+def _scores(shared: tuple[Features, IntArray], neurons: slice) -> list[FloatArray]:
+    """Return each neuron's score under each labelling, at its best time scale or range of them."""
+    features, labellings = shared
+    found = []
+    for counts in features.counts[neurons]:
+        x = variance_stabilised(counts.astype(np.float32)) @ cosines(counts.shape[1])
+        between = by_scale(_between(x - x.mean(axis=0), labellings, int(labellings.max()) + 1))
+        alone = _standard(np.cbrt(between))  # the cube root makes a sum of squares nearly normal
+        together = _standard(alone.cumsum(axis=1))
+        found.append(_standard(np.maximum(alone, together).max(axis=1)))
     return found
 
 
-def _mismatches(
-    shared: _Shared, task: _Task, keep: Callable[[FloatArray], FloatArray] = np.asarray
-) -> FloatArray:
-    (features, folds), (fold, selection, sets) = shared, task
-    features = selection.lines.features(features)
-    templates, held_out = Templates.of(features, folds.training[fold]), folds.fold_of == fold
-    lines = map(selection.lines.reading, sets)
-    return templates.mismatches(features.of_trials(held_out), lines, keep)
+def _standard(values: FloatArray) -> FloatArray:
+    """Standardise values over the labellings. What differs only by rounding becomes zero."""
+    spread = values.std(axis=0)
+    return (values - values.mean(axis=0)) / np.where(spread > 1e-4, spread, np.inf)
 
 
-def _hits(shared: _Shared, task: _Task) -> FloatArray:
-    truth = shared[1].labels[shared[1].fold_of == task[0]]
-    every = np.arange(len(truth))
-    return _mismatches(shared, task, lambda mismatch: scoring.guesses(mismatch)[every, truth])
+@kernel
+def _between(x: Float32Array, labellings: IntArray, stimuli: int) -> FloatArray:
+    """Return (labellings, cosines) sums of squares between stimuli, of centred trials `x`."""
+    between = np.zeros((len(labellings), x.shape[1]))
+    sums, counts = np.empty((stimuli, x.shape[1]), np.float32), np.empty(stimuli)
+    for row in range(len(labellings)):
+        sums[:], counts[:] = 0, 0
+        for trial in range(len(x)):
+            stimulus = labellings[row, trial]
+            counts[stimulus] += 1
+            into, values = sums[stimulus], x[trial]
+            for cosine in range(len(values)):
+                into[cosine] += values[cosine]
+        for stimulus in range(stimuli):
+            weight, into, total = 1 / counts[stimulus], sums[stimulus], between[row]
+            for cosine in range(len(into)):
+                total[cosine] += weight * into[cosine] * into[cosine]
+    return between

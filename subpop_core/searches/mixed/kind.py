@@ -4,14 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from ...recording import GroundTruth, Recording
-from ..checking import Check, Question
+from ..checking import Check, OwnFolds, Question
 from ..contract import SearchKind
 from . import search, sentences
 from .check import MixedCheck
 from .results import LineProfiles, Training
 from .results import MixedCodeResult as Result
-from .selection import SizeCurve
 from .settings import MixedCodeSettings as Settings
+from .sizes import SizeCurve
 from .transfer import Transfer, spoken_evidence, spoken_transfer
 
 
@@ -57,6 +57,9 @@ class MixedCode(SearchKind[Settings, Result]):
 
     def belongs(self, recording: Recording, result: Result) -> bool:
         return result._training.checksum == recording.checksum()
+
+    def own_folds(self, result: Result) -> OwnFolds | None:
+        return result._own_folds
 
     def check(self, question: Question, settings: Settings) -> Check:
         return MixedCheck(question, settings)

@@ -9,12 +9,14 @@ from ...base.checks import check_count
 from ...decoding.features import Features
 from ...decoding.read_out import Templates
 from ...inference.design import Design
+from ...neurons.results import CodingResult
 from ...recording import Recording
 from ...recording.window import Window
+from ..checking import OwnFolds
 from .pools import Lines
 from .read_out import ReadOut
-from .selection import SizeCurve
 from .settings import MixedCodeSettings
+from .sizes import SizeCurve
 from .transfer import Transfer
 
 
@@ -58,11 +60,13 @@ class MixedCodeResult:
     lines : the answer as tuples of neurons, best first. A pool has several.
     ranking : every neuron, best first. The answer is its beginning.
     pools : every pool that was found, whether the answer needs it or not.
-    also_coding : neurons that tell stimuli apart alone but were left out, best first.
+    also_coding : the discriminative neurons of `coding` that the answer leaves out, best first.
     stand_ins : for those of them that add little to the answer, the line that stands in.
-    performance : the accuracy at this size, on trials that the ranking did not see. The size was
-        chosen on the same trials, so `validate` has the figure to report.
-    curve : that accuracy at other sizes; None if no trial could be held out.
+    performance : the accuracy on held-out trials, with pools, ranking and size chosen anew in
+        each fold. `validate` reports the same figure. Without a `curve`, it is in sample.
+    curve : held-out accuracy by size, on the same folds; None if no trial could be held out.
+    coding : what `coding_neurons` gives with the same `seed` and `shuffle`. It is None in a
+        result that an earlier release stored.
     profiles : each line's time scales, and the stimulus pairs that it separates.
     transfer : with `test_where`, a code learned from the other trials and tested on those. It has
         `learned_where`, `tested_where`, `neurons`, `accuracy`, `chance` and `p_value`.
@@ -85,6 +89,8 @@ class MixedCodeResult:
     transfer: Transfer | None = None
     reverse_transfer: Transfer | None = None
     design: Design | None = field(default=None, repr=False)
+    coding: CodingResult | None = field(default=None, repr=False)
+    _own_folds: OwnFolds | None = field(default=None, repr=False)
 
     def predict(self, recording: Recording, size: int | None = None) -> tuple[str, ...]:
         """A stimulus label for each trial of another recording of these neurons.

@@ -10,28 +10,27 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.wording import capitalised, counted, listed, named_neurons
 from ...decoding.discriminant import Discriminant
-from ...decoding.features import SCALES
-from ...decoding.read_out import fit_work, require_room_to_decode
+from ...decoding.read_out import require_room_to_decode
+from ...decoding.scoring import chance_margin
 from ...distances.pace import seconds_here
 from ...distances.performance import require_comparable_stimuli
 from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
-from ...inference.corrections import benjamini_hochberg
 from ...inference.design import Design
-from ...inference.shuffles import LEVEL
+from ...inference.folds import FOLDS
+from ...neurons.api import CODING, run_tests
+from ...neurons.results import CodingSettings
 from ...recording import Recording
 from ...recording.sessions import pooling_notes
+from ..checking import OwnFolds
 from . import description
-from .evidence import Evidence, evidence_work
-from .pools import MOST_NEURONS
+from .pools import MOST_NEURONS, Lines
 from .ranking import Votes
 from .results import LineProfiles, MixedCodeResult, Training
-from .selection import Selection, Trials, select, selection_work
+from .selection import Selection, Trials, by_size_work, folds_work, select
 from .settings import MixedCodeSettings
+from .sizes import SizeCurve
 from .transfer import Sides, transfer_notes, transfers
-
-_SHUFFLES = 199
-_RANDOM_ORDERS = 2  # in each fold
 
 
 def mixed_code(
@@ -79,33 +78,33 @@ def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> 
         )
     started = time.perf_counter()
     trials = Trials.of(recording, Design.of(recording, settings.shuffle))
-    found = select(trials, settings, control.part(0, 0.8, "Choosing neurons"), _RANDOM_ORDERS)
-    labellings = trials.design.shuffled(
-        trials.labels, _SHUFFLES, np.random.default_rng(settings.seed)
+    found, own = select(
+        trials, settings, control.part(0, 0.7, "Choosing neurons"), with_random=True
     )
-    evidence = Evidence.of(trials.features, labellings, control.part(0.8, 0.95, "Testing neurons"))
-    left_out = found.ranking[found.size :]
-    if len(left_out):
-        left_out = left_out[benjamini_hochberg(evidence.p_values[left_out]) <= LEVEL]
-    discriminant = Discriminant.of(found.lines.features(trials.features), trials.labels)
-    standing_in = description.stand_ins(discriminant, found.chosen, left_out, found.copies)
+    part = control.part(0.7, 0.95, "Testing neurons")
+    coding = run_tests(recording, trials.design, _coding_settings(settings), part)
+    ranking, lines = found.ranking.neurons, found.ranking.lines
+    left_out = ranking[found.size :]
+    left_out = left_out[np.array([row.discriminative for row in coding.table])[left_out]]
+    discriminant = Discriminant.of(lines.features(trials.features), trials.labels)
+    standing_in = description.stand_ins(discriminant, found.chosen, left_out, found.ranking.copies)
     control.report(Progress(1.0, "Describing the code"))
 
     def named(neurons: Iterable[int]) -> tuple[str, ...]:
         return tuple(recording.neurons[neuron] for neuron in neurons)
 
-    members, also_coding = found.lines.members, named(left_out)
+    members, also_coding = lines.members, named(left_out)
     pairs = zip(also_coding, standing_in, strict=True)
     return MixedCodeResult(
-        neurons=named(sorted(found.ranking[: found.size])),
+        neurons=named(sorted(found.neurons)),
         lines=tuple(named(members[line]) for line in found.chosen),
-        performance=_performance(found, discriminant),
+        performance=own.held_out.performance if own else _in_sample(found, discriminant),
         settings=settings,
-        ranking=named(found.ranking),
-        pools=tuple(map(named, found.lines.pools)),
+        ranking=named(ranking),
+        pools=tuple(map(named, lines.pools)),
         also_coding=also_coding,
         stand_ins={neuron: named(members[line]) for neuron, line in pairs if line >= 0},
-        curve=found.curve,
+        curve=_size_curve(own) if own else None,
         profiles=LineProfiles(
             description.signal_by_scale(discriminant, np.r_[found.chosen, left_out]),
             description.separation(discriminant, found.chosen),
@@ -115,8 +114,10 @@ def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> 
             *(trials.labels, trials.features.counts, recording.checksum()),
         ),
         seconds=time.perf_counter() - started,
-        notes=(*_notes(recording, settings, found), *trials.design.notes(trials.labels)),
+        notes=(*_notes(recording, settings, lines, own), *trials.design.notes(trials.labels)),
         design=trials.design,
+        coding=coding,
+        _own_folds=own,
     )
 
 
@@ -143,14 +144,15 @@ def estimate_seconds(
     recording: Recording, settings: MixedCodeSettings, threads: int | None = None
 ) -> float:
     require_searchable(recording)
-    shape = recording.n_neurons, recording.n_trials, len(recording.stimuli)
-    spread = selection_work(recording, settings, _RANDOM_ORDERS) + evidence_work(*shape, _SHUFFLES)
+    threads, searching = Control(threads).thread_count, folds_work(recording, settings, FOLDS)
+    spread = searching + by_size_work(recording, settings, FOLDS)
     if settings.test_where is not None:
         Sides.of(recording, settings.test_where)
-        spread += 1.5 * selection_work(recording, settings)
-    work = spread / min(Control(threads).thread_count, 3) + fit_work(*shape, SCALES)
+        spread += 1.5 * searching
+    work = spread / min(threads, 3) + searching / 10
+    testing = CODING.estimate_seconds(recording, _coding_settings(settings), threads)
     # The machine's pace is that of the distances, which narrow vectors slow more than this work.
-    return 0.02 + seconds_here(0.65 * work)
+    return testing + seconds_here(0.65 * work)
 
 
 def require_searchable(recording: Recording) -> None:
@@ -166,28 +168,38 @@ def require_room(recording: Recording) -> None:
     require_room_to_decode(recording)
 
 
-def _performance(found: Selection, discriminant: Discriminant) -> float:
-    if found.curve:
-        return float(np.interp(found.size, found.curve.sizes, found.curve.best_first))
+def _coding_settings(settings: MixedCodeSettings) -> CodingSettings:
+    return CodingSettings(shuffle=settings.shuffle, seed=settings.seed)
+
+
+def _size_curve(own: OwnFolds) -> SizeCurve:
+    folds, found = own.folds, own.by_size
+    margin = chance_margin(folds)
+    return SizeCurve(own.sizes, found.best_first, found.random, folds.chance, margin, folds.stimuli)
+
+
+def _in_sample(found: Selection, discriminant: Discriminant) -> float:
     votes = Votes(discriminant)
     return votes.accuracy(votes.of(found.chosen))
 
 
-def _notes(recording: Recording, settings: MixedCodeSettings, found: Selection) -> Iterable[str]:
-    if not found.curve:
+def _notes(
+    recording: Recording, settings: MixedCodeSettings, lines: Lines, own: OwnFolds | None
+) -> Iterable[str]:
+    if not own:
         yield (
             "There are too few trials to hold any out, so the answer was judged on the trials that "
             "chose it. Its accuracy is too high, and it may have too few neurons."
         )
-    elif rare := [repr(s) for s in recording.stimuli if s not in found.curve.stimuli]:
+    elif rare := [repr(s) for s in recording.stimuli if s not in own.folds.stimuli]:
         yield (
-            f"The accuracies and chance are those of {len(found.curve.stimuli):,} stimuli. Left "
+            f"The accuracies and chance are those of {len(own.folds.stimuli):,} stimuli. Left "
             f"out of them, with too few trials or blocks to hold any out: {listed(rare)}."
         )
     if settings.pools and recording.n_neurons > MOST_NEURONS:
         yield f"Pools are not looked for among more than {counted(MOST_NEURONS, 'neuron')}."
     yield from pooling_notes(
-        recording, ([recording.neurons[n] for n in pool] for pool in found.lines.pools)
+        recording, ([recording.neurons[n] for n in pool] for pool in lines.pools)
     )
     spikes = zip(recording.neurons, recording.spike_counts.sum(axis=1), strict=True)
     if silent := [neuron for neuron, count in spikes if not count]:

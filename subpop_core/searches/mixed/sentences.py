@@ -7,6 +7,7 @@ import numpy as np
 from ...base.wording import capitalised, counted, listed, named_neurons, spoken_width
 from ...decoding.wording import percent
 from .results import MixedCodeResult as Result
+from .sizes import SizeCurve
 
 _MOST_NAMED = 6
 _MOSTLY = 0.75
@@ -25,11 +26,18 @@ def answer(result: Result) -> str:
     if not curve:
         return f"{who} {verb} the stimuli best, as far as so few trials can tell."
     rest = f"all {everyone:,} decode {percent(curve.best_first[-1])}, and " * (size < everyone)
-    doubt = " That is not clearly above chance." * (result.performance < curve.chance + curve.luck)
+    doubt = "" if _above_chance(result, curve) else " That is not clearly above chance."
     return (
         f"{who} {verb} about {percent(result.performance)} of trials; {rest}chance is "
         f"{percent(curve.chance)}.{doubt}"
     )
+
+
+def _above_chance(result: Result, curve: SizeCurve) -> bool:
+    """Judge as validation does. A result of an earlier release has only its curve to go by."""
+    if own := result._own_folds:
+        return own.held_out.accuracy(own.folds).low > curve.chance
+    return result.performance >= curve.chance + curve.luck
 
 
 def pools(result: Result) -> str:
@@ -99,8 +107,9 @@ def time_scales(result: Result) -> str:
     sentences = []
     for way, lines in ways.items():
         neurons = [neuron for line in lines for neuron in result.lines[line]]
-        width = spoken_width(resolution(result, result.profiles.signal[lines].sum(axis=0)))
-        how = "mostly by spike count" if way == "rate" else f"by {way}, in bins down to {width}"
+        widths = sorted(resolution(result, result.profiles.signal[line]) for line in lines)
+        width = " to ".join(dict.fromkeys(map(spoken_width, (widths[0], widths[-1]))))
+        how = "mostly by spike count" if way == "rate" else f"by {way}, in bins of {width}"
         sentences.append(f"{_some(neurons)} {'are' if len(neurons) > 1 else 'is'} read {how}.")
     return " ".join(sentences)
 

@@ -24,6 +24,7 @@ from ...readers.trials.conditions import Condition, parse_condition
 from ...recording import Recording
 from ...recording.columns import Column, natural_key
 from ...recording.order import comes_in_blocks
+from ..checking import OwnFolds
 from .selection import Selection, Trials, select
 from .settings import MixedCodeSettings
 
@@ -167,10 +168,9 @@ def transfers(
     both = sides.rest, sides.meeting
     trials = [every.among(side.trials) for side in both]
     found = [
-        select(own, settings, control.part(k / 2, (k + 1) / 2, ""), random_orders=0)
-        for k, own in enumerate(trials)
+        select(own, settings, control.part(k / 2, (k + 1) / 2, "")) for k, own in enumerate(trials)
     ]
-    rest, meeting = map(_Learned, both, trials, found)
+    rest, meeting = (_Learned(both[k], trials[k], *found[k]) for k in (0, 1))
     rng = np.random.default_rng(settings.seed)
     return [_transfer(recording, rest, meeting, rng), _transfer(recording, meeting, rest, rng)]
 
@@ -180,12 +180,13 @@ class _Learned:
     side: Side
     trials: Trials
     found: Selection
+    own_folds: OwnFolds | None
 
 
 def _transfer(
     recording: Recording, source: _Learned, target: _Learned, rng: np.random.Generator
 ) -> Transfer:
-    lines, tested, curve = source.found.lines, target.trials, target.found.curve
+    lines, tested, own = source.found.ranking.lines, target.trials, target.own_folds
     templates = Templates.of(lines.features(source.trials.features), source.trials.labels)
     [mismatch] = templates.mismatches(lines.features(tested.features), [source.found.chosen])
     fold = Folds(tested.outline.stimuli, tested.labels, np.zeros_like(tested.labels), tested.design)
@@ -195,16 +196,14 @@ def _transfer(
     back = fit(tested.features, tested.labels).mismatch(source.trials.features)
     both = scores, _shuffled_scores(back.mean(axis=1, keepdims=True) - back, source.trials, rng)
     within = None
-    if curve and curve.stimuli == fold.stimuli:  # fewer stimuli would be an easier task
-        within = float(np.interp(target.found.size, curve.sizes, curve.best_first))
+    if own and own.folds.stimuli == fold.stimuli:  # fewer stimuli would be an easier task
+        within = own.held_out.performance
     return Transfer(
         learned_where=source.side.name,
         tested_where=target.side.name,
         learned_trials=len(source.trials.labels),
         tested_trials=len(tested.labels),
-        neurons=tuple(
-            recording.neurons[n] for n in sorted(source.found.ranking[: source.found.size])
-        ),
+        neurons=tuple(recording.neurons[n] for n in sorted(source.found.neurons)),
         accuracy=accuracy(hits(mismatch, fold), fold),
         within=within,
         chance=fold.chance,

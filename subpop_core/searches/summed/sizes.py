@@ -13,7 +13,7 @@ from ...distances.pooled import PooledDistances
 from ...execution.control import Control
 from ...execution.stages import Stages
 from ...inference.folds import Folds
-from ..checking import MOST_ORDERS, Check, Findings, HitsBySize, Question
+from ..checking import MOST_ORDERS, BySize, Check, Findings, Question
 from .reselection import winners, winners_work
 from .settings import SummedPopulationSettings
 from .subpopulations import Winners
@@ -50,7 +50,7 @@ class SummedSizes(Check):
 
     def by_size(
         self, findings: Findings, sizes: IntArray, orders: IntArray, control: Control
-    ) -> HitsBySize:
+    ) -> BySize:
         folds, stages = (
             self._folds,
             Stages(self._fitting(control), self.size_work(sizes, len(orders))),
@@ -60,7 +60,7 @@ class SummedSizes(Check):
         selected = findings.held_out or self._selected(on_path, stages)
         sets = np.argsort(np.vstack([ranking, orders]), axis=1)[:, None, :] < sizes[:, None]
         part = stages.next("Decoding", self._hits_work(sizes, len(orders)))
-        return HitsBySize.of(selected, pooled_hits(self.distances, sets, folds, part), folds)
+        return BySize.of(selected, pooled_hits(self.distances, sets, folds, part), folds)
 
     def _fitting(self, control: Control) -> Control:
         return replace(control, threads=threads_with_matrices(self.recording, control.thread_count))
