@@ -24,7 +24,7 @@ from .transfer import Transfer
 class Training:
     """The searched trials, from which a read-out of any size is learned.
 
-    `counts` is (neurons, trials, bins), and `checksum` the recording's.
+    `counts` is (neurons, trials, bins). `checksum` is that of the recording.
     """
 
     neurons: tuple[str, ...]
@@ -65,8 +65,8 @@ class MixedCodeResult:
     performance : the accuracy on held-out trials, with pools, ranking and size chosen anew in
         each fold. `validate` reports the same figure. Without a `curve`, it is in sample.
     curve : held-out accuracy by size, on the same folds; None if no trial could be held out.
-    coding : what `coding_neurons` gives with the same `seed` and `shuffle`. It is None in a
-        result that an earlier release stored.
+    coding : what `coding_neurons` gives with the same `seed` and `shuffle`; its time counts in
+        the search's `seconds`. It is None in a result that an earlier release stored.
     profiles : each line's time scales, and the stimulus pairs that it separates.
     transfer : with `test_where`, a code learned from the other trials and tested on those. It has
         `learned_where`, `tested_where`, `neurons`, `accuracy`, `chance` and `p_value`.

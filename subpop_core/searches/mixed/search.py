@@ -116,7 +116,7 @@ def run(recording: Recording, settings: MixedCodeSettings, control: Control) -> 
         seconds=time.perf_counter() - started,
         notes=(*_notes(recording, settings, lines, own), *trials.design.notes(trials.labels)),
         design=trials.design,
-        coding=coding,
+        coding=replace(coding, seconds=0.0),  # so that two runs differ in one field only
         _own_folds=own,
     )
 
