@@ -18,6 +18,8 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
         "sampling_rate": {"type": float},
         "bin_width": {"type": float},
         "repetitions": {"type": int},
+        "bins": {"type": int},
+        "zero": {"type": float},
         "where": {"action": "append"},
         "neurons": {"type": split_at_commas},
         "stimuli": {"type": split_at_commas},

@@ -14,7 +14,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import ClientDisconnected
 
 from subpop_core import InputError
-from subpop_core.readers.limits import FILES
+from subpop_core.recording.limits import FILES
 
 from ..workspace.store.files import replacing, stats_within
 from ..workspace.store.limits import spoken_size

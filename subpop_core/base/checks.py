@@ -31,6 +31,8 @@ def check_number(
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
     if math.isfinite(number) and (low <= number <= high if ends else low < number < high):
         return
+    if low == -math.inf:
+        raise _refusal(field, "a finite number", value)
     if high == math.inf:
         allowed = f"of at least {low:g}" if ends else f"above {low:g}"
     else:

@@ -1,5 +1,6 @@
 """Workers on an existing Dask cluster."""
 
+import io
 import logging
 import pickle
 import pkgutil
@@ -14,6 +15,7 @@ from typing import Any, Generic, TypeVar
 from uuid import uuid4
 
 from ..base.errors import Cancelled, InputError
+from ..recording.kept_spikes import CutSpikes, OneClockSpikes
 from ..version import __version__
 
 Shared = TypeVar("Shared")
@@ -26,6 +28,18 @@ _ASK_VERSION = pkgutil.resolve_name, "subpop_core:__version__"
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.5
 _RECOUNT_SECONDS = 2.0
+
+
+class _Pickler(pickle.Pickler):
+    """No analysis reads the spikes that are kept for other questions, so they stay here."""
+
+    def reducer_override(self, value: object) -> Any:
+        return (type(None), ()) if isinstance(value, OneClockSpikes | CutSpikes) else NotImplemented
+
+
+def _pickled(value: object) -> bytes:
+    _Pickler(stream := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(value)
+    return stream.getvalue()
 
 
 class _Cluster(Generic[Shared]):
@@ -41,7 +55,7 @@ class _Cluster(Generic[Shared]):
         # worker that held it.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            self.shared = self._submit("recording", pickle.loads, pickle.dumps(shared))
+            self.shared = self._submit("recording", pickle.loads, _pickled(shared))
 
     @property
     def count(self) -> int:

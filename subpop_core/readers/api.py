@@ -2,11 +2,15 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
 from ..recording import Recording
+from ..recording.health.api import leave_out as without
+from ..recording.question import Question
+from ..recording.trials import PREVIOUS
 from .dandi.address import is_address, parsed
 from .formats.objects import events_of_object, source_of_object
 from .inputs import events_at
@@ -43,6 +47,8 @@ def read(
     sessions: bool = False,
     repetitions: int | None = None,
     match: str | None = None,
+    zero: float | None = None,
+    bins: int | None = None,
 ) -> Recording:
     """Read a recording. Its `notes` say what was dropped, merged or assumed.
 
@@ -59,7 +65,9 @@ def read(
         Epoch, or a pynapple IntervalSet.
     table, variable : the interval table, sheet or struct to use; the variable with the spikes.
     align, stimulus : the column that gives time 0, and the one that names the stimulus. "a+b"
-        adds two times, or combines two labels.
+        adds two times, or combines two labels. "previous:a" is `a` in the trial before.
+    zero : in trials that are already cut, the time of theirs at which the stimulus came.
+    bins : splits a stimulus of numbers into so many ranges of about equally many trials.
     where : keeps trials or neurons, as {"response": "correct"} or ["depth<900", "group!=mua"].
     neurons, stimuli : the labels to keep.
     leave_out : "flagged", or some trials or neurons, as for the function `leave_out`.
@@ -73,7 +81,35 @@ def read(
     in_memory = (
         None if events is None or _is_path(events) else events_of_object(given.pop("events"))
     )
-    reading = Reading(ReadOptions(**given), events=in_memory)
+    options = ReadOptions(**given)
+    first, later = _in_two_steps(options)
+    recording = _read(source, more, Reading(first, events=in_memory, later=later))
+    if options.stimuli != first.stimuli:
+        recording = recording.select(stimuli=options.stimuli)
+    if options.leave_out != first.leave_out:
+        recording = without(recording, options.leave_out or ())
+    return recording
+
+
+def _in_two_steps(options: ReadOptions) -> tuple[ReadOptions, Question]:
+    """Split off what no file has a column for, to be asked of the recording once it is read."""
+    parts = (options.stimulus or "").split("+")
+    own = [part.removeprefix(PREVIOUS) for part in parts]
+    where = tuple(one for one in options.where if one.startswith(PREVIOUS))
+    later = Question(None if own == parts else options.stimulus, options.bins, where=where)
+    if later == Question():
+        return options, later
+    return replace(
+        options,
+        stimulus="+".join(dict.fromkeys(own)) or None,
+        where=tuple(one for one in options.where if one not in where),
+        bins=None,
+        stimuli=None,
+        leave_out=None,
+    ), later
+
+
+def _read(source: Any, more: Sequence[str | os.PathLike[str]], reading: Reading) -> Recording:
     paths = [source] if _is_path(source) else source
     if isinstance(paths, Iterator | set):
         paths = source = sorted(paths) if isinstance(paths, set) else list(paths)
@@ -83,11 +119,11 @@ def read(
             for one in (*paths, *more)
         ]
         return cut_opened(open_inputs(inputs, reading), reading)
-    if sessions:
+    if reading.options.sessions:
         raise InputError("To join objects as sessions, read each and call pseudo_population.")
     with scratch(reading):
-        if events is not None and in_memory is None:
-            reading.events = events_at(Path(events), reading)
+        if reading.options.events is not None:
+            reading.events = events_at(Path(reading.options.events), reading)
             reading.offer("events")
         return cut_opened(paired(source_of_object(source, reading), reading), reading)
 

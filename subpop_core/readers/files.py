@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ..base.errors import InputError
-from . import limits
+from ..recording import limits
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from pathlib import Path, PureWindowsPath
 from typing import IO
 
 from ..base.errors import InputError
-from ..recording.columns import natural_key
-from ..recording.pseudo_population import unused
-from . import limits, names
+from ..recording import limits
+from ..recording.columns import natural_key, unused
+from . import names
 from .files import File, scratch_file, unreadable_as
 from .formats.catalog import FORMATS, READABLE, WORKBOOK, is_wanted
 

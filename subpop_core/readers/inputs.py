@@ -7,7 +7,7 @@ from pathlib import Path
 from ..base.advice import Advice
 from ..base.errors import InputError
 from ..base.wording import listed
-from ..recording.columns import natural_key
+from ..recording.columns import matching, natural_key
 from . import names
 from .files import File, unreadable_as
 from .formats.catalog import (
@@ -25,7 +25,7 @@ from .formats.tables.loading import without_totals
 from .formats.tables.sheet import Table
 from .formats.tables.traits import looks_like_events
 from .gathering import gather
-from .reading import NONE, Choice, Reading, matching
+from .reading import NONE, Choice, Reading
 from .sources import Events, Source
 from .trials.combining import each_combined
 
@@ -33,14 +33,18 @@ FilesByFormat = dict[Format, list[File]]
 _PAIRS = {".stam": ".stad", ".stad": ".stam", ".res": ".clu", ".clu": ".res"}
 
 
-def read_files(paths: Sequence[Path], reading: Reading, *, confined: bool) -> Source:
-    """Return the spikes in the files at `paths`, and put any file of events in `reading`.
+def files_at(paths: Sequence[Path], reading: Reading, *, confined: bool) -> list[File]:
+    """Return the files at these paths. Unless `confined`, those that belong with them come too."""
+    return gather(
+        paths if confined else _with_companions(paths), reading.scratch, confined=confined
+    )
+
+
+def read_files(files: list[File], reading: Reading, *, confined: bool) -> Source:
+    """Return the spikes in these files, and put any file of events in `reading`.
 
     With `confined`, only the given files are opened, and the option `events` must name one of them.
     """
-    files = gather(
-        paths if confined else _with_companions(paths), reading.scratch, confined=confined
-    )
     sorter, sorted_files = _sorter_output(files)
     files = _without_named_events(
         [f for f in files if f not in sorted_files], sorted_files, reading, confined

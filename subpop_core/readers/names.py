@@ -75,6 +75,10 @@ _MEASURE = re.compile(
     "(wave(form)?|wf|shape|template|colou?r|amp(litude)?|rate|fr|hz|psth|count|lfp|feature|width"
     "|pos(ition)?|vel(ocity)?|speed|voltage)s?"
 )
+_MOMENTS = {"time", "times", "onset", "onsets", "offset"}
+_CUES = ({"cue"}, {"go"}, {"go", "cue"})
+_DURATIONS = {"duration", "dur", "length", "latency", "reaction", "rt", "interval", "iti", "spike"}
+_SPANS = {"response", "movement", "delay", "hold", "wait", "rise"}  # as in "movement time"
 _TRIGGER = re.compile(
     r"^dig|trig|stim|event|evt|sweep|ttl|marker|onset|strobe|keyboard|^start|^stop|allfile"
 )
@@ -159,6 +163,20 @@ def is_session(name: str) -> bool:
         {"session", "mouse", "rat", "animal", "subject", "date", "day", "recording", "experiment"}
         & set(_keys(name))
     )
+
+
+def names_the(role: str, name: str) -> bool:
+    """Return whether a column of this name tells the "session", or the "subject"."""
+    words = {"session"} if role == "session" else {"subject", "animal", "mouse", "rat", "monkey"}
+    return bool(words & set(_keys(name)))
+
+
+def is_event(name: str) -> bool:
+    """Return whether a column of this name holds a moment of the trial, and not a duration."""
+    words = set(words_of(name))
+    if words & _DURATIONS or ("time" in words and len(words & _SPANS) == 1 == len(words) - 1):
+        return False
+    return bool(words & _MOMENTS or roles_in([name]) & {"onset", "stop"}) or words in _CUES
 
 
 def is_area(name: str) -> bool:

@@ -13,13 +13,16 @@ from ..base.advice import Advice, Message, shell_line
 from ..base.errors import InputError
 from ..base.wording import listed
 from ..recording import Recording
-from ..recording.pseudo_population import unused
+from ..recording.asking import asked
+from ..recording.columns import matching, unused
 from .dandi.address import Address
 from .gathering import session_files
-from .inputs import events_at, read_files
-from .reading import NONE, Choice, Reading, matching
+from .inputs import events_at, files_at, read_files
+from .options import ReadOptions
+from .reading import NONE, Choice, Reading
+from .saved import SAVED_ZERO, read_saved
 from .sessions import Sessions, cut_sessions, open_sessions
-from .sources import Continuous, Source
+from .sources import Continuous, Source, Stored
 from .trials.conditions import conditions
 from .trials.cutting import Paired, cut, labels_of
 from .trials.labelling import with_stimuli
@@ -34,7 +37,7 @@ Opener = Callable[[Reading], Paired]
 
 
 def open_inputs(inputs: Sequence[Input], reading: Reading, *, confined: bool = False) -> Opened:
-    """The slow step. Its result does not depend on the window or on what is left out."""
+    """Open the inputs. This slow step does not depend on the window or on what is left out."""
     paths = [one for one in inputs if isinstance(one, Path)]
     remotes = [r for one in inputs if isinstance(one, Address) for r in _remotes(one, reading)]
     with scratch(reading):
@@ -57,11 +60,14 @@ def open_inputs(inputs: Sequence[Input], reading: Reading, *, confined: bool = F
 
 
 def cut_opened(opened: Opened, reading: Reading) -> Recording:
-    return cut_sessions(opened, reading) if isinstance(opened, Sessions) else cut(opened, reading)
+    """Return the recording of opened inputs. This is the quick step."""
+    if isinstance(opened, Sessions):
+        return cut_sessions(opened, reading)
+    return asked(cut(opened, reading), reading.later)
 
 
 def labels_in(opened: Opened) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The neurons and the stimuli that there are to choose from."""
+    """Return the neurons and the stimuli that there are to choose from."""
     return opened.labels() if isinstance(opened, Sessions) else labels_of(opened)
 
 
@@ -142,7 +148,13 @@ def _open_session(own: list[Path], given: list[Path], confined: bool, reading: R
 
 
 def _open_files(paths: Sequence[Path], confined: bool, reading: Reading) -> Paired:
-    return paired(read_files(paths, reading, confined=confined), reading)
+    files = files_at(paths, reading, confined=confined)
+
+    def opened(own: Reading) -> Paired:
+        return paired(read_files(files, own, confined=confined), own)
+
+    saved = read_saved(files, reading, lambda own: cut(opened(own), own))
+    return Stored(saved, ReadOptions(align=SAVED_ZERO)) if saved else opened(reading)
 
 
 def _open_remote(remote: "Remote", beside: list[Path], confined: bool, reading: Reading) -> Paired:

@@ -1,5 +1,6 @@
 """The read options: one set for Python, the command line and the dashboard."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -45,7 +46,17 @@ class ReadOptions:
     table: Text = _option("Table or sheet", "NAME", "the interval table, sheet or struct to use")
     align: Text = _option("Align to", "COLUMN[+COLUMN]", "the column or channel that gives time 0")
     stimulus: Text = _option(
-        "Stimulus", "COLUMN", "the column that names the stimulus; A+B combines two"
+        "Stimulus",
+        "COLUMN",
+        "the column to decode; A+B combines two, and previous:A is A in the trial before",
+    )
+    bins: int | None = _option(
+        "Bins", "N", "split a stimulus of numbers into N ranges of about equally many trials"
+    )
+    zero: float | None = _option(
+        "The stimulus came at (s)",
+        "SECONDS",
+        "in trials that are already cut, the time of theirs at which the stimulus came",
     )
     where: tuple[str, ...] = _option(
         "Further conditions", "COLUMN=VALUE", "keep matching trials or neurons; also !=, <, >"
@@ -127,9 +138,12 @@ def _checked(name: str, value: Any) -> Any:
         if value not in (True, False):
             raise InputError(f"The option {name} must be True or False; got {value!r}.", name)
         return bool(value) or None
-    if name == "repetitions":
-        check_count(name, value, 1)
+    if name in ("repetitions", "bins"):
+        check_count(name, value, 1 if name == "repetitions" else 2)
         return int(value)
+    if name == "zero":
+        check_number(name, value, -math.inf, ends=False)
+        return float(value)
     if name in CHOICES:
         check_choice(name, value, CHOICES[name])
         return value

@@ -13,7 +13,9 @@ import numpy as np
 from ..base.advice import Advice
 from ..base.arrays import FloatArray
 from ..base.errors import InputError
+from ..recording.columns import matching
 from ..recording.model import Credit
+from ..recording.question import Question
 from ..recording.session_choice import Keeps
 from .options import CHOICES, PER_SECOND, ReadOptions
 from .sources import Events
@@ -45,12 +47,16 @@ class Reading:
     found: str = ""
     guess: str = ""
     notes: list[str] = field(default_factory=list)
+    notes_of_question: set[str] = field(default_factory=set)
     choices: dict[str, Choice] = field(default_factory=dict)
     filters: dict[str, Sequence[str]] = field(default_factory=dict)
     filtered: set[str] = field(default_factory=set)
     excerpts: dict[str, list[list[str]]] = field(default_factory=dict)
     keeps: Sequence[Keeps] = ()  # for each choice of repetitions
     sessions: Sequence[dict[str, str]] = ()  # of one table, each by its columns' values
+    session: str = ""
+    subject: str = ""
+    later: Question = field(default_factory=Question)  # what is asked once the files are cut
     credits: tuple[Credit, ...] = ()
     keyed: bool = True  # whether the archive's key in the environment is this user's
 
@@ -73,9 +79,12 @@ class Reading:
         corner = [header, *islice(rows, _EXCERPT_ROWS)]
         self.excerpts[name] = [list(row[:_EXCERPT_COLUMNS]) for row in corner]
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, of_question: bool = False) -> None:
+        """Add a note. One `of_question` stops being true with another stimulus, event or window."""
         if text not in self.notes:
             self.notes.append(text)
+        if of_question:
+            self.notes_of_question.add(text)
 
     def offer(self, option: str, default: str | float | None = None) -> None:
         """Record that an option with free or fixed values applies."""
@@ -169,9 +178,3 @@ class Reading:
                 raise InputError(f"There is no {unknown!r} to choose. " + way_out)
         self.choices[option] = Choice("+".join(picked) or NONE, among)
         return picked
-
-
-def matching(wanted: str, names: Iterable[str]) -> str | None:
-    """The name as the file spells it; letter case counts only where it tells two names apart."""
-    alike = [name for name in names if name.casefold() == wanted.strip().casefold()]
-    return wanted if wanted in alike else next(iter(alike), None)

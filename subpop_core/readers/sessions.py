@@ -3,28 +3,26 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TypeVar
 
 import numpy as np
 
-from ..base.advice import Advice, Message
+from ..base.advice import Advice
 from ..base.errors import InputError
 from ..base.wording import counted, listed
-from ..recording import Recording, label_positions
+from ..recording import Recording, label_positions, limits
+from ..recording.asking import asked_of_each
 from ..recording.assembly import stimulus_order
 from ..recording.health.api import leave_out
 from ..recording.pseudo_population import pseudo_population, unique_labels
-from ..recording.session_choice import repetition_choices
+from ..recording.question import Question
+from ..recording.session_choice import for_each_session, repetition_choices
 from ..recording.sessions import relabelled
 from ..recording.window import Window, rounded_outward, spoken_window
-from . import limits
 from .options import ReadOptions
 from .reading import NONE, Choice, Reading
 from .sources import Aligned
 from .spelling import one_spelling
 from .trials.cutting import Paired, cut, labels_of
-
-Done = TypeVar("Done")
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,9 @@ def open_sessions(openers: Mapping[str, Callable[[Reading], Paired]], reading: R
         finally:
             _adopt(own, reading)
 
-    sessions = Sessions(_each({name: partial(opened, name) for name in openers}, reading))
+    sessions = Sessions(
+        for_each_session({name: partial(opened, name) for name in openers}, reading.notes)
+    )
     limits.NEURONS.check(len(sessions.labels()[0]), "the sessions")
     reading.found = f"{counted(len(sessions.opened), 'session')}, recorded apart"
     return sessions
@@ -73,6 +73,8 @@ def cut_sessions(sessions: Sessions, reading: Reading) -> Recording:
     options, (all_neurons, all_stimuli) = reading.options, sessions.labels()
     reading.choices |= {"neurons": Choice(None, all_neurons), "stimuli": Choice(None, all_stimuli)}
     reading.offer("repetitions")
+    if options.zero or any(isinstance(paired, Aligned) for paired, _ in sessions.opened.values()):
+        reading.offer("zero")
     neurons = {all_neurons[n] for n in label_positions(options.neurons, all_neurons, *_NEURON)}
     same = one_spelling(all_stimuli, "stimulus", reading)
     asked = (all_stimuli[s] for s in label_positions(options.stimuli, all_stimuli, *_STIMULUS))
@@ -99,7 +101,9 @@ def cut_sessions(sessions: Sessions, reading: Reading) -> Recording:
         )
 
     chosen = [name for name, own in sessions.neurons.items() if neurons.intersection(own.values())]
-    recordings = _each({name: partial(one, name) for name in chosen}, reading)
+    recordings = for_each_session({name: partial(one, name) for name in chosen}, reading.notes)
+    if reading.later != Question():
+        recordings = asked_of_each(recordings, reading.later, reading.notes)
     reading.keeps = repetition_choices(recordings)
     columns = [recording.trial_columns for recording in recordings.values()]
     if shared := tuple(name for name in columns[0] if all(name in own for own in columns)):
@@ -115,22 +119,6 @@ _NEURON, _STIMULUS = ("neuron", "neurons"), ("stimulus", "stimuli")
 
 def _for_one(options: ReadOptions) -> ReadOptions:
     return replace(options, sessions=None, repetitions=None, match=None, leave_out=None)
-
-
-def _each(steps: Mapping[str, Callable[[], Done]], reading: Reading) -> dict[str, Done]:
-    """A filter or the window may leave nothing of a few sessions. Any other error is raised."""
-    done, emptied = {}, {}
-    for name, step in steps.items():
-        try:
-            done[name] = step()
-        except InputError as error:
-            emptied[name] = Message(f"In session {name}: ", error.message)
-            if error.field not in ("where", "window") or 2 * len(emptied) >= len(steps):
-                raise InputError(emptied[name], error.field, error.choices) from None
-    if emptied:
-        lost = f"Left out {counted(len(emptied), 'session')}: {listed(emptied, 6)}. "
-        reading.note(lost + next(iter(emptied.values())))
-    return done
 
 
 def _adopt(own: Reading, reading: Reading) -> None:
@@ -153,7 +141,8 @@ def _range_of_data(sessions: Sessions, reading: Reading) -> Window | None:
     times = [p.times[np.isfinite(p.times)] for p in parts if isinstance(p, Aligned) and not p.spans]
     if not (edges := [edge for own in times if len(own) for edge in (own.min(), own.max())]):
         return None
-    window = rounded_outward(float(min(edges)), float(max(edges)))
+    zero = reading.options.zero or 0.0
+    window = rounded_outward(float(min(edges)) - zero, float(max(edges)) - zero)
     reading.note(
         "No window was given, so the data's range is used, rounded outward: "
         f"{spoken_window(window)}."

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..base.arrays import BoolArray, FloatArray, IntArray
 from ..base.wording import counted
-from ..recording import Metadata
+from ..recording import Metadata, Recording
 from ..recording.assembly import LooseSpikes
-from ..recording.columns import Column
+from ..recording.columns import Column, kept
+from ..recording.kept_spikes import Spans
+from ..recording.trials import TrialTable, placed
 from ..recording.window import Window
-
-Spans = tuple[FloatArray, FloatArray]
+from .options import ReadOptions
 
 
 @dataclass(frozen=True)
@@ -86,28 +87,22 @@ class Continuous:
 
 @dataclass(frozen=True)
 class Trials:
-    """The trials to cut from a continuous recording, in seconds on its clock.
+    """The trials to cut from a continuous recording are the `rows` of `table`.
 
-    `room` is the time from each onset to the trial's stop or else the next onset. `bounds` are
-    the trials' own starts and stops, where the table gives both.
+    `room` is, for every row, the time from its onset to its stop or else to the next onset.
     """
 
-    onsets: FloatArray
-    stimuli: Sequence[str]
-    labels: Sequence[str]
+    table: TrialTable
+    rows: IntArray
     room: FloatArray
-    bounds: Spans | None = None
-    columns: Metadata = field(default_factory=dict)
 
-    def keeping(self, trials: BoolArray) -> "Trials":
-        return Trials(
-            self.onsets[trials],
-            kept(self.stimuli, trials),
-            kept(self.labels, trials),
-            self.room[trials],
-            self.bounds and (self.bounds[0][trials], self.bounds[1][trials]),
-            _kept_metadata(self.columns, trials),
-        )
+
+@dataclass(frozen=True)
+class Stored:
+    """A recording that was read before, with the options that were `applied` to it then."""
+
+    recording: Recording
+    applied: ReadOptions = field(default_factory=ReadOptions)
 
 
 @dataclass(frozen=True)
@@ -117,12 +112,29 @@ class Aligned(LooseSpikes):
     `spans` are the first and last observed times, each (neurons, trials) or (1, trials).
     `unnamed` are the roles, "neuron" or "stimulus", about which the file is silent. With
     `omits_silence`, it mentions only trains that have spikes. `filtered_trials` were left out.
+    If the source has a `table` of trials, `rows` gives each trial's row in it.
     """
 
     spans: Spans | None = None
     unnamed: tuple[str, ...] = ()
     omits_silence: bool = False
     filtered_trials: tuple[str, ...] = ()
+    table: TrialTable | None = None
+    rows: IntArray | None = None
+
+    def tabled(self) -> tuple[TrialTable, IntArray]:
+        """Return its trial table, with the labels that its trials have now, and their rows."""
+        if self.table is None or self.rows is None:
+            table = TrialTable.of(self.labels(), self.trial_stimuli, {})
+            return table, np.arange(len(table))
+        table, rows = self.table, self.rows
+        pairs = zip(self.trial_stimuli, rows, strict=True)
+        now = [None if table.stimuli[row] is None else stimulus for stimulus, row in pairs]
+        if (stimuli := placed(table.stimuli, rows, now)) != table.stimuli:
+            table = table.with_cells(table.stimulus_column, rows, now)
+        return replace(
+            table, stimuli=stimuli, labels=placed(table.labels, rows, self.labels())
+        ), rows
 
     def keeping(self, neurons: BoolArray, trials: BoolArray) -> "Aligned":
         if neurons.all() and trials.all():
@@ -139,7 +151,7 @@ class Aligned(LooseSpikes):
             trial_stimuli=kept(self.trial_stimuli, trials),
             trial_labels=kept(self.labels(), trials),
             metadata=_kept_metadata(self.metadata, neurons),
-            trial_columns=_kept_metadata(self.trial_columns, trials),
+            rows=None if self.rows is None else self.rows[trials],
             spans=(edges[0], edges[1]) if edges else None,
         )
 
@@ -157,10 +169,6 @@ def spans_of(neurons: np.ndarray, trials: np.ndarray, spans: FloatArray | None) 
     first, last = np.full((2, *shape), [[[np.inf]], [[-np.inf]]])
     first[neurons, trials], last[neurons, trials] = (-np.inf, np.inf) if spans is None else spans.T
     return None if np.isposinf(last).all() else (first, last)
-
-
-def kept(items: Sequence, wanted: BoolArray | Sequence[bool]) -> list:
-    return [item for item, keep in zip(items, wanted, strict=True) if keep]
 
 
 def _kept_metadata(metadata: Metadata, wanted: BoolArray) -> Metadata:

@@ -16,6 +16,7 @@ from ..base.wording import counted, named_neurons
 from .window import Window, checked_window, rounded_outward, spoken_window
 
 Metadata = dict[str, tuple[str | float | None, ...]]
+RANGE_SIGN = " – "  # between the ends of a bin, in its label
 
 
 @dataclass(frozen=True)
@@ -160,10 +161,11 @@ def grouping_order(groups: np.ndarray) -> IntArray:
 
 
 def stimulus_order(trial_stimuli: Iterable[str]) -> tuple[str, ...]:
-    """By value if every label is a number, so that tuning shows; else as they first appear."""
-    labels = tuple(dict.fromkeys(trial_stimuli))
-    numeric = all(re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", label) for label in labels)
-    return tuple(sorted(labels, key=float)) if numeric else labels
+    """Order numbers and bins by value, so that tuning shows, and other labels as they appear."""
+    lowest = {label: label.partition(RANGE_SIGN)[0] for label in dict.fromkeys(trial_stimuli)}
+    number = r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?"
+    numeric = all(re.fullmatch(number, low) for low in lowest.values())
+    return tuple(sorted(lowest, key=lambda label: float(lowest[label])) if numeric else lowest)
 
 
 def _silence_notes(times: FloatArray, window: Window) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -154,3 +154,22 @@ def as_metadata(columns: dict[str, Column]) -> Metadata:
         elif column.distinct():
             metadata[name] = tuple(text or None for text in column.texts())
     return metadata
+
+
+def kept(items: Sequence, wanted: BoolArray | Sequence[bool]) -> list:
+    """Return the items for which `wanted` is true."""
+    return [item for item, keep in zip(items, wanted, strict=True) if keep]
+
+
+def matching(wanted: str, names: Iterable[str]) -> str | None:
+    """Return the name as `names` spell it. Letter case counts only where it tells two apart."""
+    alike = [name for name in names if name.casefold() == wanted.strip().casefold()]
+    return wanted if wanted in alike else next(iter(alike), None)
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """Return the name, with a number after it if it is taken."""
+    number, candidate = 1, name
+    while candidate in taken:
+        candidate = f"{name} ({(number := number + 1)})"
+    return candidate

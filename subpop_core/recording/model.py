@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,6 +15,10 @@ from ..base.arrays import FloatArray, IntArray
 from ..base.errors import InputError
 from ..base.wording import counted, listed
 from .assembly import LooseSpikes, Metadata, cleaned, loose_trains, stimulus_order
+from .columns import label_of
+from .experiment import Experiment
+from .question import Grouping, Question
+from .trials import STIMULUS, checked_columns
 from .window import Window, checked_window, spoken_window
 
 
@@ -39,6 +43,7 @@ class Session:
 
     For each pseudo-trial, `trial_labels` names the session's own trial in it, and `places` gives
     that trial's position in the order of recording. A `blocked` one was paired block by block.
+    Its `experiment` and `notes` let it be asked another question, and be paired anew for that.
     """
 
     name: str
@@ -46,13 +51,22 @@ class Session:
     trial_labels: tuple[str, ...] = field(repr=False)
     places: tuple[int, ...] = field(repr=False)
     blocked: bool = False
+    experiment: Experiment | None = field(default=None, repr=False, compare=False)
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
 
-def session_of_trials(session: Session, trials: IntArray) -> Session:
+def session_of_trials(session: Session, trials: IntArray, keep_unused: bool = True) -> Session:
     labels, places = (
         tuple(own[t] for t in trials.tolist()) for own in (session.trial_labels, session.places)
     )
-    return replace(session, trial_labels=labels, places=places)
+    experiment = session.experiment and session.experiment.taking(None, trials, keep_unused)
+    return replace(session, trial_labels=labels, places=places, experiment=experiment)
+
+
+def _session_of_neurons(session: Session, wanted: set[str]) -> Session:
+    own = np.flatnonzero([label in wanted for label in session.neurons])
+    experiment = session.experiment and session.experiment.taking(own, None)
+    return replace(session, neurons=tuple(session.neurons[n] for n in own), experiment=experiment)
 
 
 @dataclass(frozen=True)
@@ -95,6 +109,8 @@ class Recording:
     trial_columns : the source's other columns with one value per trial, such as the response.
     sessions : in a pseudo-population, which neurons and trials each session gave; else empty.
     credits : the published data sets that it was read from, with their licences and citations.
+    experiment : what is kept of the source for `with_stimulus`, `where` and `aligned_to`. Its
+        contents are not part of the public interface.
     """
 
     neurons: tuple[str, ...]
@@ -111,6 +127,7 @@ class Recording:
     trial_columns: Metadata = field(default_factory=dict)
     sessions: tuple[Session, ...] = ()
     credits: tuple[Credit, ...] = ()
+    experiment: Experiment | None = None
 
     def __post_init__(self) -> None:
         for name, dtype in (("trial_stimuli", np.int64), ("times", float), ("offsets", np.int64)):
@@ -120,6 +137,8 @@ class Recording:
         object.__setattr__(self, "window", checked_window(self.window))
         self._check_labels()
         self._check_trains()
+        if self.experiment and self.experiment.shape != (self.n_neurons, self.n_trials):
+            object.__setattr__(self, "experiment", None)  # `replace` has made it another recording
 
     @classmethod
     def from_trains(
@@ -129,13 +148,65 @@ class Recording:
         *,
         window: Sequence[float] | None = None,
         neurons: Iterable[object] | None = None,
+        trial_columns: Mapping[str, Iterable[object]] | None = None,
+        metadata: Mapping[str, Iterable[object]] | None = None,
     ) -> Recording:
         """Build a recording from `trains[neuron][trial]`, in seconds, and one stimulus a trial.
 
         Trains are sorted; repeated, non-finite and out-of-window times are dropped and noted.
         Without a window, the data's range is taken, rounded outward.
+
+        Parameters
+        ----------
+        trial_columns : further values of each trial, such as {"choice": [...]}. A column of
+            times, in the trains' own seconds, can be an event for `aligned_to`.
+        metadata : values of each neuron, such as {"area": [...]}.
         """
-        return assemble(loose_trains(trains, stimuli, neurons), window)
+        from .keeping import with_source
+
+        spikes = loose_trains(trains, stimuli, neurons)
+        spikes = replace(
+            spikes,
+            trial_columns=checked_columns(trial_columns, len(spikes.trial_stimuli), "trial"),
+            metadata=checked_columns(metadata, len(spikes.neurons), "neuron"),
+        )
+        return with_source(assemble(spikes, window), spikes)
+
+    @property
+    def stimulus_column(self) -> str:
+        """The column that names the stimulus; "stimulus" where the source names none."""
+        return self.experiment.table.stimulus_column if self.experiment else STIMULUS
+
+    @property
+    def alignment(self) -> str:
+        """The event at time zero; empty where the source names none."""
+        return self.experiment.table.alignment_name if self.experiment else ""
+
+    @property
+    def filters(self) -> tuple[str, ...]:
+        """The conditions by which its trials and neurons were chosen, as `where` takes them."""
+        return self.experiment.table.filters if self.experiment else ()
+
+    @property
+    def event_times(self) -> dict[str, FloatArray]:
+        """For each event, (trials,) its seconds from time zero; NaN where a trial lacks it.
+
+        In a pseudo-population, each is the mean over the sessions' trials.
+        """
+        parts = [one.experiment for one in self.sessions] or [self.experiment]
+        times = [one.event_times() if one else {} for one in parts]
+        shared = [name for name in times[0] if all(name in own for own in times)]
+        return {name: np.mean([own[name] for own in times], axis=0) for name in shared}
+
+    @property
+    def session(self) -> str:
+        """The name of its session, where the source has one; else empty."""
+        return self.experiment.session if self.experiment else ""
+
+    @property
+    def subject(self) -> str:
+        """The name of the animal, where the source has one; else empty."""
+        return self.experiment.subject if self.experiment else ""
 
     @property
     def n_neurons(self) -> int:
@@ -190,7 +261,10 @@ class Recording:
         """A recording of only these neurons and stimuli, in their present order."""
         wanted = label_positions(stimuli, self.stimuli, "stimulus", "stimuli")
         trials = np.flatnonzero(np.isin(self.trial_stimuli, wanted))
-        return self._take(self.neuron_indices(neurons), trials)
+        chosen = self._take(self.neuron_indices(neurons), trials)
+        if not chosen.experiment or len(wanted) == len(self.stimuli):
+            return chosen
+        return replace(chosen, experiment=chosen.experiment.noting_stimuli(chosen.stimuli))
 
     def select_trials(self, trials: ArrayLike) -> Recording:
         """A recording of the trials at these positions, in the order given."""
@@ -213,6 +287,58 @@ class Recording:
             self, window=window, times=source.times[inside], offsets=offsets, surround=source
         )
 
+    def with_stimulus(self, column: str, bins: int | None = None) -> Recording:
+        """The same trials, labelled by another column. The old stimulus stays a trial column.
+
+        Trials without a value are dropped, with a note.
+
+        Parameters
+        ----------
+        column : its name. "A+B" combines two, and "previous:A" is A in the trial before.
+        bins : splits a column of numbers into so many ranges of about equally many trials.
+        """
+        return self._asked(Question(stimulus=column, bins=bins))
+
+    def with_column(
+        self, name: str, values: Iterable[object] | Mapping[str, object], of: str | None = None
+    ) -> Recording:
+        """The same recording with a further trial column.
+
+        Parameters
+        ----------
+        values : one for each trial, with None or NaN for none. With `of`, a dictionary that gives
+            the new value for each value of that column, as in {"lick left_correct": "left"}.
+        of : the column whose values are grouped, or several, as in "type+response".
+        """
+        from .asking import with_values
+
+        if (of is None) == isinstance(values, Mapping):
+            raise InputError(
+                "Give one value for each trial, or a dictionary of groups together with `of`, the "
+                "column whose values it groups.",
+                "values",
+            )
+        if of is None or not isinstance(values, Mapping):
+            return with_values(self, name, values)
+        groups = tuple((label_of(old), label_of(new)) for old, new in values.items())
+        return self._asked(Question(groupings=(Grouping(name, of, groups),)))
+
+    def where(self, *conditions: str) -> Recording:
+        """The trials or neurons that meet all conditions, as "response=correct" or "depth<900".
+
+        Several `=` on one column mean "or".
+        """
+        return self._asked(Question(where=tuple(map(str, conditions))))
+
+    def aligned_to(self, event: str, window: Sequence[float] | None = None) -> Recording:
+        """The same trials with time zero at another of the `event_times`.
+
+        Trials without that event are dropped, with a note. "A+B" adds the column B to the event A.
+        The window is in seconds from the event, and by default has the edges of the present one.
+        """
+        edges = None if window is None else checked_window(window)
+        return self._asked(Question(align=event, window=edges))
+
     def checksum(self) -> str:
         """SHA-256 of everything that an analysis depends on: labels, window and spikes."""
         digest = hashlib.sha256(json.dumps([self.neurons, self.stimuli, self.window]).encode())
@@ -231,6 +357,11 @@ class Recording:
             f"{spoken_window(self.window)}"
         )
 
+    def _asked(self, question: Question) -> Recording:
+        from .asking import asked
+
+        return asked(self, question)
+
     def _gather(self, trains: IntArray) -> tuple[FloatArray, IntArray]:
         """Times and offsets of the trains with these flat indices."""
         starts = self.offsets[trains]
@@ -239,7 +370,8 @@ class Recording:
         spikes = np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
         return self.times[spikes], offsets
 
-    def _take(self, neurons: IntArray, trials: IntArray) -> Recording:
+    def _take(self, neurons: IntArray, trials: IntArray, keep_unused: bool = False) -> Recording:
+        """With `keep_unused`, trials that only another question would use stay on offer to it."""
         times, offsets = self._gather((neurons[:, None] * self.n_trials + trials).ravel())
         stimuli, trial_stimuli = np.unique(self.trial_stimuli[trials], return_inverse=True)
         labels = tuple(self.neurons[n] for n in neurons)
@@ -252,9 +384,9 @@ class Recording:
         )
         wanted = set(labels)
         sessions = [
-            replace(session_of_trials(session, trials), neurons=own)
+            _session_of_neurons(session_of_trials(session, trials, keep_unused), wanted)
             for session in self.sessions
-            if (own := tuple(n for n in session.neurons if n in wanted))
+            if not wanted.isdisjoint(session.neurons)
         ]
         return Recording(
             neurons=labels,
@@ -271,6 +403,7 @@ class Recording:
             trial_columns={k: tuple(v[t] for t in trials) for k, v in self.trial_columns.items()},
             sessions=tuple(sessions),
             credits=self.credits,
+            experiment=self.experiment and self.experiment.taking(neurons, trials, keep_unused),
         )
 
     def _check_labels(self) -> None:

@@ -7,15 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.advice import Advice
+from ..base.arrays import IntArray
 from ..base.checks import check_count
 from ..base.errors import InputError
 from ..base.wording import counted, listed
 from .assembly import Metadata
+from .columns import unused
+from .experiment import Experiment, Join, Subset
+from .keeping import experiment_of
 from .model import Recording, Session, session_of_trials
 from .order import recorded_order
 from .pseudo_trials import Pairing, free_to_match, pairing
 from .session_choice import Sessions, common_stimuli, common_window, session_notes, with_enough
-from .sessions import MEANINGLESS, apart
+from .sessions import MEANINGLESS, whole_sessions
+from .trials import STIMULUS, TrialTable
 from .window import Window
 
 _LONGEST_PREFIX = 16  # characters; longer labels crowd figures and sentences
@@ -53,11 +58,9 @@ def pseudo_population(
     _refuse_copies(sessions)
     sessions = with_enough(sessions, repetitions, notes)
     stimuli, window = common_stimuli(sessions, notes), common_window(sessions, notes)
-    parts = [
-        one if len(one.stimuli) == len(stimuli) else one.select(stimuli=stimuli)
-        for one in sessions.values()
-    ]
-    match = free_to_match(parts, _checked_columns(match, sessions))
+    parts = [_of_stimuli(one, stimuli) for one in sessions.values()]
+    wanted = _checked_columns(match, sessions)
+    match = free_to_match(parts, wanted)
     rng = np.random.default_rng(seed)
     paired = pairing(parts, match, repetitions, rng)
     if unpaired := set(stimuli) - {condition[0] for condition in paired.conditions}:
@@ -67,15 +70,15 @@ def pseudo_population(
             "match",
         )
     own = tuple(
-        session_of_trials(
-            Session(name, labels[name], one.trial_labels, _places(one, rng), k in paired.blocked),
-            paired.trials[k],
-        )
+        _session(name, labels[name], one, paired.trials[k], k in paired.blocked, rng)
         for k, (name, one) in enumerate(zip(sessions, parts, strict=True))
     )
     observed = np.array([one.observed_window for one in parts])
     wide = _side_by_side(parts, own, paired, stimuli, (observed[:, 0].max(), observed[:, 1].min()))
-    columns = list(zip(*paired.conditions, strict=True))[1:]
+    shown, *values = zip(*paired.conditions, strict=True)
+    columns = dict(zip(match, values, strict=True))
+    table = _shared_table(parts, wide.trial_labels, shown, columns)
+    subjects = {one.subject for one in parts}
     return replace(
         wide if wide.window == window else wide.with_window(*window),
         notes=(
@@ -85,9 +88,14 @@ def pseudo_population(
             *session_notes(sessions),
         ),
         metadata=_metadata(sessions),
-        trial_columns=dict(zip(match, columns, strict=True)),
+        trial_columns=columns,
         sessions=own,
         credits=tuple(dict.fromkeys(credit for one in parts for credit in one.credits)),
+        experiment=replace(
+            Experiment.of_all(table, wide.neurons),
+            subject=subjects.pop() if len(subjects) == 1 else "",
+            join=Join(repetitions, seed, tuple(wanted), tuple(match)),
+        ),
     )
 
 
@@ -104,8 +112,7 @@ def named_sessions(recordings: Iterable[Recording] | Mapping[str, Recording]) ->
                 "files as one, " + Advice("sessions", True),
                 "recordings",
             )
-        names = [session.name for session in one.sessions] or [str(key)]
-        for name, part in zip(names, apart(one), strict=True):
+        for name, part in (whole_sessions(one) or {str(key): one}).items():
             sessions[unused(name, sessions)] = part
     if not sessions:
         raise InputError("A pseudo-population needs recordings to join; got none.", "recordings")
@@ -126,11 +133,51 @@ def unique_labels(neurons: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, 
     return {name: tuple(next(fresh) for _ in own) for name, own in neurons.items()}
 
 
-def unused(name: str, taken: Mapping[str, object]) -> str:
-    number, candidate = 1, name
-    while candidate in taken:
-        candidate = f"{name} ({(number := number + 1)})"
-    return candidate
+def _of_stimuli(session: Recording, stimuli: Sequence[str]) -> Recording:
+    """Return the session's trials of these stimuli. Its experiment keeps all trials and spikes."""
+    experiment = experiment_of(session)
+    used = experiment.neuron_subset.used
+    session = replace(session, experiment=replace(experiment, neuron_subset=Subset(used, used)))
+    if len(session.stimuli) == len(stimuli):
+        return session
+    wanted = [session.stimuli.index(label) for label in stimuli]
+    trials = np.flatnonzero(np.isin(session.trial_stimuli, wanted))
+    rows = Subset(experiment.trials.used[trials], experiment.trials.eligible)
+    experiment = replace(experiment, trials=rows, neuron_subset=Subset(used, used))
+    return replace(session.select_trials(trials), experiment=experiment)
+
+
+def _session(
+    name: str,
+    neurons: tuple[str, ...],
+    part: Recording,
+    trials: IntArray,
+    blocked: bool,
+    rng: np.random.Generator,
+) -> Session:
+    """Return the session that gives these of its trials. Its spare ones stay in its experiment."""
+    assert part.experiment
+    whole = part.experiment.trials
+    experiment = replace(part.experiment, trials=Subset(whole.used[trials], whole.eligible))
+    session = Session(name, neurons, part.trial_labels, _places(part, rng), blocked)
+    return replace(session_of_trials(session, trials), experiment=experiment, notes=part.notes)
+
+
+def _shared_table(
+    parts: Sequence[Recording], labels: Sequence[str], stimuli: Sequence[str], columns: Metadata
+) -> TrialTable:
+    """Return the table of the pseudo-trials, with the names on which all sessions agree."""
+    names, events = {one.stimulus_column for one in parts}, {one.alignment for one in parts}
+    name = names.pop() if len(names) == 1 else STIMULUS
+    first = parts[0].experiment
+    return replace(
+        TrialTable.of(labels, stimuli, {n: c for n, c in columns.items() if n != name}, name),
+        previous=np.full(len(labels), -1),
+        events={event: () for event in events if event and len(events) == 1},
+        filters=tuple(f for f in parts[0].filters if all(f in one.filters for one in parts)),
+        bins=first.table.bins if first and name != STIMULUS else 0,
+        events_unknown=True,
+    )
 
 
 def _refuse_copies(sessions: Sessions) -> None:
@@ -204,6 +251,9 @@ def _metadata(sessions: Sessions) -> Metadata:
             for one, own in zip(parts, facts, strict=True)
         ]
         metadata.setdefault(name, tuple(cell for own in cells for cell in own))
+    if len({one.subject for one in parts}) > 1:
+        subjects = tuple(one.subject or None for one in parts for _ in one.neurons)
+        metadata.setdefault("subject", subjects)
     return metadata
 
 

@@ -1,8 +1,9 @@
 """What sessions have in common: the stimuli, the window, and enough repetitions."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from ..base.advice import Advice, Message
 from ..base.errors import InputError
@@ -12,6 +13,7 @@ from .model import Recording
 from .window import Window, spoken_window
 
 Sessions = Mapping[str, Recording]
+Done = TypeVar("Done")
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,25 @@ class Keeps:
     def __str__(self) -> str:
         kept = f"{counted(self.neurons, 'neuron')} of {counted(self.sessions, 'session')}"
         return f"{self.repetitions:,} keeps {kept}"
+
+
+def for_each_session(steps: Mapping[str, Callable[[], Done]], notes: list[str]) -> dict[str, Done]:
+    """Return what each session's step gives, by the session's name.
+
+    A filter or the window may leave nothing of a few, which are noted. Any other error is raised.
+    """
+    done, emptied = {}, {}
+    for name, step in steps.items():
+        try:
+            done[name] = step()
+        except InputError as error:
+            emptied[name] = Message(f"In session {name}: ", error.message)
+            if error.field not in ("where", "window") or 2 * len(emptied) >= len(steps):
+                raise InputError(emptied[name], error.field, error.choices) from None
+    if emptied:
+        lost = f"Left out {counted(len(emptied), 'session')}: {listed(emptied, 6)}. "
+        notes.append(lost + next(iter(emptied.values())))
+    return done
 
 
 def repetition_choices(sessions: Sessions, most: int = 12) -> list[Keeps]:

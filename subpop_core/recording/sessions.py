@@ -29,9 +29,33 @@ def apart(recording: Recording) -> list[Recording]:
     parts = []
     for session, neurons in zip(recording.sessions, session_neurons(recording), strict=False):
         order = np.argsort(session.places)
-        own = replace(recording._take(neurons, order), sessions=(), notes=())
+        own = replace(recording, sessions=(), experiment=None)._take(neurons, order)
+        experiment = session.experiment and session.experiment.taking(None, order, True)
+        own = replace(own, notes=(), experiment=experiment)
         parts.append(relabelled(own, trial_labels=tuple(session.trial_labels[t] for t in order)))
     return parts or [recording]
+
+
+def whole_sessions(recording: Recording) -> dict[str, Recording]:
+    """Return the sessions of a pseudo-population by name, each with all its columns and notes."""
+    sessions = {}
+    for session, part in zip(recording.sessions, apart(recording), strict=False):
+        own = (
+            part.experiment.table.trial_columns(part.experiment.trials.used)
+            if part.experiment
+            else {}
+        )
+        sessions[session.name] = replace(
+            part, trial_columns=own | part.trial_columns, notes=session.notes
+        )
+    return sessions
+
+
+def matched_columns(recording: Recording) -> tuple[str, ...]:
+    """Return the trial columns in which the paired trials of a pseudo-population agree."""
+    join = recording.experiment and recording.experiment.join
+    # One that was stored without this kept no other columns.
+    return join.matched if join else tuple(recording.trial_columns)
 
 
 def recorded_in_blocks(recording: Recording) -> bool:

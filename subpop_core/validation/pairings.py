@@ -15,7 +15,7 @@ from ..base.arrays import IntArray
 from ..decoding.results import Accuracy, CrossValidation
 from ..execution.stages import Stages
 from ..recording import Recording
-from ..recording.sessions import MEANINGLESS, paired_anew
+from ..recording.sessions import MEANINGLESS, matched_columns, paired_anew
 from ..searches.catalog import kind_of
 from ..searches.checking import Check, Question
 
@@ -64,7 +64,8 @@ class PairingsCheck:
         """A trial stays with its stimulus, its matched columns, and its block if there are any."""
         recording, design = self.question.recording, self.question.design
         blocks = design.blocks * design.blocked
-        keys = zip(recording.trial_stimuli, blocks, *recording.trial_columns.values(), strict=True)
+        matched = (recording.trial_columns[name] for name in matched_columns(recording))
+        keys = zip(recording.trial_stimuli, blocks, *matched, strict=True)
         numbers: dict[Any, int] = {}
         return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
 

@@ -12,11 +12,13 @@ import numpy as np
 import pynwb
 from hdmf.common import VectorData, VectorIndex
 from pynwb.epoch import TimeIntervals
+from pynwb.file import Subject
 from pynwb.misc import Units
 
 from ..base.errors import InputError
 from ..readers import names
 from ..readers.formats.nwb.reader import LABEL, SAVED_TIMES, WINDOW
+from ..readers.saved import SAVED_ZERO, appendix_of
 from ..recording import Recording
 from ..recording.columns import label_of
 from ..recording.sessions import SAVED_MARK, was_joined
@@ -41,7 +43,15 @@ def write_nwb(recording: Recording, path: Path) -> None:
         notes="\n".join(recording.notes) or None,
         trials=_trials(recording, onsets),
         units=_units(recording, onsets),
+        session_id=recording.session.replace("\0", "") or None,
+        subject=Subject(subject_id=name) if (name := recording.subject.replace("\0", "")) else None,
     )
+    if appendix := appendix_of(recording, has_columns=True):
+        text, arrays = appendix
+        about = "The source's trial table and spikes, with which Subpop can align the trials anew."
+        document.add_scratch(text, name="subpop", description=about)
+        for key, array in arrays.items():
+            document.add_scratch(array, name=f"subpop_{key}", description=about)
     with pynwb.NWBHDF5IO(path, "w") as io:
         io.write(document)
 
@@ -56,7 +66,7 @@ def _trials(recording: Recording, onsets: np.ndarray) -> TimeIntervals:
     columns = [
         _column("start_time", "Start of the window.", onsets + start),
         _column("stop_time", "Stop of the window.", onsets + stop),
-        _column("alignment_time", "Time 0 of the trial.", onsets),
+        _column(SAVED_ZERO, "Time 0 of the trial.", onsets),
         _column("stimulus", "The stimulus presented.", stimuli),
         _column("trial", "The trial's label within its stimulus.", list(recording.trial_labels)),
         *(

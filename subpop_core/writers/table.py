@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.spreadsheet import guarded
+from ..readers.saved import TEXT_MARK, appendix_of, as_comments
 from ..readers.spelling import AS_TYPED, duplicate_spellings
 from ..recording import Recording
 from ..recording.sessions import SAVED_MARK, was_joined
@@ -40,13 +41,16 @@ def write_table(recording: Recording, path: Path) -> None:
         for stimulus, label in zip(recording.trial_stimuli, recording.trial_labels, strict=True)
     ]
     trains = iter(np.split(recording.times, recording.offsets[1:-1]))
+    appendix = appendix_of(recording, has_columns=False)
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(f"{HEADER}\n{_window_comment(recording)}{_spelling_comment(recording)}")
+        file.write(f"{HEADER}\n" + f"{TEXT_MARK}\n" * bool(appendix))
+        file.write(_window_comment(recording, bool(appendix)) + _spelling_comment(recording))
         file.write(f"# {SAVED_MARK}\n" * was_joined(recording))
         for neuron in map(_cell, recording.neurons):
             for trial in trials:
                 start = f"{neuron},{trial}"
                 file.write(start + f"\n{start}".join(map(repr, next(trains).tolist())) + "\n")
+        file.writelines(as_comments(*appendix) if appendix else ())
 
 
 def _cell(label: str) -> str:
@@ -69,9 +73,10 @@ def _spelling_comment(recording: Recording) -> str:
     )
 
 
-def _window_comment(recording: Recording) -> str:
+def _window_comment(recording: Recording, always: bool) -> str:
     """Other programs trip over comments: write one only if the spikes imply another window."""
     times = recording.times
-    if len(times) and rounded_outward(float(times.min()), float(times.max())) == recording.window:
+    implied = len(times) and rounded_outward(float(times.min()), float(times.max()))
+    if implied == recording.window and not always:
         return ""
     return "# window: {!r} {!r}\n".format(*recording.window)

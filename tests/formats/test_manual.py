@@ -5,8 +5,8 @@ import shlex
 from pathlib import Path
 
 from subpop_core.base.advice import flag
-from subpop_core.readers import limits
 from subpop_core.readers.options import ReadOptions
+from subpop_core.recording import limits
 from subpop_dashboard.cli.main import main
 from tests.formats.samples import CLOCKED, NEURON, nex
 

@@ -36,6 +36,8 @@ EVERY_OPTION = {
     "sessions": True,
     "repetitions": 12,
     "match": "a+b",
+    "zero": -0.5,
+    "bins": 3,
 }
 
 

@@ -9,24 +9,21 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from subpop_core import InputError, Recording
 from subpop_core.readers.opening import Input, Opened, cut_opened, labels_in, open_inputs
 from subpop_core.readers.options import ReadOptions
 from subpop_core.readers.reading import Choice, Reading
 from subpop_core.readers.sessions import Sessions
-from subpop_core.readers.sources import Aligned, common_span
-from subpop_core.readers.trials.conditions import conditions
+from subpop_core.readers.sources import Stored
 from subpop_core.readers.trials.cutting import Paired
-from subpop_core.recording.sessions import apart
+from subpop_core.recording.sessions import whole_sessions
 
 from ...server.context import my_work, server_settings
 from .given_files import GivenFiles, stored_origin
 
 _MOST_KEPT = 2
 _UNCUT: dict[str, Any] = dict.fromkeys(
-    ("window", "neurons", "stimuli", "repetitions", "match", "leave_out")
+    ("window", "neurons", "stimuli", "repetitions", "match", "leave_out", "zero")
 )
 
 
@@ -115,32 +112,17 @@ def _stored(recording_id: str, options: ReadOptions) -> tuple[Opened, Reading]:
     earlier = stored_origin(recording_id).options
     if not recording.sessions:
         return _reopened(recording, earlier, options)
-    parts = zip(recording.sessions, apart(recording), strict=True)
-    opened = {session.name: _reopened(part, earlier, options) for session, part in parts}
+    parts = whole_sessions(recording)
+    opened = {name: _reopened(part, earlier, options) for name, part in parts.items()}
     return Sessions(opened), next(iter(opened.values()))[1]
 
 
 def _reopened(
     recording: Recording, earlier: ReadOptions, options: ReadOptions
 ) -> tuple[Paired, Reading]:
-    wide = recording.surround or recording
-    spikes = Aligned(
-        times=wide.times,
-        trains=np.repeat(np.arange(len(wide.offsets) - 1), np.diff(wide.offsets)),
-        neurons=wide.neurons,
-        trial_stimuli=[wide.stimuli[index] for index in wide.trial_stimuli],
-        trial_labels=wide.trial_labels,
-        metadata=recording.metadata,
-        trial_columns=recording.trial_columns,
-        source="the stored recording",
-        spans=common_span(wide.window, wide.n_trials),
-    )
     reading = Reading(options, found="The files are gone; these are the spikes stored from them")
-    reading.notes = ["At the first import: " + note for note in recording.notes]
-    reading.credits = recording.credits
     reading.choices = {name: Choice(None) for name in earlier.given()}
-    reading.filtered = {condition.column for condition in conditions(Reading(earlier))}
-    return spikes, reading
+    return Stored(recording, replace(earlier, window=None)), reading
 
 
 def _cut_without(gone: tuple[str, ...], paired: Opened, reading: Reading) -> Recording:

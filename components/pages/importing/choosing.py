@@ -7,7 +7,7 @@ from typing import Any
 from dash import Input, Output, dcc, html
 
 from subpop_core.readers.formats.catalog import UNWANTED, wanted_pattern
-from subpop_core.readers.limits import FILE_SIZE
+from subpop_core.recording.limits import FILE_SIZE
 from subpop_core.writers.table import TEMPLATE
 
 from ...server.context import data_folder, server_settings

@@ -11,8 +11,8 @@ from dash import Input, Output, dcc, html, no_update
 
 from subpop_core.base.advice import comma_separated
 from subpop_core.readers.options import CHOICES, LABELS, SWITCHES, ReadOptions
-from subpop_core.readers.reading import NONE, Choice, matching
-from subpop_core.recording.columns import natural_key
+from subpop_core.readers.reading import NONE, Choice
+from subpop_core.recording.columns import matching, natural_key
 
 from .. import fields, widgets
 from .attempt import Attempt, LeftOut
@@ -22,14 +22,14 @@ Values = dict[str, Any]
 FORM = "import"
 _MAIN = (
     *("events", "variable", "table", "align", "stimulus", "bin_width", "layout", "time_unit"),
-    "repetitions",
+    *("zero", "repetitions"),
 )
 _RARE = (
     *("neuron_column", "trial_column", "time_column", "sampling_rate", "event_unit"),
     *("match", "missing_trials", "unobserved", "encoding", "leave_out"),
 )
 _OPTIONS = (*_MAIN, *_RARE)
-_NUMBERS = ("bin_width", "sampling_rate", "repetitions")
+_NUMBERS = ("bin_width", "sampling_rate", "repetitions", "zero")
 _TEXTS = ("layout", "encoding", "leave_out")
 _TYPED = (*_NUMBERS, *_TEXTS)
 _PAIRS = {"align": "plus", "stimulus": "and", "neuron_column": "and", "trial_column": "and"}
@@ -39,6 +39,7 @@ _LISTS = ("filters", "neurons", "stimuli")
 _MENUS = (*(name for name in _OPTIONS if name not in _TYPED), *_SECONDS, *_LISTS)
 _EDGES = ("start", "stop")
 _HINTS = {
+    "zero": "In the trials' own time. It becomes time zero.",
     "layout": "Slowest first; one count may be left open: neuron=2,stimulus=4,repetition",
     "leave_out": "As in 3, 10..14, tone:2 or neuron=7; flagged is what the health check finds",
     "repetitions": "Of each stimulus. Sessions with fewer are left out.",

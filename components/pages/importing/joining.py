@@ -8,7 +8,7 @@ from dash import Input, Output, State, dcc, html
 
 from subpop_core import InputError, Recording, pseudo_population
 from subpop_core.base.wording import listed
-from subpop_core.recording.pseudo_population import unused
+from subpop_core.recording.columns import unused
 from subpop_core.recording.session_choice import repetition_choices
 
 from ...server.context import aside, my_work

@@ -1,23 +1,17 @@
-"""Dataclasses to JSON and .npz and back, without pickles.
-
-JSON's own values stand for themselves, and its lists for tuples. Everything else is an object
-whose first key says what it is.
-"""
+"""Dataclasses to files of JSON and .npz, and back."""
 
 import json
 import logging
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields, is_dataclass
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
 
 from subpop_core import InputError
-from subpop_core.base.advice import Message
+from subpop_core.base import plain_data
 
 from .files import read_bytes, replacing
 from .stored_types import stored_name, stored_types
@@ -99,51 +93,9 @@ def check_format(version: int, path: Path) -> None:
 
 
 def encode(value: object, arrays: dict[str, Any]) -> Any:
-    """The JSON form of `value`. Its arrays are added to `arrays` and named by their keys."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, float) and not math.isfinite(value):
-        return {"float": str(value)}
-    if isinstance(value, Message):
-        return {"message": encode(value.parts, arrays)}
-    if value is None or isinstance(value, bool | int | float | str):
-        return value
-    if isinstance(value, PurePath):
-        return value.as_posix()
-    if isinstance(value, tuple):
-        return [encode(item, arrays) for item in value]
-    if isinstance(value, list):
-        return {"list": encode(tuple(value), arrays)}
-    if isinstance(value, Mapping):
-        return {"dict": encode(tuple(value.items()), arrays)}
-    if isinstance(value, np.ndarray):
-        key = f"array{len(arrays)}"
-        arrays[key] = value
-        return {"array": key}
-    if is_dataclass(value):
-        parts = {f.name: encode(getattr(value, f.name), arrays) for f in fields(value) if f.init}
-        return {"type": stored_name(type(value)), "fields": parts}
-    raise TypeError(f"A {type(value).__name__} cannot be stored.")
+    """Return the JSON form of `value`, and add its arrays to `arrays`."""
+    return plain_data.encode(value, arrays, stored_name)
 
 
 def decode(data: Any, arrays: Any) -> Any:
-    match data:
-        case list():
-            return tuple(decode(item, arrays) for item in data)
-        case {"float": text}:
-            return float(text)
-        case {"message": parts}:
-            return Message(*decode(parts, arrays))
-        case {"list": items}:
-            return list(decode(items, arrays))
-        case {"dict": pairs}:
-            return dict(decode(pairs, arrays))
-        case {"array": key}:
-            return arrays[key]
-        case {"type": name, "fields": dict(parts)}:
-            return stored_types()[name](
-                **{key: decode(part, arrays) for key, part in parts.items()}
-            )
-        case dict():
-            raise ValueError(f"unknown keys {sorted(data)}")
-    return data
+    return plain_data.decode(data, arrays, stored_types())

@@ -10,8 +10,9 @@ from subpop_core.analyses import all_analyses
 from subpop_core.base.advice import Advice
 from subpop_core.inference.design import Design
 from subpop_core.readers.options import ReadOptions
-from subpop_core.recording import GroundTruth, Recording
+from subpop_core.recording import GroundTruth, Recording, experiment
 from subpop_core.recording.model import Credit, Session
+from subpop_core.recording.question import Grouping, Question
 
 from .origins import FromArchive, FromFiles, Joined, Simulated
 from .records import RecordingRecord, RunRecord, UploadRecord
@@ -34,6 +35,9 @@ def stored_types() -> dict[str, type]:
         "from-archive": FromArchive,
         "joined": Joined,
         "ground-truth": GroundTruth,
+        "question": Question,
+        "grouping": Grouping,
+        **experiment.STORED,
         "design": Design,
     }
     for analysis in all_analyses():

@@ -16,8 +16,9 @@ from .workspace import Workspace
 
 
 def add_recording(workspace: Workspace, record: RecordingRecord, recording: Recording) -> None:
-    parts = filter(None, (recording, recording.surround))
-    workspace.check_room(record.owner, sum(p.times.nbytes + p.offsets.nbytes for p in parts))
+    arrays: dict[str, Any] = {}
+    codec.encode(recording, arrays)
+    workspace.check_room(record.owner, sum(array.nbytes for array in arrays.values()))
     with workspace.recordings.draft() as draft:
         codec.save(draft / DATA_FILE, recording)
         record = replace(record, summary=recording.summary(), size=folder_size(draft))

@@ -7,7 +7,7 @@ from typing import Any
 import h5py
 
 from ...base.errors import InputError
-from .. import limits
+from ...recording import limits
 from ..files import File
 
 

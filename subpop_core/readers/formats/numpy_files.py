@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import InputError
+from ...recording import limits
 from ...recording.columns import Column, label_of
-from .. import limits, names
+from .. import names
 from ..files import File, unreadable_as
 from ..reading import Reading
 from ..sources import Events, Source

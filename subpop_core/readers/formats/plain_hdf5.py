@@ -8,8 +8,8 @@ import h5py
 import numpy as np
 
 from ...base.errors import InputError
+from ...recording import limits
 from ...recording.columns import label_of, natural_key
-from .. import limits
 from ..files import File, unreadable_as
 from ..reading import Reading
 from ..sources import Events, Source

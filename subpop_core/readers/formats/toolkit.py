@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.wording import counted
-from .. import limits
+from ...recording import limits
 from ..files import File, unreadable_as
 from ..reading import Reading
 from ..sources import Aligned

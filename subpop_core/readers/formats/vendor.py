@@ -10,8 +10,8 @@ import numpy as np
 from ...base.arrays import FloatArray
 from ...base.errors import InputError
 from ...base.wording import listed
+from ...recording import limits
 from ...recording.columns import Column
-from .. import limits
 from ..files import File
 from ..reading import Reading
 from ..sources import Continuous, Events

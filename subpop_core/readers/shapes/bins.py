@@ -8,8 +8,8 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.arrays import FloatArray, IntArray
 from ...base.errors import InputError
+from ...recording import limits
 from ...recording.columns import pieces
-from .. import limits
 from ..plausibility import refuse_unless_insisted
 from ..reading import Reading
 

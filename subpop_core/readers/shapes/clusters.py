@@ -8,8 +8,8 @@ import numpy as np
 from ...base.arrays import FloatArray
 from ...base.errors import InputError
 from ...base.wording import counted
+from ...recording import limits
 from ...recording.columns import Column, Groups
-from .. import limits
 from ..files import File
 from ..reading import Reading
 from ..sources import Continuous

@@ -7,10 +7,11 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted
-from ...recording.columns import Column, Groups, as_metadata
-from .. import limits, names
+from ...recording import limits
+from ...recording.columns import Column, Groups, as_metadata, matching
+from .. import names
 from ..plausibility import refuse_unless_insisted
-from ..reading import NONE, Reading, matching
+from ..reading import NONE, Reading
 from ..sources import Aligned, Continuous, Events, Source, spans_of
 from ..trials.absence import not_one_session, unrecorded
 from ..trials.conditions import satisfying

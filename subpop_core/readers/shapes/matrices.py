@@ -7,8 +7,8 @@ import numpy as np
 from ...base.advice import Advice, Message
 from ...base.arrays import BoolArray
 from ...base.wording import counted
+from ...recording import limits
 from ...recording.columns import pieces
-from .. import limits
 from ..plausibility import INSIST, OUT_OF_ORDER, are_out_of_order, refuse_unless_insisted
 from ..reading import Reading
 from ..trials.events import has_onsets

@@ -11,10 +11,10 @@ import numpy as np
 
 from ...base.arrays import BoolArray, FloatArray
 from ...base.wording import listed
-from ...recording.columns import Column, Groups
+from ...recording.columns import Column, Groups, matching
 from .. import names
 from ..names import role_of_parts
-from ..reading import NONE, Reading, matching
+from ..reading import NONE, Reading
 from ..trials.conditions import conditions
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...base.advice import Advice
 from ...base.wording import listed
-from ...recording.columns import Column, Groups
+from ...recording.columns import Column, Groups, matching
 from .. import names
-from ..reading import Reading, matching
+from ..reading import Reading
 from ..sources import Aligned
 from ..trials.absence import unrecorded
 from ..trials.conditions import satisfying

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,17 +11,20 @@ from ...base.arrays import FloatArray
 from ...base.cells import number
 from ...base.errors import InputError
 from ...base.wording import counted
-from ...recording.columns import Column, Groups
+from ...recording import limits
+from ...recording.columns import Column, Groups, kept
+from ...recording.kept_spikes import Spans
+from ...recording.trials import TrialTable
 from ...recording.window import checked_window
-from .. import limits, names
+from .. import names
 from ..options import PER_SECOND
 from ..reading import NONE, Reading
-from ..sources import Aligned, Spans, common_span, kept, spans_of
+from ..sources import Aligned, common_span, spans_of
 from ..trials.absence import unrecorded
 from ..trials.conditions import satisfying
 from ..trials.events import follow_each_other, has_onsets
-from ..trials.labelling import note_inner_onset
-from ..trials.trial_columns import other_columns, placed_columns
+from ..trials.labelling import note_alignment, note_inner_onset
+from ..trials.table import in_order_of, table_of, with_columns_of
 from .roles import Rows
 
 
@@ -37,7 +40,7 @@ class TrialColumns:
 def cut_by_table(
     rows: Rows, neurons: Groups, labels: Sequence[str], columns: TrialColumns, reading: Reading
 ) -> Aligned | None:
-    """None if the times are on one clock, to be cut at the onsets of the events table."""
+    """Return the spikes by trial, or None if they are on one clock and the events must cut them."""
     stimulus = [rows.columns[name] for name in columns.stimulus]
     trial = [rows.columns[name] for name in columns.trial]
     trials = Groups.by(stimulus + trial, len(rows))
@@ -58,7 +61,9 @@ def cut_by_table(
         for name, column in facts.items()
         if names.is_timing(name) or name.casefold() in aligning
     }
-    zeros = _zeros(of_trials, on_one_clock, last.max(), columns, reading)
+    picked = _alignment(of_trials, on_one_clock, last.max(), columns, reading)
+    parts = [_in_spike_unit(of_trials, name, columns) for name in picked]
+    zeros = np.sum(parts, axis=0) if picked else None
     if zeros is None and on_one_clock and _is_surely_one_clock(rows, last, columns, reading):
         raise InputError(
             f"The times in {columns.source} grow from trial to trial, up to {last.max():g}: they "
@@ -67,14 +72,24 @@ def cut_by_table(
             + " If another column counts from the onset, "
             + Advice("time_column", blank="COLUMN")
         )
-    times = rows.times if zeros is None else rows.times - zeros[trials.codes]
-    trial_stimuli, trial_labels = trials.labels(stimulus), trials.labels(trial)
+    times, trial_stimuli, trial_labels = rows.times, trials.labels(stimulus), trials.labels(trial)
+    table = table_of(
+        facts, columns.stimulus, trial_stimuli, trial_labels, columns.trial[-1:], reading
+    )
+    units = {n: PER_SECOND.get(names.unit_in(n) or "", columns.per_second) for n in table.columns}
+    units = {name: per_second for name, per_second in units.items() if per_second != 1}
+    table = replace(table, per_second=units, alignment=tuple(picked))
+    if zeros is not None:
+        note_alignment(picked, trial_stimuli, trial_labels, wanted & np.isnan(zeros), reading)
+        table = in_order_of(table, zeros) if on_one_clock else table
+        zeros = np.nan_to_num(zeros)  # another question may still use such a trial
+        times = times - zeros[trials.codes]
     if not trial:
         reading.note(f"{columns.source} has no trial column, so each stimulus has one trial.")
     spans = _saved_span(columns, len(trials)) or _ends(of_trials, last, zeros, columns)
     if rows.spans is not None:
         spans = spans_of(neurons.codes, trials.codes, rows.spans)
-    codes, extra = trials.codes, other_columns(facts, columns.stimulus, columns.trial[-1:])
+    codes = trials.codes
     if len(trial) == 1 and spans is None and rows.has_time.all() and not reading.events:
         single = len(neurons) == 1 and reading.choices["neuron_column"].value == NONE
         sparse = bool(single and wanted.all() and np.bincount(codes).min() <= 2)
@@ -84,7 +99,9 @@ def cut_by_table(
             places = np.array([position[key] for key in keys])
             codes, wanted = places[codes], ~np.isin(np.arange(len(filled)), places[~wanted])
             trial_stimuli, trial_labels = [key[0] for key in filled], [key[1] for key in filled]
-            extra = placed_columns([(extra, places)], len(filled))
+            whole = TrialTable.of(trial_labels, trial_stimuli, {}, table.stimulus_column)
+            # A trial without a row has no time zero, and no spike that would need one.
+            table = with_columns_of(whole, [(replace(table, alignment=()), places)])
             counts = np.bincount(codes, minlength=len(filled))[None]
             wanted &= ~unrecorded(counts, trial_stimuli, reading)[0] if single else True
     trains = neurons.codes.astype(np.int64)
@@ -100,7 +117,8 @@ def cut_by_table(
         trial_labels=trial_labels,
         source=columns.source,
         spans=spans,
-        trial_columns=extra,
+        table=table,
+        rows=np.arange(len(table)),
         unnamed=() if stimulus else ("stimulus",),
         omits_silence=rows.spans is None and bool(rows.has_time.all()),
         filtered_trials=tuple(kept(trial_labels, ~wanted)),
@@ -124,25 +142,23 @@ def _is_surely_one_clock(
     return bool(busy and end > 5 and not deliberate)
 
 
-def _zeros(
+def _alignment(
     of_trials: dict[str, FloatArray],
     on_one_clock: bool,
     latest: float,
     columns: TrialColumns,
     reading: Reading,
-) -> FloatArray | None:
-    """Each trial's alignment, in the unit of the spikes, if the table has a column for it."""
+) -> list[str]:
+    """Return the columns whose sum is each trial's time zero, if the table has any."""
     if reading.events is not None or not (of_trials or reading.options.align):
-        return None
+        return []
     onset = names.only_for("onset", of_trials) if on_one_clock else None
     picked = reading.choose_several("align", of_trials, onset or NONE)
     if not picked:
         inner = None if reading.options.align else names.only_for("onset", of_trials)
         if inner and 0 < np.nanmax(_in_spike_unit(of_trials, inner, columns), initial=0) < latest:
             note_inner_onset(columns.source, inner, reading)
-        return None
-    reading.note(f"Times are measured from {' + '.join(picked)}.")
-    return np.sum([_in_spike_unit(of_trials, name, columns) for name in picked], axis=0)
+    return picked
 
 
 def _in_spike_unit(

@@ -8,11 +8,12 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted
-from ...recording.columns import Column, Groups, as_metadata
+from ...recording import limits
+from ...recording.columns import Column, Groups, as_metadata, matching
 from ...recording.sessions import SAVED_MARK, SAVED_NOTE
-from .. import limits, names
+from .. import names
 from ..plausibility import refuse_unless_insisted
-from ..reading import Reading, matching
+from ..reading import Reading
 from ..sources import Continuous, Source
 from ..spelling import AS_TYPED, spelled_once
 from ..trials.conditions import conditions, satisfying
@@ -47,8 +48,10 @@ def source_of_rows(
     if not neurons.are_contiguous():
         neurons = neurons.in_natural_order(naming)
     grouped = {name: one.per_group(neurons) for name, one in rows.columns.items() if neuron}
-    # An onset that never varies is still the trials', to be aligned on.
-    fixed = [n for n in names.best_for("onset", grouped) if len(rows.columns[n].distinct()) == 1]
+    # An event whose time never varies is still the trials', to be aligned on.
+    events = [n for n in grouped if names.is_event(n) and "stop" not in names.roles_in([n])]
+    events += names.best_for("onset", grouped)
+    fixed = [name for name in events if len(rows.columns[name].distinct()) == 1]
     of_trials = {*stimulus, *trial, *fixed, *(reading.options.align or "").split("+")}
     facts = {name: one for name, one in grouped.items() if one and name not in of_trials}
     wanted = satisfying(facts, len(neurons), "neuron", reading)

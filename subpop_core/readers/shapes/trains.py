@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ...base.arrays import BoolArray, FloatArray, IntArray
-from ...recording.columns import Column, Groups, joined
-from ..sources import Events, kept
+from ...recording.columns import Column, Groups, joined, kept
+from ..sources import Events
 
 ROLES = ("neuron", "stimulus", "repetition")
 

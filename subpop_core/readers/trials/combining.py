@@ -10,15 +10,16 @@ from ...base.advice import Advice
 from ...base.arrays import FloatArray
 from ...base.errors import InputError
 from ...base.wording import listed
+from ...recording import limits
 from ...recording.columns import natural_key
-from .. import limits
+from ...recording.trials import TrialTable
 from ..files import unreadable_as
 from ..reading import Reading
 from ..sources import Aligned, Continuous, Events, Source
 from ..spelling import one_spelling
 from .absence import not_one_session, unrecorded_together
 from .file_names import FROM_NAMES, are_trials, named_by_files, stems
-from .trial_columns import placed_columns
+from .table import placed_columns, with_columns_of
 
 Part = TypeVar("Part")
 
@@ -37,7 +38,7 @@ def each_combined(
     if len(parts) == 1:
         return next(iter(parts.values()))
     continuous = {name: part for name, part in parts.items() if isinstance(part, Continuous)}
-    aligned = {name: part for name, part in parts.items() if isinstance(part, Aligned)}
+    aligned = {name: _usable(part) for name, part in parts.items() if isinstance(part, Aligned)}
     if continuous and aligned:
         raise InputError(
             f"Cannot combine {listed(part.source for part in aligned.values())}, cut into trials, "
@@ -48,6 +49,12 @@ def each_combined(
         return _side_by_side(continuous, reading)
     aligned = aligned or {name: _as_trial(part) for name, part in continuous.items()}
     return _merged(named_by_files(aligned, reading), reading)
+
+
+def _usable(part: Aligned) -> Aligned:
+    """Return the part without the trials that lack a stimulus or a time zero."""
+    table, rows = part.tabled()
+    return part.keeping(np.ones(len(part.neurons), dtype=bool), table.usable()[rows])
 
 
 def _as_trial(part: Continuous) -> Aligned:
@@ -163,18 +170,22 @@ def _merged(parts: list[Aligned], reading: Reading) -> Aligned:
         )
     first[missed], last[missed] = np.inf, -np.inf
     pairs = list(zip(parts, places, strict=True))
+    tables = [(own.take(rows), at[1]) for part, at in pairs for own, rows in [part.tabled()]]
+    stimuli, labels = map(list, zip(*trials, strict=True))
+    table = with_columns_of(
+        TrialTable.of(labels, stimuli, {}, tables[0][0].stimulus_column), tables
+    )
     return Aligned(
         times=np.concatenate([part.times for part in parts]),
         trains=np.concatenate(trains),
         neurons=list(neurons),
-        trial_stimuli=[stimulus for stimulus, _ in trials],
-        trial_labels=[label for _, label in trials],
+        trial_stimuli=stimuli,
+        trial_labels=labels,
         metadata=placed_columns(((part.metadata, at[0]) for part, at in pairs), len(neurons)),
         source="the files",
         spans=(first, last) if missed.any() or any(part.spans for part in parts) else None,
-        trial_columns=placed_columns(
-            ((part.trial_columns, at[1]) for part, at in pairs), len(trials)
-        ),
+        table=table,
+        rows=np.arange(len(trials)),
     )
 
 

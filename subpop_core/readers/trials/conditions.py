@@ -1,42 +1,20 @@
 """The `where` option: conditions on trials, rows or neurons."""
 
-import operator
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ...base.advice import Advice
 from ...base.arrays import BoolArray
-from ...base.cells import number
 from ...base.errors import InputError
-from ...base.wording import counted, listed, named_neurons
-from ...recording.columns import Column, natural_key
-from ..reading import Reading, matching
-from ..sources import Continuous, kept
+from ...base.wording import listed, named_neurons
+from ...recording.columns import Column, kept, matching, natural_key
+from ...recording.conditions import Condition, narrowed, parse_condition
+from ..reading import Reading
+from ..sources import Continuous
 
-_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_TRUTHS = {"true": 1.0, "false": 0.0}
 _MOST_OFFERED = 30
-
-
-@dataclass(frozen=True)
-class Condition:
-    column: str
-    sign: str
-    value: str
-
-    def __str__(self) -> str:
-        return f"{self.column}{self.sign}{self.value}"
-
-    def holds(self, column: Column) -> BoolArray:
-        if self.sign in _ORDERS:
-            return _ORDERS[self.sign](column.numbers(), number(self.value) or 0.0)
-        equal = [label == self.value for label in column.labels]
-        if not any(equal):
-            equal = [_loosely(label) == _loosely(self.value) for label in column.labels]
-        return np.array(equal, dtype=bool)[column.codes] ^ (self.sign == "!=")
 
 
 def conditions(reading: Reading) -> list[Condition]:
@@ -44,29 +22,23 @@ def conditions(reading: Reading) -> list[Condition]:
 
 
 def satisfying(columns: Mapping[str, Column], rows: int, noun: str, reading: Reading) -> BoolArray:
-    """The rows that meet the conditions on these columns. Several `=` on one column mean "or"."""
+    """Return the rows that meet the conditions on these columns, and note what was left out."""
     keep = np.ones(rows, dtype=bool)
     waiting = [one for one in conditions(reading) if one.column not in reading.filtered]
+    offer_filters(columns, reading)
+    for name, column in columns.items():
+        if own := [one for one in waiting if matching(one.column, columns) == name]:
+            reading.filtered |= {one.column for one in own}
+            keep, note = narrowed(keep, own, name, column, noun)
+            reading.note(note)
+    return keep
+
+
+def offer_filters(columns: Mapping[str, Column], reading: Reading) -> None:
+    """Record that these columns can be filtered, and the values of those that have few."""
     for name, column in columns.items():
         values = sorted(column.distinct(), key=natural_key) if len(column.labels) < 200 else []
         reading.filters.setdefault(name, values if 1 < len(values) <= _MOST_OFFERED else [])
-    for name, column in columns.items():
-        if not (own := [one for one in waiting if matching(one.column, columns) == name]):
-            continue
-        reading.filtered |= {one.column for one in own}
-        equal = [one.holds(column) for one in own if one.sign == "="]
-        others = [one.holds(column) for one in own if one.sign != "="]
-        met = np.all([np.any(equal, axis=0), *others] if equal else others, axis=0)
-        spoken = ", ".join(map(str, own))
-        if not (keep & met).any():
-            raise InputError(
-                f"No {noun} is left by {spoken}. The values of {name} are "
-                f"{listed(sorted(column.distinct(), key=natural_key), 20)}.",
-                "where",
-            )
-        reading.note(f"Left out {counted(int((keep & ~met).sum()), noun)} by the filter {spoken}.")
-        keep &= met
-    return keep
 
 
 def without_group(
@@ -102,20 +74,3 @@ def check_all_applied(reading: Reading) -> None:
             raise InputError(
                 f"There is no column {condition.column!r} to filter by. {rest}", "where", known
             )
-
-
-def parse_condition(text: str, option: str = "where") -> Condition:
-    parts = re.fullmatch(r"\s*(.+?)\s*(!=|<=|>=|==|=|<|>)\s*(.*?)\s*", text, flags=re.DOTALL)
-    if not parts or (parts[2] in _ORDERS and number(parts[3]) is None):
-        raise InputError(
-            f"Cannot read the filter {text!r}. Write COLUMN=VALUE, COLUMN!=VALUE, or COLUMN<NUMBER "
-            "with <, <=, > or >=.",
-            option,
-        )
-    return Condition(parts[1], parts[2].replace("==", "="), parts[3])
-
-
-def _loosely(label: str) -> float | str:
-    """Makes 1, 1.0 and True alike, and ignores letter case."""
-    value = number(label)
-    return _TRUTHS.get(label.casefold(), label.casefold()) if value is None else value

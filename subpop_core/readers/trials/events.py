@@ -1,7 +1,7 @@
 """From an events table to trials: filter its rows, and find each one's onset and stimulus."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,29 +9,21 @@ from ...base.advice import Advice
 from ...base.arrays import BoolArray, FloatArray
 from ...base.cells import are_mostly_numbers, is_missing, is_number
 from ...base.errors import InputError
-from ...base.wording import counted, listed
-from ...recording import Metadata
+from ...base.wording import listed
+from ...recording import limits
 from ...recording.columns import Column, counting_labels, joined
-from .. import limits, names
+from ...recording.trials import SOURCE_ZERO, TrialTable, dropped
+from .. import names
 from ..options import PER_SECOND
 from ..reading import NONE, Choice, Reading
-from ..sources import Continuous, Events, Trials, kept
+from ..sources import Continuous, Events, Trials
 from ..spelling import spelled_once
 from .conditions import satisfying
 from .event_units import named_unit, onset_unit
-from .trial_columns import other_columns
+from .table import in_order_of, table_of, with_events
 
 _ROW = "row"
-
-
-@dataclass(frozen=True)
-class Labelled:
-    """The stimulus and the name of every row, and which rows are wanted."""
-
-    stimuli: list[str]
-    labels: list[str]
-    wanted: BoolArray
-    columns: Metadata
+_LONG_TRIAL = 60.0  # seconds
 
 
 def has_onsets(events: Events) -> bool:
@@ -39,6 +31,7 @@ def has_onsets(events: Events) -> bool:
 
 
 def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
+    """Return the trials that this table of events marks out in a continuous recording."""
     heads = (column.take(slice(10)).texts() for column in events.columns.values())
     reading.excerpt(events.name, list(events.columns), zip(*heads, strict=True))
     question = f"Which column of {events.name} holds the onsets?"
@@ -52,7 +45,9 @@ def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
     if not picked:
         raise InputError(f"{question} Spikes on one clock need them.", "align", numeric)
     if reading.options.align is None and not names.best_for("onset", picked):
-        reading.note(f"The column {picked[0]} of {events.name} was taken for the onsets.")
+        reading.note(
+            f"The column {picked[0]} of {events.name} was taken for the onsets.", of_question=True
+        )
     unit = onset_unit(events, picked[0], spikes, reading)
 
     def seconds(name: str) -> FloatArray:
@@ -74,26 +69,48 @@ def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
     if stops is not None and not (stops > starts)[np.isfinite(onsets)].all():
         stops = None
 
-    rows = labelled(events, picked, reading)
+    table, wanted = labelled(events, picked, reading)
+    rows = wanted & table.usable()
     for name in picked:
-        cells = _written(events.columns[name].take(rows.wanted))
+        cells = _written(events.columns[name].take(rows))
         if words := [cell for cell in cells if not is_number(cell)]:
             raise InputError(
                 f"The column {name} of {events.name} has {words[0][:40]!r}, which is not a number. "
                 "Correct it, or leave it empty to drop that trial."
             )
-    if (untimed := rows.wanted & ~np.isfinite(onsets)).any():
-        reading.note(f"{dropped(rows.stimuli, rows.labels, untimed)}: no {' + '.join(picked)}.")
-    if not (wanted := rows.wanted & ~untimed).any():
+    if (untimed := rows & ~np.isfinite(onsets)).any():
+        lost = dropped(table.stimuli, table.labels, untimed)
+        reading.note(f"{lost}: no {' + '.join(picked)}.", of_question=True)
+    if not (rows := rows & ~untimed).any():
         raise InputError(f"No trial of {events.name} has a time in {listed(picked)}.", "align")
     room = _until_next(onsets)
-    if stops is not None and (stops > onsets)[wanted].all():
+    if stops is not None and (stops > onsets)[rows].all():
         room = stops - onsets
-    bounds = None if stops is None else (starts, stops)
-    return Trials(onsets, rows.stimuli, rows.labels, room, bounds, rows.columns).keeping(wanted)
+    quiet = reading.fork(reading.options)
+    units = {name: PER_SECOND.get(named_unit(events, name, quiet), unit) for name in numeric}
+    table = replace(
+        in_order_of(table, starts),
+        per_second={name: per_second for name, per_second in units.items() if per_second != 1},
+        alignment=tuple(picked),
+        on_one_clock=True,
+        bounds=None if stops is None else np.array([starts, stops]),
+    )
+    if spikes.saved_window:  # whose clock is made up
+        table = replace(table, events={SOURCE_ZERO: table.alignment}, events_unknown=True)
+    else:
+        gaps = np.diff(np.unique(onsets[np.isfinite(onsets)]))
+        reach = max(_LONG_TRIAL, 3 * float(np.median(gaps)) if len(gaps) else 0.0)
+        table = with_events(table, (start,) if start else (), reach)
+    # Of the trials that were filtered out, only those just before another are still needed.
+    needed = np.union1d(np.flatnonzero(wanted), table.previous[wanted])
+    needed = needed[needed >= 0]
+    return Trials(table.take(needed), np.flatnonzero(wanted[needed]), room[needed])
 
 
-def labelled(events: Events, onset_columns: Sequence[str], reading: Reading) -> Labelled:
+def labelled(
+    events: Events, onset_columns: Sequence[str], reading: Reading
+) -> tuple[TrialTable, BoolArray]:
+    """Return the trial table of these events, and which of its rows pass the filters."""
     count = len(events)
     wanted = wanted_rows(events, reading)
     limits.TRIALS.check(wanted.sum(), events.name)
@@ -110,19 +127,27 @@ def labelled(events: Events, onset_columns: Sequence[str], reading: Reading) -> 
     question = f"Which column of {events.name} names the stimulus?"
     picked = reading.choose_several("stimulus", among, default, question)
     if picked and reading.options.stimulus is None and not names.best_for("stimulus", picked):
-        reading.note(f"The column {picked[0]} of {events.name} was taken for the stimulus.")
+        reading.note(
+            f"The column {picked[0]} of {events.name} was taken for the stimulus.", of_question=True
+        )
     if not picked:
-        reading.note(f"Nothing in {events.name} names a stimulus, so all trials share one.")
+        reading.note(
+            f"Nothing in {events.name} names a stimulus, so all trials share one.", of_question=True
+        )
     columns = [spelled_once(events.columns[name], "stimulus", reading) for name in picked]
     stimuli = joined(columns, count)
     labels = _trial_labels(events, stimuli)
     blank = wanted & np.all([column.blank() for column in columns], axis=0) & bool(columns)
     if blank.any():
-        reading.note(f"{dropped([''] * count, labels, blank)}: no {listed(picked)}.")
+        reading.note(
+            f"{dropped([''] * count, labels, blank)}: no {listed(picked)}.", of_question=True
+        )
     if not (wanted & ~blank).any():
         raise InputError(f"No trial of {events.name} has a {listed(picked)}.", "stimulus", among)
-    others = other_columns(events.columns, picked, onset_columns)
-    return Labelled(stimuli, labels, wanted & ~blank, others)
+    known = [None if empty else label for label, empty in zip(stimuli, blank, strict=True)]
+    numbered = {_ROW: Column.of(np.arange(1, count + 1)), **events.columns}
+    unlisted = () if _ROW in events.columns else (_ROW,)
+    return table_of(numbered, picked, known, labels, unlisted, reading), wanted
 
 
 def wanted_rows(events: Events, reading: Reading) -> BoolArray:
@@ -130,13 +155,6 @@ def wanted_rows(events: Events, reading: Reading) -> BoolArray:
     wanted = satisfying(columns, len(events), "trial", reading)
     reading.filters[_ROW] = []
     return wanted
-
-
-def dropped(stimuli: Sequence[str], labels: Sequence[str], which: BoolArray) -> str:
-    """ "Dropped 2 trials (4 of tone and 9 of light)"."""
-    pairs = zip(kept(labels, which), kept(stimuli, which), strict=True)
-    named = [f"no. {label} of {stimulus}" if stimulus else label for label, stimulus in pairs]
-    return f"Dropped {counted(len(named), 'trial')} ({listed(named, 8)})"
 
 
 def follow_each_other(first: FloatArray, last: FloatArray) -> bool:
@@ -157,7 +175,8 @@ def _note_later_onsets(events: Events, numeric: list[str], start: str, reading: 
     if later:
         reading.note(
             f"Times are measured from {start}. If the stimulus came later, "
-            + Advice("align", among=tuple(later))
+            + Advice("align", among=tuple(later)),
+            of_question=True,
         )
 
 

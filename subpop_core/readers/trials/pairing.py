@@ -9,9 +9,9 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted, listed
-from ...recording.columns import Column
+from ...recording.columns import Column, matching
 from .. import names
-from ..reading import Choice, Reading, matching
+from ..reading import Choice, Reading
 from ..sources import Continuous, Events, Trials
 from .events import has_onsets, trials_of, wanted_rows
 
@@ -55,7 +55,10 @@ def _at_channel(
     """Here `align` has named a whole table, and so does not name a column in it."""
     try:
         with reading.asking(align=None, event_unit=None):
-            return trials_of(events, spikes, reading)
+            trials = trials_of(events, spikes, reading)
+        table = trials.table
+        others = {event: parts for event, parts in table.events.items() if parts != table.alignment}
+        return replace(trials, table=replace(table, events={name: table.alignment} | others))
     finally:
         reading.choices["align"] = Choice(name, tuple(among))
 

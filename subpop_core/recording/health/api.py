@@ -71,8 +71,7 @@ def leave_out(recording: Recording, what: str | Iterable[object] = FLAGGED) -> R
         parts.append(TrialNames(recording).spoken(np.flatnonzero(trials)))
     if neurons.any():
         parts.append(named_neurons([recording.neurons[n] for n in np.flatnonzero(neurons)]))
-    kept = recording.select(recording.neurons[n] for n in np.flatnonzero(~neurons))
-    kept = kept.select_trials(~trials)
+    kept = recording._take(np.flatnonzero(~neurons), np.flatnonzero(~trials), keep_unused=True)
     left = f"{counted(kept.n_neurons, 'neuron')} and {counted(kept.n_trials, 'trial')}"
     note = f"Left out by choice: {'; '.join(parts) or 'nothing'}. That leaves {left}."
     return replace(kept, notes=(*recording.notes, note))

@@ -19,10 +19,9 @@ from ...execution.control import Control
 from ...inference.design import Design
 from ...inference.folds import Folds
 from ...inference.shuffles import LEVEL, SHUFFLES, share_at_least
-from ...readers.reading import matching
-from ...readers.trials.conditions import Condition, parse_condition
 from ...recording import Recording
-from ...recording.columns import Column, natural_key
+from ...recording.columns import Column, matching, natural_key
+from ...recording.conditions import Condition, parse_condition
 from ...recording.order import comes_in_blocks
 from ..checking import OwnFolds
 from .selection import Selection, Trials, select

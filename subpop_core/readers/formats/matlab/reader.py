@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....base.wording import listed
-from ... import limits
+from ....recording import limits
 from ...files import File, unreadable_as
 from ...reading import Reading
 from ...sources import Events, Source

@@ -1,5 +1,6 @@
 """The units of an NWB file, when they were observed, and whatever could list its trials."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,10 +10,10 @@ import numpy as np
 from ....base.advice import Advice
 from ....base.arrays import FloatArray
 from ....base.errors import InputError
+from ....recording import limits
 from ....recording.columns import Column, as_metadata, joined, label_of
 from ....recording.sessions import SAVED_MARK, SAVED_NOTE
 from ....recording.window import Window, checked_window
-from ... import limits
 from ...files import File
 from ...plausibility import check_index_overflow
 from ...reading import Reading
@@ -23,6 +24,7 @@ from .columns import Sites, groups_under, loaded, plain_columns, ragged, sites_o
 # Columns that only our own writer makes.
 LABEL, SAVED_TIMES, WINDOW = "neuron_label", "aligned_spike_times", ("window_start", "window_stop")
 _TABLE_PLACES = ("intervals", "events", "processing", "acquisition", "analysis", "stimulus")
+_UUID = re.compile("[0-9a-f]{8}-?[0-9a-f]{4}", re.IGNORECASE)  # which names no session to a person
 _INVALID = "intervals/invalid_times"
 
 
@@ -34,7 +36,16 @@ def read(file: File, reading: Reading) -> Continuous:
                 f"{file.name} is an HDF5 file, but not NWB 2. It holds "
                 f"{', '.join(list(root)[:12])}. Export the spikes as NWB 2 or as a table."
             )
+        reading.session = _text(root, "general/session_id")
+        reading.subject = _text(root, "general/subject/subject_id")
+        if not reading.session and not _UUID.search(identifier := _text(root, "identifier")):
+            reading.session = identifier
         return _continuous(_units(root, file.name, reading), file.name, reading)
+
+
+def _text(root: h5py.File, place: str) -> str:
+    found = root.get(place)
+    return label_of(found[()]) if isinstance(found, h5py.Dataset) and not found.shape else ""
 
 
 def _is_read(name: str) -> bool:
@@ -84,8 +95,7 @@ def _continuous(units: h5py.Group, source: str, reading: Reading) -> Continuous:
     if saved := SAVED_TIMES in units and "trials" in events:
         verbatim = {n: replace(one, verbatim=True) for n, one in events["trials"].columns.items()}
         events["trials"] = replace(events["trials"], columns=verbatim)
-        description = units.file.get("session_description")
-        if description is not None and SAVED_MARK in label_of(description[()]):
+        if SAVED_MARK in _text(units.file, "session_description"):
             reading.note(SAVED_NOTE)
     else:
         check_index_overflow(trains, labels, source, reading)

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ....base.errors import InputError
+from ....recording import limits
 from ....recording.columns import Column, as_metadata
-from ... import limits
 from ...files import File
 from ...reading import Reading
 from ...shapes.clusters import by_cluster, one_folder

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from ... import limits, names
+from ....recording import limits
+from ... import names
 from ...files import File, scratch_file
 from ...reading import Reading
 from .sheet import Table, open_utf8

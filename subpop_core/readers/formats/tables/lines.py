@@ -10,8 +10,9 @@ from ....base.cells import is_fraction, is_missing, is_number, number
 from ....base.errors import InputError
 from ....base.spreadsheet import unguarded
 from ....base.wording import counted
+from ....recording import limits
 from ....recording.columns import Column, Groups
-from ... import limits, names
+from ... import names
 from ...names import stated_unit
 from ...reading import Reading
 from ...shapes.bins import are_neuron_numbers, bin_width, is_binned, trains_from_bins

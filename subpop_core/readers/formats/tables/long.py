@@ -7,10 +7,10 @@ import numpy as np
 
 from ....base.errors import InputError
 from ....base.wording import counted
-from ....recording.columns import Column
+from ....recording.columns import Column, matching
 from ... import names
 from ...names import stated_unit
-from ...reading import Reading, matching
+from ...reading import Reading
 from ...shapes.bins import are_counts
 from ...shapes.roles import Guess, Rows
 from ...shapes.rows import counted_rows, source_of_rows

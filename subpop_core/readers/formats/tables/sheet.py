@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ....base.cells import are_mostly_numbers, is_fraction, is_missing, is_number
 from ....base.errors import InputError
-from ... import limits
+from ....recording import limits
 from ...files import File
 from ...names import roles_in
 from ...reading import Reading

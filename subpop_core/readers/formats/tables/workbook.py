@@ -4,7 +4,7 @@ import re
 import zipfile
 
 from ....base.errors import InputError
-from ... import limits
+from ....recording import limits
 from ...files import File, scratch_file, unreadable_as
 from ...reading import Reading
 from .sheet import Table, open_utf8

@@ -10,10 +10,11 @@ import numpy as np
 from ....base.advice import Advice, Message
 from ....base.errors import InputError
 from ....base.wording import counted, listed
+from ....recording.columns import matching
 from ... import names
 from ...names import are_parts_of_one_recording
 from ...plausibility import OUT_OF_ORDER, are_out_of_order, refuse_unless_insisted
-from ...reading import Choice, Reading, matching
+from ...reading import Choice, Reading
 from ...shapes.bins import are_counts, disorder, is_binned
 from ...shapes.matrices import (
     advice_on_refusal,

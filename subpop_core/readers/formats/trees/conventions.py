@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ....base.errors import InputError
+from ....recording import limits
 from ....recording.columns import Column, counting_labels, label_of
-from ... import limits
 from ...plausibility import INSIST, refuse_unless_insisted
 from ...reading import Reading
 from ...shapes.clusters import by_cluster, one_segment

@@ -14,10 +14,9 @@ from typing import Any
 import numpy as np
 
 from ....base.arrays import IntArray
-from ....recording.columns import natural_key
+from ....recording.columns import kept, natural_key
 from ... import names
 from ...names import are_parts_of_one_recording, name_pattern, parts_among
-from ...sources import kept
 from .nodes import is_cell, is_numbers, is_vector, is_words
 
 ANY = "*"

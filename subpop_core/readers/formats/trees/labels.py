@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ....recording import limits
 from ....recording.columns import Column
-from ... import limits, names
+from ... import names
 from ...names import role_of_parts
 from ...shapes.trains import Axis, Trains
 from ...sources import Events

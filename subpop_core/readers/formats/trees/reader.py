@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ....base.errors import InputError
-from ....recording.columns import pieces
+from ....recording.columns import matching, pieces
 from ... import names
 from ...files import File
 from ...names import are_conditions
-from ...reading import Reading, matching
+from ...reading import Reading
 from ...shapes.axes import GIVE_LAYOUT
 from ...shapes.layout import names_stimuli, source_of_trains
 from ...shapes.matrices import trains_of_matrices

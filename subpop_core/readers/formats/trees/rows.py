@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ....base.wording import listed
-from ....recording.columns import Column
+from ....recording.columns import Column, matching
 from ... import names
-from ...reading import NONE, Reading, matching
+from ...reading import NONE, Reading
 from ...shapes.layout import names_stimuli
 from ...shapes.matrices import time_column, with_spikes_as_rows
 from ...shapes.roles import Guess, Rows

@@ -1,20 +1,39 @@
 """Unobserved time is not silence: leave out what was not recorded throughout the window."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.advice import Advice
-from ...base.arrays import BoolArray
-from ...base.errors import InputError
-from ...base.wording import named_neurons
-from ...recording.window import Window, spoken_window
-from ..reading import Reading
-from ..sources import Spans, kept
-from .events import dropped
+from ..base.advice import Advice
+from ..base.arrays import BoolArray
+from ..base.errors import InputError
+from ..base.wording import named_neurons
+from .assembly import LooseSpikes
+from .columns import kept
+from .kept_spikes import Spans
+from .trials import dropped
+from .window import Window, spoken_window
 
-_SLACK = 1e-6  # seconds; subtracting an onset from a stop must not cost a trial
+SLACK = 1e-6  # seconds; subtracting an onset from a stop must not cost a trial
+
+
+@dataclass
+class Remarks:
+    """Cutting adds its `notes` here. Those that are `lasting` hold for any question.
+
+    `source` names the data in messages, and `unobserved` is the read option. `had_gaps` is set if
+    that option mattered.
+    """
+
+    source: str
+    notes: list[str]
+    lasting: list[str]
+    unobserved: str | None = None
+    had_gaps: bool = False
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
 
 
 @dataclass(frozen=True)
@@ -27,17 +46,9 @@ class Covered:
     trials: BoolArray
 
 
-def covered(
-    spans: Spans,
-    window: Window,
-    neurons: Sequence[str],
-    trials: tuple[Sequence[str], Sequence[str]],
-    reading: Reading,
-) -> Covered:
-    """Shorten the window if most trains miss part of it; then drop the trials or neurons that do.
-
-    `trials` are their stimuli and their labels.
-    """
+def covered(spans: Spans, window: Window, labels: LooseSpikes, remarks: Remarks) -> Covered:
+    """Shorten the window if most trains miss part of it, and drop those that still do."""
+    neurons, trials = labels.neurons, (labels.trial_stimuli, labels.labels())
     first, last = spans
     missed = _missed(spans, window)
     touching = (first < window[1]) & (last > window[0])
@@ -47,17 +58,17 @@ def covered(
             "Check the window and the alignment.",
             "window",
         )
-    if missed[touching].mean() > 0.5 and reading.options.unobserved is None:
+    if missed[touching].mean() > 0.5 and remarks.unobserved is None:
         short = max(window[0], first[touching].max()), min(window[1], last[touching].min())
         if short[0] < short[1]:
             asked, window = window, (_tidy(short[0]), _tidy(short[1]))
-            reading.note(
+            remarks.note(
                 f"The trials were not all recorded for {spoken_window(asked)}, so the window is "
                 f"shortened to what they share, {spoken_window(window)}."
             )
             missed = _missed(spans, window)
 
-    keep_neurons, keep_trials = _cheapest_cut(missed, reading)
+    keep_neurons, keep_trials = _cheapest_cut(missed, remarks)
     if not (keep_neurons.any() and keep_trials.any()):
         raise InputError(
             f"No neuron was recorded throughout {spoken_window(window)} in the trials that "
@@ -67,19 +78,23 @@ def covered(
     reason = f"not recorded throughout {spoken_window(window)}"
     if not keep_trials.all():
         whom = "" if missed[:, ~keep_trials].all() else " for every neuron"
-        reading.note(f"{dropped(*trials, ~keep_trials)}: {reason}{whom}, which is not silence.")
+        remarks.note(f"{dropped(*trials, ~keep_trials)}: {reason}{whom}, which is not silence.")
     if not keep_neurons.all():
-        reading.note(
+        remarks.note(
             f"Left out {named_neurons(kept(neurons, ~keep_neurons))}: {reason} in every trial, "
             "which is not silence. To drop trials instead, " + Advice("unobserved", "trials")
         )
     both = np.ix_(keep_neurons, keep_trials)
-    observed = min(window[0], first[both].max()), max(window[1], last[both].min())
+    start, stop = first[both].max(), last[both].min()
+    observed = (
+        start if start < window[0] - SLACK else window[0],
+        stop if stop > window[1] + SLACK else window[1],
+    )
     return Covered(window, observed, np.broadcast_to(keep_neurons, len(neurons)), keep_trials)
 
 
 def _missed(spans: Spans, window: Window) -> BoolArray:
-    return ~((spans[0] <= window[0] + _SLACK) & (spans[1] >= window[1] - _SLACK))
+    return ~((spans[0] <= window[0] + SLACK) & (spans[1] >= window[1] - SLACK))
 
 
 def _tidy(edge: float) -> float:
@@ -87,19 +102,19 @@ def _tidy(edge: float) -> float:
     return round(float(edge), 9) + 0.0
 
 
-def _cheapest_cut(missed: BoolArray, reading: Reading) -> tuple[BoolArray, BoolArray]:
+def _cheapest_cut(missed: BoolArray, remarks: Remarks) -> tuple[BoolArray, BoolArray]:
     """Leave out the worst neurons and then the trials that others miss, so most trains remain."""
     recorded = np.asarray(~missed.all(axis=0))
     gaps = missed & recorded
     if not gaps.any():
         return np.ones(len(missed), dtype=bool), recorded
-    reading.offer("unobserved")
+    remarks.had_gaps = True
     best_first = np.argsort(gaps.sum(axis=1), kind="stable")
     lost = np.logical_or.accumulate(missed[best_first], axis=0)
-    if reading.options.unobserved == "neurons":
+    if remarks.unobserved == "neurons":
         return np.asarray(~gaps.any(axis=1)), recorded
     trains = np.arange(1, len(missed) + 1) * (~lost).sum(axis=1)
-    if reading.options.unobserved == "trials":
+    if remarks.unobserved == "trials":
         count = int(np.count_nonzero(~missed.all(axis=1)))
     else:
         count = len(trains) - int(np.argmax(trains[::-1]))
