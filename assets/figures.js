@@ -70,7 +70,7 @@
       if (mark !== "neurons") continue;
       const neuron = neurons.map(decodeURIComponent)[Math.round(axis.p2l(along(axis)))];
       if (neuron !== undefined && within(axis, 0) && within(axis._anchorAxis, 24)) {
-        return window.dash_clientside.set_props("clicked-neuron", { data: { neuron, at: Date.now() } });
+        return window.dash_clientside.set_props("clicked-neuron", { data: { neuron, address: location.href, at: Date.now() } });
       }
     }
   });
@@ -82,8 +82,11 @@
     if (!plot) return;
     target.closest("details").open = false;
     const filename = figure.getAttribute("aria-label").toLowerCase().replace(/\W+/g, "-");
-    const { width, height } = plot._fullLayout;
-    if (format === "png") return window.Plotly.downloadImage(plot, { format, filename, width, height, scale: 3 });
+    if (format === "png") {
+      const { width } = plot._fullLayout;
+      const copy = captioned(plot, width);
+      return window.Plotly.downloadImage(copy, { format, filename, width, height: copy.layout.height, scale: 3 });
+    }
     const text = format === "svg" ? await asSvg(plot, Number(millimetres)) : `\ufeff${asCsv(plot)}`;
     const link = document.createElement("a");
     link.href = URL.createObjectURL(new Blob([text], { type: format === "svg" ? "image/svg+xml" : "text/csv" }));
@@ -92,11 +95,31 @@
     setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
   });
 
+  // A saved image leaves its page, so it takes the page's question along, in lines at its foot.
+  function captioned(plot, width) {
+    const { height, _size: size } = plot._fullLayout;
+    const question = document.querySelector("[data-question]")?.dataset.question ?? "";
+    const lines = question.match(new RegExp(`\\S.{0,${Math.floor(width / 6.2)}}(?=\\s|$)|\\S+`, "g")) ?? [];
+    if (!lines.length) return { data: plot.data, layout: { ...plot.layout, height } };
+    const room = 6 + 15 * lines.length;
+    const plain = (text) => text.replace(/[&<$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+    const caption = {
+      text: lines.map(plain).join("<br>"),
+      font: { size: 11, color: "#55636f" },
+      ...{ xref: "paper", x: 0, xanchor: "left", xshift: 8 - size.l, align: "left" },
+      ...{ yref: "paper", y: 0, yanchor: "top", yshift: -size.b, showarrow: false },
+    };
+    const annotations = [...(plot.layout.annotations ?? []), caption];
+    const margin = { ...plot.layout.margin, b: size.b + room };
+    return { data: plot.data, layout: { ...plot.layout, annotations, margin, height: height + room } };
+  }
+
   async function asSvg(plot, millimetres) {
     const width = Math.round(millimetres / MM_PER_PIXEL);
-    const { height } = plot._fullLayout;
-    const layout = { ...plot.layout, font: { family: "Arial, Helvetica, sans-serif" } };
-    const text = await window.Plotly.toImage({ data: plot.data, layout }, { format: "svg", width, height, imageDataOnly: true });
+    const { data, layout } = captioned(plot, width);
+    const { height } = layout;
+    layout.font = { family: "Arial, Helvetica, sans-serif" };
+    const text = await window.Plotly.toImage({ data, layout }, { format: "svg", width, height, imageDataOnly: true });
     const svg = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
     svg.setAttribute("width", `${millimetres}mm`);
     svg.setAttribute("height", `${((height * millimetres) / width).toFixed(1)}mm`);

@@ -10,12 +10,10 @@
     navigate(request) {
       const skip = window.dash_clientside.no_update;
       if (!triggeredBy("navigation") || !request?.url) return here();
-      if (!request.open) {
-        // A late answer to the page before must not rename this one.
-        const samePage = new URL(request.url, location).pathname === location.pathname;
-        if (samePage) history.replaceState({}, "", request.url);
-        return skip;
-      }
+      // A late answer to the page before must not rename this one.
+      const own = request.open ? request.back : request.url;
+      if (own && new URL(own, location).pathname === location.pathname) history.replaceState({}, "", own);
+      if (!request.open) return skip;
       if (request.url === here()) return here();
       history.pushState({}, "", request.url);
       window.scrollTo(0, 0);
@@ -27,6 +25,16 @@
     openTab(value) {
       window.dash_clientside.set_props("run-tab", { value });
       document.getElementById("evidence")?.scrollIntoView();
+    },
+
+    // Put the times that were dragged across a figure into the form's start and stop.
+    dragWindow(selection, form) {
+      const range = selection?.range?.x ?? selection?.range?.x2;
+      if (!range || range[0] === range[1]) return;
+      const digits = Math.max(0, 1 - Math.floor(Math.log10(Math.abs(range[1] - range[0]))));
+      const [start, stop] = range.map((edge) => Number(edge.toFixed(digits))).sort((a, b) => a - b);
+      window.dash_clientside.set_props(`${form}-start`, { value: start });
+      window.dash_clientside.set_props(`${form}-stop`, { value: stop });
     },
 
     banner(message) {

@@ -152,13 +152,5 @@
       history.replaceState({}, "", address);
     },
 
-    setWindow(selection) {
-      const range = selection?.range?.x ?? selection?.range?.x2;
-      if (!range || range[0] === range[1]) return;
-      const digits = Math.max(0, 1 - Math.floor(Math.log10(Math.abs(range[1] - range[0]))));
-      const [start, stop] = range.map((edge) => Number(edge.toFixed(digits))).sort((a, b) => a - b);
-      setProps("import-start", { value: start });
-      setProps("import-stop", { value: stop });
-    },
   };
 })();

@@ -86,8 +86,8 @@ def test_a_refusal_reaches_python_and_the_terminal(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("stimuli", "flags", "control"),
     [
-        (["a,(1)"] * 2 + ["b"] * 2 + ["c"], r'--stimuli "a\,(1),b"', "Change window or selection"),
-        ("aaaa", "--stimulus COLUMN", "Change window or selection"),
+        (["a,(1)"] * 2 + ["b"] * 2 + ["c"], r'--stimuli "a\,(1),b"', "Change the import"),
+        ("aaaa", "--stimulus COLUMN", "on the recording's page"),
         ("aaabbb", "--test permutation", "Set “Test” to permutation, raise “Significance level”"),
     ],
 )

@@ -164,7 +164,7 @@ def test_the_page_leaves_out_in_steps_and_its_options_read_the_same(tmp_path, fi
     visitor.click("health-chosen")
     if not files_remain:
         path = path.rename(tmp_path / "moved.csv")
-    visitor.press("Change window or selection")
+    visitor.press("Change the import")
     visitor.click("import-store")
     assert "57 trials" in visitor.text()
 

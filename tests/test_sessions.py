@@ -292,7 +292,7 @@ def test_the_page_joins_dropped_files(visitor, tmp_path, monkeypatch, capsys):
     visitor.press("Continue to the search")
     assert len(assert_reproduced(visitor, tmp_path / "sites", monkeypatch, capsys).sessions) == 4
     PersonalWorkspace(visitor.workspace, LOCAL).delete_upload(upload)
-    visitor.press("Change window or selection")
+    visitor.press("Change the import")
     visitor.press("Continue to the search")
     my_work = PersonalWorkspace(visitor.workspace, LOCAL)
     assert [len(my_work.recording(info.id).sessions) for info in my_work.recordings()] == [4, 4]

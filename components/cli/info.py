@@ -7,12 +7,16 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from subpop_core import Recording
 from subpop_core.base.advice import for_terminal
 from subpop_core.base.wording import listed
 from subpop_core.recording.health.api import health
 from subpop_core.recording.health.findings import ALL_CLEAR, sentences
+from subpop_core.recording.naming import spoken_question
 
+from ..report.result_json import question_record
 from .read_options import add_read_options, read_recording
 
 
@@ -47,8 +51,16 @@ def _record(recording: Recording) -> dict[str, Any]:
         "notes": list(map(for_terminal, recording.notes)),
         "repetitions": recording.repetitions.tolist(),
         "checksum": recording.checksum(),
+        **question_record(recording),
+        "trial_columns": list(recording.trial_columns),
+        "events": _median_times(recording),
         "health": [asdict(finding) for finding in health(recording)],
     }
+
+
+def _median_times(recording: Recording) -> dict[str, float]:
+    times = {name: own[np.isfinite(own)] for name, own in recording.event_times.items()}
+    return {name: round(float(np.median(own)), 6) for name, own in times.items() if len(own)}
 
 
 def _description(recording: Recording) -> str:
@@ -61,6 +73,12 @@ def _description(recording: Recording) -> str:
         f"Neurons: {listed(recording.neurons, 30)}",
         f"Stimuli (trials): {listed(stimuli, 30)}",
     ]
+    if question := spoken_question(recording):
+        lines.insert(1, f"Decoding: {question}")
+    if events := _median_times(recording):
+        lines.append(f"Events (median): {listed(f'{n} ({t:.3g} s)' for n, t in events.items())}")
+    if recording.trial_columns:
+        lines.append(f"Known of each trial: {listed(recording.trial_columns, 30)}")
     if recording.metadata:
         lines.append(f"Known of each neuron: {listed(recording.metadata, 30)}")
     found = sentences(health(recording))

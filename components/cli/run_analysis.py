@@ -11,6 +11,7 @@ import subpop_core as subpop
 from subpop_core.base.wording import listed
 from subpop_core.execution.control import Control
 from subpop_core.inference.design import check_shuffle
+from subpop_core.recording.naming import spoken_question
 from subpop_core.validation.api import VALIDATION
 from subpop_core.validation.settings import ValidationSettings
 
@@ -93,6 +94,8 @@ def _validation_seconds(
 
 
 def _print_answer(args: argparse.Namespace, recording: subpop.Recording, result: Any) -> None:
+    if question := spoken_question(recording):
+        print(f"Decoding {question}:")
     print(args.analysis.answer(recording, result))
     print(args.analysis.basis(recording, result))
     if args.analysis.selects:

@@ -86,9 +86,9 @@ def register_callbacks(app: Dash) -> None:
         register(app)
 
 
-def go_to(url: str) -> None:
-    """From a callback: open another page."""
-    set_props("navigation", {"data": {"url": url, "open": True}})
+def go_to(url: str, back: str | None = None) -> None:
+    """From a callback: open another page. `back` is the present one's address, if that changed."""
+    set_props("navigation", {"data": {"url": url, "open": True, "back": back}})
 
 
 def remember(url: str) -> None:

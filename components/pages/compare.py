@@ -47,7 +47,7 @@ class _Side:
 
     @property
     def info(self) -> RecordingInfo:
-        return my_work().recording_info(self.run.recording_id)
+        return my_work().recording_info(self.run.recording_key)
 
     @property
     def has_curve(self) -> bool:
@@ -61,10 +61,16 @@ def layout(query: dict[str, str]) -> Any:
     ]
     chosen = _chosen(query, finished)
     sides = [_Side.of(run_id) for run_id in chosen]
-    infos = {info.id: info for info in [*my_work().recordings(), *(side.info for side in sides)]}
+    infos = {
+        info.id: info
+        for info in [
+            *my_work().recordings(),
+            *(my_work().recording_info(s.run.recording_id) for s in sides),
+        ]
+    }
     offered = _kin_first([*finished, *(side.run for side in sides)], sides[0].run) if sides else []
     titles = {
-        run.id: f"{run.name} on {info.name}, {info.window}"
+        run.id: f"{run.name} on {info.name}" + f", {info.window}" * (not run.question.window)
         for run in offered
         if (info := infos.get(run.recording_id))
     }
@@ -75,7 +81,7 @@ def layout(query: dict[str, str]) -> Any:
     ]
     if len(sides) < 2:
         text = "Comparing takes two finished runs. Run another search, then come back."
-        onward = links.recording(sides[0].run.recording_id) if sides else links.work()
+        onward = links.recording(sides[0].run.recording_key) if sides else links.work()
         body = [widgets.notice(text), widgets.row(widgets.link_button("Go on", onward, "primary"))]
         return widgets.page("Compare two runs", widgets.card(None, *body))
     return widgets.page(
@@ -244,7 +250,7 @@ def _figures(sides: list[_Side]) -> list[Any]:
 
 
 def _evidence(name: str, side: _Side, figure: Any) -> Any:
-    explore = links.explore(side.run.recording_id, run=side.run.id)
+    explore = links.explore(side.run.recording_key, run=side.run.id)
     return widgets.card(
         f"{name}: {side.run.name}",
         widgets.graph(figure, f"compare-{name.lower()}-figure", f"{name} run's answer"),

@@ -20,7 +20,6 @@ from .starting import start_and_open
 _PRESET, _SEED = "seven-neurons", 1
 _RUNS_SHOWN = 5
 _WAYS = (
-    ("/import", "Upload your spikes", "Tables, NWB, Phy and MATLAB, as they are."),
     ("/simulate", "Simulate a population", "Build in a code, and see which search finds it."),
     ("/learn", "Take the tour", "The method in 25 minutes, with live figures."),
 )
@@ -34,9 +33,13 @@ def layout(query: dict[str, str]) -> Any:
             "whether you can believe it.",
             className="lead",
         ),
-        widgets.row(widgets.button("Search this example", "home-search", "primary large")),
+        widgets.row(
+            widgets.link_button("Upload your spikes", links.page("/import"), "primary large"),
+            widgets.button("Search this example", "home-search", "primary large"),
+        ),
         html.P(
-            "Three of these seven simulated neurons share a code. Each fires only a part of it.",
+            "It reads tables, NWB, Phy and MATLAB as they are. In the example, three of seven "
+            "simulated neurons share a code, and each fires only a part of it.",
             className="muted",
         ),
     )

@@ -11,21 +11,22 @@ def page(path: str, **query: object) -> str:
     return server_settings().prefix + path + (f"?{arguments}" if arguments else "")
 
 
-def recording(recording_id: str) -> str:
-    return page(f"/recordings/{quote(recording_id)}")
+def recording(key: str, **query: object) -> str:
+    """`key` is a recording's id, with any question to it."""
+    return _of_recording("recordings", key, **query)
 
 
 def run(run_id: str, tab: str | None = None) -> str:
     return page(f"/runs/{quote(run_id)}", tab=tab)
 
 
-def neuron(recording_id: str, label: str, run: str | None = None) -> str:
-    return page(f"/neurons/{quote(recording_id)}", neuron=label, run=run)
+def neuron(key: str, label: str, run: str | None = None) -> str:
+    return _of_recording("neurons", key, neuron=label, run=run)
 
 
-def explore(recording_id: str, **query: object) -> str:
+def explore(key: str, **query: object) -> str:
     """The arguments are those of `explore.selection.address`."""
-    return page(f"/explore/{quote(recording_id)}", **query)
+    return _of_recording("explore", key, **query)
 
 
 def compare(first: str | None = None, second: str | None = None) -> str:
@@ -35,3 +36,9 @@ def compare(first: str | None = None, second: str | None = None) -> str:
 def work() -> str:
     """The list of one's runs and recordings."""
     return page("/runs")
+
+
+def _of_recording(section: str, key: str, **query: object) -> str:
+    recording_id, _, question = key.partition("?")
+    address = page(f"/{section}/{quote(recording_id)}", **query)
+    return address + ("&" if "?" in address else "?") + question if question else address

@@ -1,7 +1,7 @@
 """One neuron of a recording: its spikes, responses, tuning, counts and metadata."""
 
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import parse_qsl, unquote, urlsplit
 
 from dash import Input, Output, State, dcc, get_app, html
 
@@ -11,6 +11,7 @@ from subpop_core.recording.health.findings import sentences
 
 from ..report.validation import shown_cell
 from ..server.context import my_work
+from ..workspace.questions import key_in
 from . import links, widgets
 from .callbacks import callback, go_to
 from .fields import select_field
@@ -20,8 +21,8 @@ _SOURCE = State("one-neuron", "data")
 
 
 def layout(query: dict[str, str]) -> Any:
-    """`query` has the recording as "id", a "neuron", and perhaps the "run" to go back to."""
-    info, recording = my_work().recording_info(query["id"]), my_work().recording(query["id"])
+    """`query` has the recording as "key", a "neuron", and perhaps the "run" to go back to."""
+    info, recording = my_work().recording_info(query["key"]), my_work().recording(query["key"])
     neuron, run = query.get("neuron", recording.neurons[0]), query.get("run")
     [place] = recording.neuron_indices([neuron])
     stimuli = pager(
@@ -39,7 +40,7 @@ def layout(query: dict[str, str]) -> Any:
     back = (
         ("Back to the run", links.run(run))
         if run
-        else ("Back to the recording", links.recording(info.id))
+        else ("Back to the recording", links.recording(info.key))
     )
     concerning = (found for found in health(recording) if neuron in found.neurons)
     return widgets.page(
@@ -81,8 +82,8 @@ def layout(query: dict[str, str]) -> Any:
             ),
         ),
         _metadata(recording, place),
-        dcc.Store(id="one-neuron", data={"recording": info.id, "neuron": neuron, "run": run}),
-        lead=[dcc.Link(info.name, href=links.recording(info.id)), f": {info.summary}."],
+        dcc.Store(id="one-neuron", data={"recording": info.key, "neuron": neuron, "run": run}),
+        lead=[dcc.Link(info.name, href=links.recording(info.key)), f": {info.summary}."],
         tools=[
             select_field("one-neuron", "other", "Neuron", everyone, neuron),
             widgets.link_button(*back),
@@ -102,14 +103,15 @@ def open_other(neuron: str, source: dict[str, str]) -> None:
     go_to(links.neuron(source["recording"], neuron, run=source["run"]))
 
 
-@callback(Input("clicked-neuron", "data"), State("address", "data"), prevent_initial_call=True)
-def open_clicked(clicked: dict[str, str], address: str) -> None:
+@callback(Input("clicked-neuron", "data"), prevent_initial_call=True)
+def open_clicked(clicked: dict[str, str]) -> None:
     """assets/figures.js reports a click along any axis of neurons."""
-    section, _, item = unquote(get_app().strip_relative_path(urlsplit(address).path)).partition("/")
+    url = urlsplit(clicked["address"])
+    section, _, item = unquote(get_app().strip_relative_path(url.path)).partition("/")
     if section == "runs":
-        go_to(links.neuron(my_work().run(item).recording_id, clicked["neuron"], run=item))
+        go_to(links.neuron(my_work().run(item).recording_key, clicked["neuron"], run=item))
     elif section in ("recordings", "explore"):
-        go_to(links.neuron(item, clicked["neuron"]))
+        go_to(links.neuron(key_in(item, parse_qsl(url.query)), clicked["neuron"]))
 
 
 def _facts(recording: Recording, place: int) -> list[tuple[str, str]]:

@@ -8,23 +8,26 @@ from dash import Input, Output, get_app, remount
 
 from subpop_core import InputError
 
-from . import account, compare, home, links, neuron, recording, widgets, work
+from ..workspace.questions import key_in
+from . import account, compare, home, links, neuron, widgets, work
 from .callbacks import callback
 from .explore import page as explore_page
 from .importing import archive, joining
 from .importing import page as import_page
 from .learn import page as learn_page
+from .recording import page as recording_page
 from .run import page as run_page
 from .simulating import page as simulate_page
 
-# The part after a trailing "/" reaches the page as query["id"].
+# The part after a trailing "/" reaches the page as query["id"], and with any question to that
+# recording as query["key"].
 PAGES: dict[str, Callable[[dict[str, str]], Any]] = {
     "": home.layout,
     "simulate": simulate_page.layout,
     "import": import_page.layout,
     "dandi": archive.layout,
     "join": joining.layout,
-    "recordings/": recording.layout,
+    "recordings/": recording_page.layout,
     "neurons/": neuron.layout,
     "runs": work.layout,
     "runs/": run_page.layout,
@@ -40,9 +43,10 @@ PAGES: dict[str, Callable[[dict[str, str]], Any]] = {
 def show_page(address: str) -> Any:
     url = urlsplit(address)
     section, slash, name = get_app().strip_relative_path(url.path).partition("/")
-    query = dict(parse_qsl(url.query, keep_blank_values=True))
+    pairs = parse_qsl(url.query, keep_blank_values=True)
+    query = dict(pairs)
     if name:
-        query["id"] = unquote(name)
+        query |= {"id": unquote(name), "key": key_in(unquote(name), pairs)}
     layout = PAGES.get(section + slash)
     try:
         if layout is None:

@@ -13,6 +13,7 @@ from subpop_core import InputError
 from subpop_core.analyses import analysis_of, winner
 from subpop_core.base.wording import duration
 from subpop_core.decoding.wording import percent, spoken_p
+from subpop_core.recording.window import spoken_window
 from subpop_core.validation.settings import ValidationSettings
 
 from ..report.finding import standing
@@ -61,6 +62,8 @@ class RunRow:
 
     @property
     def window(self) -> str:
+        if self.run.question.window:
+            return spoken_window(self.run.question.window)
         return self.recording.window if self.recording else ""
 
 
@@ -187,7 +190,7 @@ COLUMNS = {
     ),
     "Verdict": Column(_verdict, lambda row: (row.outcome.tone != "good", row.outcome.verdict)),
     "Recording": Column(
-        lambda row: dcc.Link(row.recording_name, href=links.recording(row.run.recording_id)),
+        lambda row: dcc.Link(row.recording_name, href=links.recording(row.run.recording_key)),
         lambda row: row.recording_name.casefold(),
     ),
     "Accuracy": Column(_accuracy, lambda row: row.outcome.accuracy, downward=True),

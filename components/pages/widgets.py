@@ -5,6 +5,9 @@ from typing import Any
 
 from dash import dcc, html
 
+from subpop_core import Recording
+from subpop_core.recording.naming import spoken_question
+
 from .wording import for_page
 
 GRAPH_CONFIG: Any = {
@@ -21,7 +24,7 @@ _SAVING = {  # see assets/figures.js
 }
 
 
-def page(title: str, *children: Any, lead: Any = None, tools: Sequence[Any] = ()) -> html.Div:
+def page(title: Any, *children: Any, lead: Any = None, tools: Sequence[Any] = ()) -> html.Div:
     """A whole page: its heading, a line under it, buttons to its right, then the rest."""
     head = [html.H1(title), row(*tools), lead and html.P(lead, className="lead")]
     return html.Div([html.Header(head, className="page-head"), *children], className="page")
@@ -34,6 +37,15 @@ def card(
     heading = html.Div([html.H2(title), note and html.P(note, className="muted")])
     head = [html.Div([heading, row(*tools)], className="card-head")] if title else []
     return html.Section([*head, *children], className="card", **props)
+
+
+def asked(recording: Recording) -> html.Span | None:
+    """The question that a headline answers, as its first line. Saved figures take it along."""
+    if not (question := spoken_question(recording)):
+        return None
+    return html.Span(
+        f"Decoding {question}: ", className="asked", **data(question=f"Decoding {question}.")
+    )
 
 
 def row(*children: Any) -> html.Div:

@@ -14,6 +14,7 @@ from subpop_core.analyses import analysis_of, winner
 from subpop_core.base.advice import for_terminal
 from subpop_core.figures.best_neurons import BEST_SHOWN, best_responses
 from subpop_core.neurons.results import CodingResult
+from subpop_core.recording.naming import spoken_question
 from subpop_core.validation.neuron_table import neuron_rows
 from subpop_core.validation.results import Validation
 
@@ -51,6 +52,7 @@ def report_html(
     template = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         name=name,
+        question=spoken_question(recording),
         recording=recording,
         answer=analysis.answer(recording, result),
         basis=analysis.basis(recording, result),

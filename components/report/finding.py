@@ -14,6 +14,7 @@ from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
 from subpop_core.inference.shuffles import LEVEL
 from subpop_core.neurons.results import CodingResult, strongest_first
 from subpop_core.neurons.sentences import manners
+from subpop_core.recording.naming import the_stimuli, the_stimulus
 from subpop_core.searches.catalog import KINDS, kind_of
 from subpop_core.searches.contract import SearchResult
 from subpop_core.validation.codes import ENOUGH
@@ -115,7 +116,8 @@ def _headline(
     share = f"{len(alone):,} of {counted(everyone, 'neuron')}"
     if len(alone) == everyone:
         share = f"all {everyone:,} neurons" if everyone > 2 else named_neurons(recording.neurons)
-    carry = f"{share} {'carries' if len(alone) == 1 else 'carry'} information about the stimulus"
+    verb = "carries" if len(alone) == 1 else "carry"
+    carry = f"{share} {verb} information about {the_stimulus(recording)}"
     opening = f"{capitalised(carry)}. " if alone else ""
     if validation is None:
         return f"{opening}The search has no final verdict yet."
@@ -130,9 +132,9 @@ def _headline(
     if validation.conclusion == "unclear":
         return f"{opening}These trials are too few to tell the search's answer from chance."
     if alone or better:
-        rest = carry if alone else "another code decodes the stimuli"
+        rest = carry if alone else f"another code decodes {the_stimulus(recording)}"
         return f"This search found nothing beyond chance, but {rest}."
-    return "Nothing was found: these neurons are not shown to tell the stimuli apart."
+    return f"Nothing was found: these neurons are not shown to tell {the_stimuli(recording)} apart."
 
 
 def _decoding(search: SearchResult, validation: Validation, everyone: int) -> str:

@@ -6,7 +6,16 @@ from subpop_core import Recording, __version__
 from subpop_core.analyses import winner
 from subpop_core.base.wording import counted, listed, spoken_width
 from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
+from subpop_core.recording.conditions import spoken_conditions
 from subpop_core.recording.model import spoken_credit
+from subpop_core.recording.naming import (
+    column_title,
+    other_filters,
+    spoken_time,
+    stimulus_title,
+    the_stimulus,
+)
+from subpop_core.recording.sessions import matched_columns
 from subpop_core.recording.window import spoken_window
 from subpop_core.validation.results import Validation
 
@@ -20,12 +29,8 @@ CITATION = (
 
 
 def methods_paragraph(recording: Recording, result: Any, validation: Validation | None) -> str:
-    fewest, most = recording.repetitions.min(), recording.repetitions.max()
     sentences = [
-        f"We analysed {counted(recording.n_neurons, 'neuron')} in {recording.n_trials:,} trials of "
-        f"{len(recording.stimuli):,} stimuli ({fewest}{f' to {most}' if most > fewest else ''} "
-        f"repetitions each), in the window {spoken_window(recording.window)}, with Subpop "
-        f"{__version__}.",
+        *_the_question(recording),
         *map(spoken_credit, recording.credits),
         *_sessions(recording),
         view_of(result).methods(recording, result),
@@ -39,16 +44,48 @@ def setting_rows(recording: Recording, result: Any) -> dict[str, str]:
     """Everything that decided the answer, by name."""
     settings = view_of(result).shown_settings(result)
     rows = {name.replace("_", " ").capitalize(): str(value) for name, value in settings.items()}
-    return rows | {"Window": spoken_window(recording.window)}
+    return rows | {
+        "Decoded": column_title(recording.stimulus_column),
+        "Aligned to": recording.alignment or "time zero",
+        "Window": spoken_window(recording.window),
+        "Filters": spoken_conditions(recording.filters) or "none",
+    }
+
+
+def _the_question(recording: Recording) -> list[str]:
+    """Return the sentences that say what was decoded, when, and from which trials."""
+    fewest, most = recording.repetitions.min(), recording.repetitions.max()
+    names = (("subject", recording.subject), ("session", recording.session))
+    whose = ", ".join(f"{noun} {name}" for noun, name in names if name)
+    trials = (
+        f"{len(recording.stimuli):,} stimuli ({fewest}{f' to {most}' if most > fewest else ''} "
+        "repetitions each)"
+    )
+    sentences = []
+    if stimulus_title(recording):
+        pairs = zip(recording.stimuli, recording.repetitions, strict=True)
+        trials = f"{len(recording.stimuli):,} values of {the_stimulus(recording)}"
+        trials += f" ({listed((f'{count:,} {label}' for label, count in pairs), 8)})"
+    if recording.experiment and recording.experiment.table.bins:
+        sentences.append("The values were split into ranges of about equally many trials.")
+    if filters := other_filters(recording):
+        sentences.append(f"We kept the data where {spoken_conditions(filters)}.")
+    return [
+        f"We analysed {counted(recording.n_neurons, 'neuron')}{f' ({whose})' * bool(whose)} in "
+        f"{recording.n_trials:,} trials of {trials}, in the window {spoken_time(recording)}, with "
+        f"Subpop {__version__}.",
+        *sentences,
+    ]
 
 
 def _sessions(recording: Recording) -> list[str]:
     if len(recording.sessions) < 2:
         return []
-    varying = [name for name, cells in recording.trial_columns.items() if len(set(cells)) > 1]
+    varying = [n for n in matched_columns(recording) if len(set(recording.trial_columns[n])) > 1]
+    alike = listed([stimulus_title(recording) or "stimulus", *varying])
     return [
         f"The neurons form a pseudo-population of {len(recording.sessions):,} sessions, whose "
-        f"trials with the same {listed(['stimulus', *varying])} were paired at random, without "
+        f"trials with the same {alike} were paired at random, without "
         "replacement. Neurons recorded together kept their trials together; correlations between "
         "the others are absent by construction."
     ]

@@ -9,9 +9,11 @@ from subpop_core.analyses import analysis_of, winner
 from subpop_core.base.advice import arguments, shell_line
 from subpop_core.readers.dandi.address import is_address
 from subpop_core.readers.options import ReadOptions
+from subpop_core.recording.conditions import in_turn
+from subpop_core.recording.trials import SOURCE_ZERO
 from subpop_core.validation.settings import ValidationSettings, shuffling
 
-from ..workspace.store.origins import FromFiles, Joined, Origin, Simulated
+from ..workspace.store.origins import Asked, FromFiles, Joined, Origin, Simulated
 
 _ALWAYS_NAMED = ("algorithm", "test", "seed")
 _LONGEST_LINE = 88
@@ -76,6 +78,8 @@ def _source(origin: Origin | None, recording: Recording, name: str = "recording"
     whole = ReadOptions(window=recording.window)
     if isinstance(origin, Joined):
         return _joined(origin, recording)
+    if isinstance(origin, Asked) and origin.source:
+        return _asked(origin, recording, name)
     if isinstance(origin, Simulated):
         preset, seed, changes = origin.preset, origin.seed, origin.changes
         command = ["subpop", "simulate", preset, "--seed", str(seed)]
@@ -97,6 +101,58 @@ def _source(origin: Origin | None, recording: Recording, name: str = "recording"
     return _Source([], [*paths, *options.arguments()], call, note)
 
 
+def _asked(origin: Asked, recording: Recording, name: str) -> _Source:
+    """Python asks by the recording's methods. The terminal reads with other options, if it can."""
+    question, source = origin.question, _source(origin.source, recording, name)
+    steps: list[tuple[str, tuple[Any, ...], dict[str, Any]]] = [
+        ("with_column", (g.name, dict(g.groups)), {"of": g.of}) for g in question.groupings
+    ]
+    if question.where:
+        steps.append(("where", question.where, {}))
+    if question.align or question.window:
+        event = question.align or recording.alignment or SOURCE_ZERO
+        steps.append(
+            ("aligned_to", (event,), {"window": question.window} if question.window else {})
+        )
+    if question.stimulus or question.bins:
+        column = question.stimulus or recording.stimulus_column
+        steps.append(("with_stimulus", (column,), {"bins": question.bins} if question.bins else {}))
+    lines = [
+        _call(f"recording = recording.{step}", *values, **named) for step, values, named in steps
+    ]
+    if origin.leave_out:
+        lines.append(_call("recording = subpop.leave_out", _Name("recording"), origin.leave_out))
+    call = "\n".join([source.call, *lines])
+    if again := _read_again(origin, recording):
+        return replace(_source(again, recording, name), call=call)
+    saved = _source(None, recording, name)
+    note = f"For the terminal, {saved.note[0].lower()}{saved.note[1:]} {source.note}"
+    return replace(saved, call=call, note=note.strip())
+
+
+def _read_again(origin: Asked, recording: Recording) -> FromFiles | None:
+    """Return the files with the read options that give the recording as it was asked, if any do."""
+    files, question = origin.source, origin.question
+    if not (isinstance(files, FromFiles) and recording.experiment) or question.groupings:
+        return None
+    options, table = files.options, recording.experiment.table
+    if options.sessions or options.leave_out or options.stimuli or options.zero:
+        return None
+    align = "+".join(table.alignment) if question.align else options.align
+    if question.align and not {*(options.align or align or "").split("+")} <= table.columns.keys():
+        return None  # a trigger channel gave the onsets
+    options = replace(
+        options,
+        stimulus=question.stimulus or options.stimulus,
+        bins=question.bins,
+        align=align,
+        window=recording.window,
+        where=in_turn(options.where, question.where),
+        leave_out=origin.leave_out,
+    )
+    return replace(files, options=options)
+
+
 def _joined(origin: Joined, recording: Recording) -> _Source:
     """Each session is read with its own options, so the terminal first saves each."""
     commands, lines, notes = [], ["sessions = {}"], []
@@ -104,7 +160,10 @@ def _joined(origin: Joined, recording: Recording) -> _Source:
         source = _source(own, recording, name)
         saving = ["subpop", "convert", *source.arguments, "-o", f"{name}.session.nwb"]
         commands += [*source.commands, saving]
-        lines.append(source.call.replace("recording", f"sessions[{name!r}]", 1))
+        if isinstance(own, Asked):
+            lines += [source.call, f"sessions[{name!r}] = recording"]
+        else:
+            lines.append(source.call.replace("recording", f"sessions[{name!r}]", 1))
         notes.append(source.note)
     options = ReadOptions(
         sessions=True, repetitions=origin.repetitions, match="+".join(origin.match) or None

@@ -25,6 +25,7 @@ def result_record(
         "notes": [*recording.notes, *answering.notes],
         "settings": answering.settings,
         "window": recording.window,
+        **question_record(recording),
         "checksum": recording.checksum(),
         "design_digest": design_of(recording, answering).digest(),
         "version": __version__,
@@ -35,6 +36,12 @@ def result_record(
         searches = analysis_of(result).searches(result)
         record["searches"] = [result_record(recording, search) for search in searches]
     return {name: _plain(value) for name, value in record.items()}
+
+
+def question_record(recording: Recording) -> dict[str, Any]:
+    """Return the keys that say what was asked of which session."""
+    names = ("stimulus_column", "alignment", "filters", "session", "subject")
+    return {name: getattr(recording, name) for name in names}
 
 
 def validation_record(recording: Recording, validation: Validation) -> dict[str, Any]:

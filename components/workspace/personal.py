@@ -17,13 +17,15 @@ from subpop_core.analyses import analysis_of
 from subpop_core.base.wording import duration
 from subpop_core.execution.control import Progress
 from subpop_core.execution.machine import available_cores
+from subpop_core.recording.question import Question
 
+from .questions import key_of, question_in, stored_id
 from .queue.run_queue import RunQueue
 from .snapshots import RecordingInfo, Run, run_view
 from .store import codec, storing
 from .store.files import is_locked
 from .store.items import Damaged, ItemFolder, Record
-from .store.origins import Origin
+from .store.origins import Asked, Origin
 from .store.records import EVERYBODY, RecordingRecord, RunRecord, UploadRecord, new_id
 from .store.workspace import Workspace, writing
 
@@ -50,12 +52,16 @@ class PersonalWorkspace:
             storing.add_recording(self._workspace, record, recording)
         return record.id
 
-    def recording(self, recording_id: str) -> Recording:
-        recording: Recording = self._workspace.data(self._recordings, recording_id)
-        return recording
+    def recording(self, key: str) -> Recording:
+        """`key` is a recording's id, with any question to it; see questions.py."""
+        return self._workspace.recording(stored_id(key), question_in(key))
 
-    def recording_info(self, recording_id: str) -> RecordingInfo:
-        return self._info(self._recordings.get(recording_id))
+    def recording_info(self, key: str) -> RecordingInfo:
+        info, question = self._info(self._recordings.get(stored_id(key))), question_in(key)
+        if question == Question():
+            return info
+        summary, origin = self.recording(key).summary(), Asked(info.origin, question)
+        return replace(info, summary=summary, origin=origin, question=question)
 
     def recordings(self) -> list[RecordingInfo]:
         """Newest first."""
@@ -104,10 +110,10 @@ class PersonalWorkspace:
 
     # Starting runs
 
-    def estimate(self, recording_id: str, settings: object) -> float:
+    def estimate(self, key: str, settings: object) -> float:
         """Seconds that the run will take here. Refuses what `start` would refuse as too long."""
         limits = self._workspace.limits
-        recording, threads = self.recording(recording_id), limits.threads or available_cores()
+        recording, threads = self.recording(key), limits.threads or available_cores()
         seconds = float(analysis_of(settings).estimate_seconds(recording, settings, threads))
         # Estimates can be off by a factor of two, and say nothing of a cluster.
         if seconds > 2 * limits.time_limit and not limits.scheduler:
@@ -120,7 +126,7 @@ class PersonalWorkspace:
 
     def start(
         self,
-        recording_id: str,
+        key: str,
         settings: object,
         parent: str | None = None,
         name: str | None = None,
@@ -129,12 +135,12 @@ class PersonalWorkspace:
         """Queue a run. On a colleague's recording, it runs on one's own copy of it."""
         if parent is not None and (checked := self._runs.get(parent)).owner == EVERYBODY:
             return self._start_shared(checked.recording_id, settings, parent)
-        run = self._new_run(new_id(parent), recording_id, settings, parent, name)
+        run = self._new_run(new_id(parent), key, settings, parent, name)
         self.check_room(0)
         with writing(), self._workspace.lock():
             if parent is not None:
                 self._own(self._runs, parent, "add checks to")
-            own_copy = storing.recording_for(self._workspace, self._owner, recording_id)
+            own_copy = storing.recording_for(self._workspace, self._owner, run.recording_id)
             self._queue.add(replace(run, recording_id=own_copy, checks_within=checks_within))
         self._wake()
         return run.id
@@ -149,7 +155,11 @@ class PersonalWorkspace:
                 self._queue.add(_afresh(run, self._owner))
         if not in_place:
             return self.start(
-                run.recording_id, run.settings, run.parent, run.name, run.checks_within
+                key_of(run.recording_id, run.question),
+                run.settings,
+                run.parent,
+                run.name,
+                run.checks_within,
             )
         self._wake()
         return run_id
@@ -211,7 +221,13 @@ class PersonalWorkspace:
         """One's own copy of the run, its checks and its recording. Unfinished, it starts anew."""
         run = self._runs.get(run_id)
         if not run.has_result:
-            return self.start(run.recording_id, run.settings, None, run.name, run.checks_within)
+            return self.start(
+                key_of(run.recording_id, run.question),
+                run.settings,
+                None,
+                run.name,
+                run.checks_within,
+            )
         self.check_room(run.size)
         with writing(), self._workspace.lock():
             return storing.copy_run(self._workspace, self._runs.get(run_id), self._owner)
@@ -255,7 +271,7 @@ class PersonalWorkspace:
         return run_view(record, self._owner, progress)
 
     def _new_run(
-        self, run_id: str, recording_id: str, settings: object, parent: str | None, name: str | None
+        self, run_id: str, key: str, settings: object, parent: str | None, name: str | None
     ) -> RunRecord:
         return RunRecord(
             id=run_id,
@@ -263,10 +279,11 @@ class PersonalWorkspace:
             name=_tidy(name) or analysis_of(settings).run_title(settings),
             created=time.time(),
             requester=self._owner,
-            recording_id=recording_id,
+            recording_id=stored_id(key),
             settings=settings,
-            estimate=self.estimate(recording_id, settings),
+            estimate=self.estimate(key, settings),
             parent=parent,
+            question=question_in(key),
         )
 
     def _start_shared(self, recording_id: str, settings: object, parent: str | None) -> str:

@@ -1,12 +1,14 @@
 """Recordings and runs as one person sees them. Times are epoch seconds, sizes bytes."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from subpop_core.execution.control import Progress
 from subpop_core.execution.stages import seconds_left
+from subpop_core.recording.question import Question
 
+from .questions import key_of
 from .store.origins import Origin
 from .store.records import ACTIVE, RunRecord, State
 
@@ -20,6 +22,12 @@ class RecordingInfo:
     origin: Origin | None
     owned: bool
     size: int
+    question: Question = field(default_factory=Question)
+
+    @property
+    def key(self) -> str:
+        """Names the recording as it is asked; see questions.py."""
+        return key_of(self.id, self.question)
 
     @property
     def window(self) -> str:
@@ -51,6 +59,12 @@ class Run:
     owned: bool
     answer: str
     has_result: bool
+    question: Question
+
+    @property
+    def recording_key(self) -> str:
+        """Names the recording as this run asked it; see questions.py."""
+        return key_of(self.recording_id, self.question)
 
     @property
     def active(self) -> bool:
@@ -81,4 +95,5 @@ def run_view(
         owned=record.owner == viewer,
         answer=record.answer,
         has_result=record.has_result,
+        question=record.question,
     )

@@ -6,9 +6,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..recording import Recording
+from ..recording.naming import stimulus_title
 from ..searches.lines.results import LabeledLineResult
 from . import spikes, theme
 from .coding import draw_rates
+from .naming import with_names
 from .panels import Grid
 from .rates import Rates
 from .tables import table
@@ -17,6 +19,7 @@ BEST_SHOWN, _COLUMNS = 4, 2
 _MOST_RANKED = 20
 
 
+@with_names
 def best_responses(recording: Recording, neurons: Sequence[str]) -> go.Figure:
     """Mean rates over time, by stimulus, with their standard errors.
 
@@ -39,9 +42,17 @@ def best_responses(recording: Recording, neurons: Sequence[str]) -> go.Figure:
         for trace in grid.traces[drawn:]:
             if trace["mode"] == "lines":
                 trace["customdata"] = [recording.neurons.index(neuron)] * len(trace["x"])
-    return grid.figure(showlegend=True, legend={"font": {"size": 12}, "xref": "container"})
+    return grid.figure(
+        showlegend=True,
+        legend={
+            "font": {"size": 12},
+            "xref": "container",
+            "title": {"text": theme.plain(stimulus_title(recording), 30)},
+        },
+    )
 
 
+@with_names
 def ranked_lines(recording: Recording, result: LabeledLineResult) -> go.Figure:
     """With two stimuli: the neurons that separate them best, in order."""
     scores, passes = result.pair_performance[:, 0, 1], result.discrimination[:, 0, 1].astype(bool)

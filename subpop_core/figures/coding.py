@@ -9,6 +9,7 @@ from ..base.errors import InputError
 from ..neurons.results import CodingResult, strongest_first
 from ..recording import Recording
 from . import spikes, theme
+from .naming import with_names
 from .panels import Grid, Panel
 from .rates import Rates, rate_table
 from .tables import Columns, drawn, table
@@ -26,6 +27,7 @@ _MARKS = {
 }
 
 
+@with_names
 def coding_effects(recording: Recording, result: CodingResult) -> go.Figure:
     """How much of each neuron's spike count, and of its timing, the stimulus explains."""
     named = {row.neuron for row in strongest_first(result)[:_MOST_NAMED] if row.code}
@@ -69,6 +71,7 @@ def coding_effects(recording: Recording, result: CodingResult) -> go.Figure:
     )
 
 
+@with_names
 def coding_responses(
     recording: Recording, result: CodingResult, neurons: Sequence[str] | None = None
 ) -> go.Figure:

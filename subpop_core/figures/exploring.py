@@ -16,6 +16,7 @@ from . import spikes, theme
 from .comparison import ALGORITHM_STYLES
 from .groups import in_order
 from .matrices import affordable_trials, ordered_matrix
+from .naming import with_names
 from .panels import Grid, Panel
 from .searches import best_set_columns, best_set_names, size_axis
 from .tables import drawn, pool_name, table, trial_columns
@@ -26,6 +27,7 @@ _MOST_IN_LEGEND = 12
 _MOST_CORNERS = 8000
 
 
+@with_names
 def trial_map(
     recording: Recording, neurons: Iterable[str] | None = None, *, distance: str = "spike"
 ) -> go.Figure:
@@ -71,6 +73,7 @@ def trial_map(
     return grid.figure(legend=beside)
 
 
+@with_names
 def profile(
     recording: Recording, first: int, second: int, *, neurons: Iterable[str] | None = None
 ) -> go.Figure:

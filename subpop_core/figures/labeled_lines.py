@@ -13,6 +13,7 @@ from ..searches.lines.results import LabeledLineResult
 from . import theme
 from .groups import in_order
 from .matrices import affordable_trials, distance_colours, draw_matrix, ordered_matrix
+from .naming import with_names
 from .panels import Grid, Panel, shared_labels
 from .rasters import selected_first
 from .tables import Columns, Part, cell_table, drawn
@@ -24,6 +25,7 @@ _MOST_WRITTEN = 10  # stimuli up to which a cell has room for its value
 _NEURON_TINTS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33")
 
 
+@with_names
 def neuron_lines(
     recording: Recording, result: LabeledLineResult, *, neurons: Iterable[str] | None = None
 ) -> go.Figure:
@@ -34,6 +36,7 @@ def neuron_lines(
     return neuron_matrices(recording, result, neurons, pairs=True)
 
 
+@with_names
 def neuron_matrices(
     recording: Recording, result: LabeledLineResult, neurons: Iterable[str] | None, pairs: bool
 ) -> go.Figure:
@@ -97,6 +100,7 @@ def line_trials(recording: Recording, neurons: Iterable[str], distance: str) -> 
     return affordable_trials(recording, [[neuron] for neuron in neurons], distance, 200)
 
 
+@with_names
 def population_lines(recording: Recording, result: LabeledLineResult) -> go.Figure:
     """For each stimulus pair, the best performance and the neuron that gives it.
 

@@ -12,6 +12,7 @@ from ..recording import Recording
 from ..searches.mixed.results import MixedCodeResult
 from ..searches.mixed.sentences import resolution
 from . import spikes, theme
+from .naming import with_names
 from .panels import Grid, page, shared_labels
 from .rates import Rates, rate_table
 from .tables import cell_table, drawn, table
@@ -25,6 +26,7 @@ _ROW = 24
 _SEPARATION = "separation (d′)"
 
 
+@with_names
 def mixed_sizes(recording: Recording, result: MixedCodeResult) -> go.Figure:
     """Accuracy against the number of neurons, taken best first and at random."""
     x_axis = {"title": {"text": "Neurons"}, "type": "log"}
@@ -78,6 +80,7 @@ def mixed_sizes(recording: Recording, result: MixedCodeResult) -> go.Figure:
     )
 
 
+@with_names
 def mixed_time_scales(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
     """How far apart each line sets the stimuli at each time scale, from the line at `first`.
 
@@ -124,6 +127,7 @@ def mixed_time_scales(recording: Recording, result: MixedCodeResult, first: int 
     )
 
 
+@with_names
 def mixed_responses(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
     """Each line's mean rate for each stimulus, in bins as fine as its code, from line `first`."""
     lines = page(result.lines, first, LINES_SHOWN)
@@ -182,6 +186,7 @@ def mixed_responses(recording: Recording, result: MixedCodeResult, first: int = 
     return grid.figure(coloraxis=_colours("Rate (share of its peak)", 1))
 
 
+@with_names
 def mixed_pairs(recording: Recording, result: MixedCodeResult, first: int = 0) -> go.Figure:
     """How well each line separates each pair of stimuli; with many pairs, the best line of each."""
     separation, stimuli = (

@@ -13,6 +13,7 @@ from ..recording import Recording
 from ..recording.order import recorded_order
 from ..recording.sessions import apart
 from . import spikes, theme
+from .naming import with_names
 from .panels import Grid, Panel, shared_labels
 from .rates import Rates, rate_table, stimulus_means
 from .tables import drawn, table, trial_columns
@@ -26,6 +27,7 @@ _MOST_TRIALS = 5000
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*([^\d\s]*)\s*")
 
 
+@with_names
 def neuron_raster(recording: Recording, neuron: str) -> go.Figure:
     """Every trial, grouped by stimulus, with the time that is kept around the window."""
     own = _with_surround(recording, neuron)
@@ -56,6 +58,7 @@ def neuron_raster(recording: Recording, neuron: str) -> go.Figure:
     return grid.figure()
 
 
+@with_names
 def neuron_psth(recording: Recording, neuron: str, first: int = 0) -> go.Figure:
     """Mean rate and its standard error: in one panel, or in one for each of many stimuli."""
     own = _with_surround(recording, neuron)
@@ -95,6 +98,7 @@ def neuron_psth(recording: Recording, neuron: str, first: int = 0) -> go.Figure:
     return grid.figure()
 
 
+@with_names
 def tuning_curve(recording: Recording, neuron: str) -> go.Figure:
     """Mean rate in the window: along numbers, around a circle for directions, else by rank."""
     rates = recording.select([neuron]).spike_counts[0] / recording.duration
@@ -137,6 +141,7 @@ def tuning_curve(recording: Recording, neuron: str) -> go.Figure:
     )
 
 
+@with_names
 def counts_over_recording(recording: Recording, neuron: str) -> go.Figure:
     """Spikes in each trial, in the order in which this neuron's session was recorded."""
     own = next(part for part in apart(recording) if neuron in part.neurons).select([neuron])

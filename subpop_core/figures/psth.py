@@ -1,14 +1,20 @@
 """A raster over a peristimulus time histogram, for choosing the window by eye."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ..base.arrays import FloatArray
+from ..base.errors import InputError
 from ..recording import Recording
+from ..recording.asking import asked
+from ..recording.question import Question
+from ..recording.window import Window
 from . import spikes, theme
+from .naming import event_marks, with_names
 from .panels import Grid, Panel
 from .rates import MOST_BINS, Rates
 from .tables import drawn, table, trial_columns
@@ -16,7 +22,9 @@ from .trials import TrialOrder, by_stimulus
 
 _MOST_TRIALS = 200
 _MOST_CURVES = 8
-_BINS_IN_WINDOW = 40
+_BINS_IN_WINDOW, _BINS_IN_TRIAL = 40, 120
+_AROUND_EVENTS = 1.0  # seconds
+_MOST_SPIKES = 3_000_000  # that are cut anew for a preview
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 
@@ -42,8 +50,37 @@ def window_preview(recording: Recording, neurons: Iterable[str] | None = None) -
     _draw_raster(above, order, trains)
     _draw_rates(below, wide, recording.duration / _BINS_IN_WINDOW)
     for panel in (above, below):
-        _mark_window(panel, recording)
+        _mark_window(panel, recording, wide.window)
     return grid.figure(dragmode="select", selectdirection="h", showlegend=True)
+
+
+@with_names
+def question_preview(recording: Recording) -> go.Figure:
+    """The mean response to each stimulus over the whole trial, with its events and the window."""
+    wide = _whole_trial(recording)
+    grid = Grid(1, 1, 150, top=44)
+    rate_axis = {"title": {"text": "Rate per neuron (Hz)"}}
+    panel = grid.panel(0, 0, spikes.time_axis(wide.window, nticks=12), rate_axis)
+    _draw_rates(panel, wide, wide.duration / _BINS_IN_TRIAL)
+    _mark_window(panel, recording, wide.window)
+    marks = event_marks(recording, wide.window)
+    grid.shapes += marks["shapes"]
+    grid.annotations += marks["annotations"]
+    return grid.figure(dragmode="select", selectdirection="h", showlegend=False)
+
+
+def _whole_trial(recording: Recording) -> Recording:
+    """Return the same trials from before their first event to after their last, if that is kept."""
+    medians = [np.nanmedian(t) for t in recording.event_times.values() if np.isfinite(t).any()]
+    if len(medians) > 1 and not recording.sessions:
+        start = min(recording.window[0], min(medians)) - _AROUND_EVENTS / 2
+        stop = max(recording.window[1], max(medians) + _AROUND_EVENTS) + _AROUND_EVENTS / 2
+        if recording.n_spikes * (stop - start) / recording.duration < _MOST_SPIKES:
+            with suppress(InputError):
+                wide = asked(recording, Question(window=(round(start, 1), round(stop, 1))))
+                if wide.stimuli == recording.stimuli:
+                    return wide
+    return recording.surround or recording
 
 
 def _draw_raster(panel: Panel, order: TrialOrder, trains: Sequence[FloatArray]) -> None:
@@ -88,8 +125,8 @@ def _draw_rates(panel: Panel, wide: Recording, bin_width: float) -> None:
         )
 
 
-def _mark_window(panel: Panel, recording: Recording) -> None:
-    (start, stop), (first, last) = recording.window, recording.observed_window
+def _mark_window(panel: Panel, recording: Recording, shown: Window) -> None:
+    (start, stop), (first, last) = recording.window, shown
     full_height = {"yref": f"{panel.y} domain", "y0": 0, "y1": 1}
     for left, right in ((first, start), (stop, last)):
         if left < right:

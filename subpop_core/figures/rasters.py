@@ -11,6 +11,7 @@ from ..base.wording import capitalised
 from ..recording import Recording
 from . import spikes, theme
 from .groups import Group, divide, in_order
+from .naming import with_names
 from .panels import Grid, Panel, shared_labels
 from .tables import Columns, pool_name, trial_columns
 from .trials import TrialOrder, by_stimulus, trial_name
@@ -20,6 +21,7 @@ ROWS_SHOWN = 20
 _POOLED_TRIALS_SHOWN = 400
 
 
+@with_names
 def raster(
     recording: Recording,
     neurons: Iterable[str] | None = None,
@@ -71,6 +73,7 @@ def raster(
     return grid.figure()
 
 
+@with_names
 def pooled_raster(recording: Recording, neurons: Iterable[str] | None = None) -> go.Figure:
     """The pooled spikes of these neurons: one row per trial, grouped by stimulus."""
     order = by_stimulus(recording, _POOLED_TRIALS_SHOWN)
@@ -79,6 +82,7 @@ def pooled_raster(recording: Recording, neurons: Iterable[str] | None = None) ->
     return grid.figure()
 
 
+@with_names
 def group_rasters(recording: Recording, selected: Iterable[str]) -> go.Figure:
     """The pooled spikes of the selected, the other and all neurons, in every trial."""
     groups, order = divide(recording, selected), by_stimulus(recording, _POOLED_TRIALS_SHOWN)
@@ -88,6 +92,7 @@ def group_rasters(recording: Recording, selected: Iterable[str]) -> go.Figure:
     return grid.figure()
 
 
+@with_names
 def trial_rasters(
     recording: Recording,
     selected: Iterable[str],

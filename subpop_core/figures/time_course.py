@@ -10,6 +10,7 @@ from ..recording import Recording
 from ..studies.when.results import TimeCourse
 from ..studies.when.sentences import marked, strongest_neurons
 from . import theme
+from .naming import event_marks, with_names
 from .tables import cell_table, drawn, interval_columns, table
 from .validation import ACCURACY_AXIS, chance_line, shaded
 
@@ -19,6 +20,7 @@ _CENTRE = "window centre (s)"
 _BAR_ON_TOP = {"orientation": "h", "lenmode": "pixels", "len": 300, "ypad": 6, "tickformat": ".0%"}
 
 
+@with_names
 def accuracy_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
     """Held-out accuracy in each window, with a bar under the stretches that pass the test."""
     times, half = result.times, result.step / 2
@@ -49,7 +51,7 @@ def accuracy_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
         traces,
         xaxis={"title": {"text": "Centre of the window (s)"}, "range": recording.window},
         yaxis=ACCURACY_AXIS,
-        shapes=[chance_line(result.chance), *_onset(recording)],
+        **_events(recording, chance_line(result.chance)),
         legend={"traceorder": "normal"},
         meta=table(
             {
@@ -65,6 +67,7 @@ def accuracy_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
     )
 
 
+@with_names
 def generalisation_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
     """The accuracy in each window of a read-out learned in each window. White is chance."""
     reach = max(float(np.abs(result.generalisation - result.chance).max()), 0.25)
@@ -97,6 +100,7 @@ def generalisation_over_time(recording: Recording, result: TimeCourse) -> go.Fig
     )
 
 
+@with_names
 def neurons_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
     """The effect size of the strongest neurons in each window, in the order of their peaks."""
     effects, shown = result.neuron_effects, shown_neurons(result)
@@ -137,7 +141,7 @@ def neurons_over_time(recording: Recording, result: TimeCourse) -> go.Figure:
         | {"range": [result.times[0] - half, result.times[-1] + half]},
         yaxis={"title": {"text": "Neuron"}, "range": [len(shown) - 0.5, -0.5]}
         | theme.label_ticks(labels, most=_NEURONS_SHOWN),
-        shapes=_onset(recording),
+        **_events(recording),
     )
 
 
@@ -150,7 +154,11 @@ def shown_neurons(result: TimeCourse) -> IntArray:
     return shown[np.lexsort((effects[shown].argmax(axis=1), ~clear.any(axis=1)))]
 
 
-def _onset(recording: Recording) -> list[dict[str, Any]]:
+def _events(recording: Recording, *shapes: dict[str, Any]) -> dict[str, Any]:
+    """Return the layout that marks time zero and the trials' events, beside these other shapes."""
+    marks = event_marks(recording, recording.window)
     line = {"type": "line", "x0": 0, "x1": 0, "yref": "paper", "y0": 0, "y1": 1}
     inside = recording.window[0] < 0 < recording.window[1]
-    return [line | {"line": {"color": theme.MUTED, "width": 1}}] * inside
+    zero = [line | {"line": {"color": theme.MUTED, "width": 1}}] * inside
+    room = {"margin": {"t": 72}} if marks["annotations"] else {}
+    return {**marks, **room, "shapes": [*shapes, *zero, *marks["shapes"]]}

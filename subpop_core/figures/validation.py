@@ -12,6 +12,7 @@ from ..recording import Recording
 from ..recording.window import spoken_window
 from ..validation.results import Validation, WindowControl
 from . import theme
+from .naming import with_names
 from .tables import accuracy_columns, cell_table, drawn, table
 
 ACCURACY_AXIS = {
@@ -25,6 +26,7 @@ _MOST_WRITTEN = 7
 _NEURONS_SHOWN = 24
 
 
+@with_names
 def null_distribution(recording: Recording, validation: Validation) -> go.Figure:
     """What shuffled labels reach, and where the true labels stand."""
     test = validation.significance
@@ -62,6 +64,7 @@ def null_distribution(recording: Recording, validation: Validation) -> go.Figure
     )
 
 
+@with_names
 def confusion(recording: Recording, validation: Validation) -> go.Figure:
     """For each stimulus, the share of its held-out trials that was given to each stimulus."""
     folds = _cross_validation(validation)
@@ -101,6 +104,7 @@ def confusion(recording: Recording, validation: Validation) -> go.Figure:
     )
 
 
+@with_names
 def selection_frequency(recording: Recording, validation: Validation) -> go.Figure:
     """In how many folds each neuron was selected. Of many neurons, the most often selected."""
     folds = _cross_validation(validation)
@@ -150,6 +154,7 @@ def selection_frequency(recording: Recording, validation: Validation) -> go.Figu
     )
 
 
+@with_names
 def window_controls(recording: Recording, validation: Validation) -> go.Figure:
     """Held-out accuracy in the analysis window, before time zero, and in sliding windows."""
     folds, baseline = _cross_validation(validation), validation.baseline

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ..base.wording import capitalised, counted, listed, named_neurons
 from ..inference.design import Design
 from ..recording import Recording
+from ..recording.naming import the_stimuli
 from ..recording.sessions import recorded_in_blocks
 from ..recording.window import spoken_window
 from .randomising import MOST_DRAWS
@@ -22,7 +23,7 @@ _MANNERS = {
 def answer(recording: Recording, result: CodingResult) -> str:
     if len(recording.stimuli) < 2:
         return f"{_share(result.responsive, recording, 'respond')} to the stimulus."
-    sentence = f"{_share(result.discriminative, recording, 'tell')} the stimuli apart"
+    sentence = f"{_share(result.discriminative, recording, 'tell')} {the_stimuli(recording)} apart"
     codes = Counter(row.code for row in result.table if row.code)
     if len(codes) < 2:
         return f"{sentence}{''.join(f', by {code}' for code in codes if code != 'unclear')}."

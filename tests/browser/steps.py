@@ -117,7 +117,7 @@ def search(page, *choices):
     """Tick these choices of the search form, and run it."""
     expect(page.locator("#search-run")).to_be_attached()
     if not page.locator("#search-run").is_visible():
-        page.get_by_text("The paper's searches, and other analyses").click()
+        page.get_by_text("Every analysis, with its settings").click()
     for choice in choices:
         page.get_by_role("radio", name=choice, exact=True).check()
     page.get_by_role("button", name="Run the search").click()

@@ -136,7 +136,7 @@ def test_events_are_found_and_durations_are_not():
     assert (recording.stimulus_column, recording.alignment) == ("tone", "cue_time")
     assert list(recording.event_times) == ["onset", "cue_time", "lick_time"]
     assert np.allclose(recording.event_times["onset"], events["onset"] - events["cue_time"])
-    with pytest.raises(subpop.InputError, match="onset, cue_time and lick_time.*add it to"):
+    with pytest.raises(subpop.InputError, match=r"onset, cue_time and lick_time.*add it to"):
         recording.aligned_to("reaction_time")
     summed = recording.aligned_to("cue_time+reaction_time")
     assert summed.checksum() == read(align="cue_time+reaction_time").checksum()
@@ -218,7 +218,7 @@ def test_spikes_are_kept_only_within_reach_of_the_events(monkeypatch):
     assert len(recording.experiment.spikes.times) < sum(map(len, spikes.values())) / 2
     far = subpop.read(spikes, **options | {"window": (-9, 9)})
     assert recording.aligned_to("onset", (-9, 9)).checksum() == far.checksum()
-    with pytest.raises(subpop.InputError, match="reaches outside the spikes kept.*Import"):
+    with pytest.raises(subpop.InputError, match=r"reaches outside the spikes kept.*Import"):
         recording.aligned_to("onset", (-12, 0))
     monkeypatch.setattr(keeping, "MOST_KEPT", 100)
     recording = subpop.read(spikes, **options)

@@ -230,7 +230,7 @@ def test_from_a_number_to_a_stored_recording(dandi, visitor, monkeypatch):
 
     monkeypatch.setenv("SUBPOP_DANDI", "off")
     dandi.api.seen.clear()
-    visitor.press("Change window or selection")
+    visitor.press("Change the import")
     assert "spikes stored from them" in visitor.text()
     assert "DANDI" not in visitor.open("/").text() + visitor.open("/import").text()
     for page in ("/dandi?address=1", f"/import?dandi={ONE}"):

@@ -140,7 +140,7 @@ def test_two_windows_of_one_file_are_compared_as_such(visitor, tmp_path):
     whole = uploaded(visitor, tmp_path, with_rates([[5, 40], [9, 9]]))
     first = visitor.search(whole, "top-down")
     visitor.small_search()
-    visitor.open(f"/recordings/{whole}").press("Change window or selection")
+    visitor.open(f"/recordings/{whole}").press("Change the import")
     visitor.set("import-stop", "value", 0.5)
     visitor.search(visitor.store(), "top-down")
     visitor.search(visitor.simulate("noise", non_coding=2), "top-down")

@@ -56,5 +56,5 @@ def test_one_may_insist_and_the_recording_remembers(visitor, tmp_path):
     visitor.press("Tick “Read it anyway”")
     visitor.store()
     assert "because you insisted" in visitor.text()
-    visitor.press("Change window or selection")
+    visitor.press("Change the import")
     assert visitor.get("import-insist") == ["yes"]

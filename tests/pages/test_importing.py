@@ -44,7 +44,7 @@ def test_a_stored_table_is_changed_saved_and_searched(visitor, tmp_path):
     visitor.upload(tmp_path / "my spikes.csv").set("import-neurons", "value", ["7"])
     set_window(visitor, 0.2, 0.7)
     visitor.store()
-    visitor.press("Change window or selection")
+    visitor.press("Change the import")
     assert "outside the window 0.2 to 0.7 s" in visitor.text("import-report")
     set_window(visitor, 0, 1)
     expected = recording.select(neurons=recording.neurons[:6])
@@ -73,7 +73,7 @@ def test_files_from_the_data_folder_and_a_change_after_they_are_gone(tmp_path):
     visitor.store()
 
     shutil.rmtree(tmp_path / "data/mouse")
-    visitor.press("Change window or selection")
+    visitor.press("Change the import")
     assert "The files are gone" in visitor.text("import-files")
     visitor.set("import-stop", "value", 0.875)
     assert has_counts(visitor, 2, 2, 4, 2, 11)

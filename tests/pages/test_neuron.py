@@ -53,7 +53,7 @@ def test_a_neuron_is_reached_from_the_table_and_from_a_figure(visitor):
     assert visitor.text("neuron-rows").count("collective") == 3
     assert "non-coding" not in visitor.text("neuron-rows")
 
-    visitor.set("clicked-neuron", "data", {"neuron": "5"})
+    visitor.set("clicked-neuron", "data", {"neuron": "5", "address": visitor.address})
     assert visitor.address == f"/neurons/{recording_id}?neuron=5&run={run_id}"
     counts = subpop.simulate("seven-neurons", 1).spike_counts[4]
     assert f"Spikes in the window {counts.sum()} " in visitor.text()

@@ -24,8 +24,8 @@ from .views import NEURONS_A_PAGE, SOURCE, VIEW_HEIGHT, chips
 
 
 def layout(query: dict[str, str]) -> Any:
-    info = my_work().recording_info(query["id"])
-    recording, run = my_work().recording(info.id), starts.finished_run(query.get("run"), info.id)
+    info = my_work().recording_info(query["key"])
+    recording, run = my_work().recording(info.key), starts.finished_run(query.get("run"), info.key)
     selection = from_query(query, recording, starts.start_of(recording, run))
     several_pages = recording.n_neurons > NEURONS_A_PAGE
     order = selected_first(recording, selection.neurons if several_pages else ())
@@ -50,20 +50,20 @@ def layout(query: dict[str, str]) -> Any:
         "Explore",
         widgets.card(
             None,
-            *_chooser(recording, selection, order, starts.answers(info.id, run)),
+            *_chooser(recording, selection, order, starts.answers(info.key, run)),
             html.Div(views, className="three-views"),
             held_out_row(),
         ),
         _pair_card(recording, selection),
         widgets.columns(gains, curve),
-        dcc.Store(id="explore-source", data={"recording": info.id, "run": selection.run}),
+        dcc.Store(id="explore-source", data={"recording": info.key, "run": selection.run}),
         dcc.Store(id="explore-reveal", data=query.get("show") == "trials"),
         dcc.Store(id="explore-order", data=order),
-        lead=[dcc.Link(info.name, href=links.recording(info.id)), f": {info.summary}."],
+        lead=[dcc.Link(info.name, href=links.recording(info.key)), f": {info.summary}."],
         tools=[
             widgets.link_button("Back to the run", links.run(run.id))
             if run
-            else widgets.link_button("Search this recording", links.recording(info.id))
+            else widgets.link_button("Search this recording", links.recording(info.key))
         ],
     )
 
@@ -149,8 +149,8 @@ def select(
 
 @callback(Input("explore-start", "value"), SOURCE, prevent_initial_call=True)
 def start_from(key: str, source: dict[str, str]) -> None:
-    recording_id = source["recording"]
-    go_to(address(recording_id, my_work().recording(recording_id), starts.answer_at(key)))
+    key = source["recording"]
+    go_to(address(key, my_work().recording(key), starts.answer_at(key)))
 
 
 @callback(

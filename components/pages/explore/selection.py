@@ -26,12 +26,12 @@ class Selection:
     run: str | None = None
 
 
-def address(recording_id: str, recording: Recording, selection: Selection) -> str:
+def address(key: str, recording: Recording, selection: Selection) -> str:
     """Neurons go by label, as `neurons=4,8`, or else as a `mask` of one bit each."""
     listed = ",".join(selection.neurons)
     readable = len(json.dumps(listed)) <= _LONGEST_LIST and _labels(listed) == [*selection.neurons]
     url = links.explore(
-        recording_id,
+        key,
         neurons=listed if readable else None,
         mask=None if readable else _mask(recording, selection.neurons),
         distance=None if selection.distance == "spike" else selection.distance,

@@ -16,13 +16,13 @@ from .selection import Selection
 _RUNS_OFFERED = 15
 
 
-def finished_run(run_id: str | None, recording_id: str) -> Run | None:
+def finished_run(run_id: str | None, key: str) -> Run | None:
     """None for a run that has been deleted since: the rest of its address still holds."""
     try:
         run = my_work().run(run_id) if run_id else None
     except InputError:
         return None
-    if not (run and run.has_result and run.recording_id == recording_id):
+    if not (run and run.has_result and run.recording_key == key):
         return None
     return run if winner(my_work().result(run.id)) else None
 
@@ -35,9 +35,11 @@ def start_of(recording: Recording, run: Run | None) -> Selection:
     )
 
 
-def answers(recording_id: str, present: Run | None) -> dict[str, str]:
+def answers(key: str, present: Run | None) -> dict[str, str]:
     """A title for each search on the recording, under a key for `answer_at`."""
-    runs = [run for run in my_work().runs(recording_id) if run.has_result][:_RUNS_OFFERED]
+    runs = [run for run in my_work().runs() if run.has_result and run.recording_key == key][
+        :_RUNS_OFFERED
+    ]
     if present and all(run.id != present.id for run in runs):
         runs.insert(0, present)
     titles = {}

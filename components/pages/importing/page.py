@@ -223,7 +223,7 @@ def _stored(given: GivenFiles, values: Values, filled: Values) -> str:
 
 
 clientside(
-    "(selection) => window.subpopUpload.setWindow(selection)",
+    "(selection) => window.subpop.dragWindow(selection, 'import')",
     Input("import-figure", "selectedData"),
     prevent_initial_call=True,
 )

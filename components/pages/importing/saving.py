@@ -16,13 +16,13 @@ from ..callbacks import callback
 _FORMATS = {"csv": "Spikes as a table (.csv)", "nwb": "Spikes as NWB (.nwb)"}
 
 
-def save_buttons(recording_id: str) -> Any:
+def save_buttons(key: str) -> Any:
     parts = []
     for suffix, label in _FORMATS.items():
-        key = {"recording": recording_id, "suffix": suffix}
+        own = {"recording": key, "suffix": suffix}
         parts += [
-            widgets.button(label, {"saves": "button", **key}),
-            dcc.Download({"saves": "file", **key}),
+            widgets.button(label, {"saves": "button", **own}),
+            dcc.Download({"saves": "file", **own}),
         ]
     return widgets.stack(*parts)
 
@@ -37,9 +37,9 @@ def save(_clicks: int) -> Any:
     return aside(_written, ctx.triggered_id["recording"], suffix)
 
 
-def _written(recording_id: str, suffix: str) -> Any:
-    stem = re.sub(r"[^\w-]+", "-", my_work().recording_info(recording_id).name).strip("-")[:80]
+def _written(key: str, suffix: str) -> Any:
+    stem = re.sub(r"[^\w-]+", "-", my_work().recording_info(key).name).strip("-")[:80]
     with tempfile.TemporaryDirectory(prefix="subpop-") as folder:
         path = Path(folder, f"recording.{suffix}")
-        subpop.write(my_work().recording(recording_id), path)
+        subpop.write(my_work().recording(key), path)
         return dcc.send_file(path, f"{stem or 'recording'}.{suffix}")

@@ -20,7 +20,11 @@ def answer_parts(run: Run, recording: Recording, result: Any, style: str = "") -
     """A search's notes stand with the finding, and are not repeated."""
     analysis = analysis_of(result)
     sentences = [
-        html.P(analysis.answer(recording, result), id="answer", className=style),
+        html.P(
+            [widgets.asked(recording) if style else None, analysis.answer(recording, result)],
+            id="answer",
+            className=style,
+        ),
         html.P(analysis.basis(recording, result), id="answer-basis"),
     ]
     numbers = view_of(result).numbers(recording, result) | {"Time": duration(run.seconds or 0)}

@@ -33,7 +33,7 @@ def download_menu(settings: Any) -> Any:
 def file_stem(run_id: str) -> str:
     """The recording's and the run's names, in letters that any file system takes."""
     run = my_work().run(run_id)
-    words = f"{my_work().recording_info(run.recording_id).name} {run.name}"
+    words = f"{my_work().recording_info(run.recording_key).name} {run.name}"
     return re.sub(r"\W+", "-", words.lower()).strip("-")[:80] or "result"
 
 
@@ -71,7 +71,7 @@ def download_own(_: int, run_id: str) -> Any:
     prevent_initial_call=True,
 )
 def download_report(_: int, run_id: str) -> Any:
-    info = my_work().recording_info(my_work().run(run_id).recording_id)
+    info = my_work().recording_info(my_work().run(run_id).recording_key)
     checks = validation_of(run_id), coding_of(run_id)
     html = report_html(info.name, info.origin, *load(run_id), *checks)
     return dcc.send_string(html, f"{file_stem(run_id)}.html", "text/html")

@@ -73,10 +73,10 @@ def _connect(exhibit: Exhibit) -> None:
         if clicked := click and on_click(click["points"][0], recording, result, *picked):
             neurons, pair = clicked
             if len(neurons) == 1 and not pair:
-                go_to(links.neuron(run.recording_id, neurons[0], run=run_id))
+                go_to(links.neuron(run.recording_key, neurons[0], run=run_id))
                 return
             selection = Selection(tuple(neurons), distance_of(run.settings), pair, run_id)
-            url = address(run.recording_id, recording, selection)
+            url = address(run.recording_key, recording, selection)
             go_to(f"{url}&show=trials" if pair else url)
 
 

@@ -72,7 +72,7 @@ def follow(_: int, __: int, ___: int, shown: list[str], drawn: list[str], run_id
 def open_neuron(click: Any, run_id: str) -> None:
     if click:
         neuron = load(run_id)[0].neurons[int(click["points"][0]["customdata"])]
-        go_to(links.neuron(my_work().run(run_id).recording_id, neuron, run=run_id))
+        go_to(links.neuron(my_work().run(run_id).recording_key, neuron, run=run_id))
 
 
 @callback(
@@ -87,7 +87,7 @@ def run_the_better_code(clicks: int | None, code: str, run_id: str) -> None:
         run, [kind] = my_work().run(run_id), (kind for kind in KINDS if kind.code == code)
         view = view_of(kind.settings_type())
         settings = view.usual_settings(load(run_id)[0], like=run.settings)
-        start_and_open(run.recording_id, settings, whatever_it_takes=True)
+        start_and_open(run.recording_key, settings, whatever_it_takes=True)
 
 
 def _finding(run_id: str) -> Finding:
@@ -109,11 +109,15 @@ def _words(checks: Checks, found: Finding) -> list[Any]:
         "See the evidence", type="button", className="button small", **widgets.data(tab="checks")
     )
     return [
-        html.P(found.headline, id="finding", className=f"answer {found.tone}"),
+        html.P(
+            [widgets.asked(load(run.id)[0]), found.headline],
+            id="finding",
+            className=f"answer {found.tone}",
+        ),
         widgets.notice(stopped, kind="warning") if run.state != "done" else None,
         _better(validation) if validation else widgets.notice(checks.pending("top")),
         html.Dl(points, className="points"),
-        _doubts(found, checks.run.recording_id),
+        _doubts(found, checks.run.recording_key),
         widgets.row(onward, *checks.offer_neuron_tests("top")) if validation else None,
     ]
 
@@ -123,7 +127,7 @@ def _linked(checks: Checks, piece: str) -> Any:
         return piece
     run, parts = checks.run, list[Any]()
     for neuron in piece.neurons:
-        parts += [", ", dcc.Link(neuron, href=links.neuron(run.recording_id, neuron, run=run.id))]
+        parts += [", ", dcc.Link(neuron, href=links.neuron(run.recording_key, neuron, run=run.id))]
     if len(parts) > 2 * _MOST_LINKED:
         kept = 2 * (_MOST_LINKED - 2)
         more = html.Summary(f"and {len(piece.neurons) - kept // 2:,} more")
@@ -143,10 +147,10 @@ def _better(validation: Any) -> Any:
     return widgets.notice(html.Div([html.Span(better.verdict), button], className="offer"))
 
 
-def _doubts(found: Finding, recording_id: str) -> Any:
+def _doubts(found: Finding, key: str) -> Any:
     items = [html.Li(for_page(doubt)) for doubt in found.doubts]
     if found.flaws:
-        link = dcc.Link("See its health", href=f"{links.recording(recording_id)}#health")
+        link = dcc.Link("See its health", href=f"{links.recording(key)}#health")
         items.insert(_MOST_DOUBTS - 1, html.Li([f"{found.flaws} ", link]))
     if len(items) <= _MOST_DOUBTS + 1:
         return widgets.notice(html.Ul(items), kind="warning") if items else None

@@ -42,15 +42,17 @@ def follow(_: int, __: int, run_id: str) -> Any:
 
 
 def _view(run: Run, tab: str | None = None) -> Any:
-    info = my_work().recording_info(run.recording_id)
+    info = my_work().recording_info(run.recording_key)
     if run.active:
         body = [_waiting(run)]
     elif run.has_result:
-        body = result_cards(run, my_work().recording(info.id), my_work().result(run.id), tab)
+        body = result_cards(run, my_work().recording(info.key), my_work().result(run.id), tab)
     else:
         body = [_stopped(run)]
-    lead = [dcc.Link(info.name, href=links.recording(info.id)), f": {info.summary}."]
-    return widgets.page(run.name, *body, lead=lead, tools=_tools(run))
+    lead = [dcc.Link(info.name, href=links.recording(info.key)), f": {info.summary}."]
+    kind, colon, question = run.name.partition(": ")
+    title = [kind + colon, html.Small(question)] if question else run.name
+    return widgets.page(title, *body, lead=lead, tools=_tools(run))
 
 
 def _waiting(run: Run) -> Any:
@@ -76,10 +78,10 @@ def _stopped(run: Run) -> Any:
 
 
 def _tools(run: Run) -> list[Any]:
-    change = links.page(f"/recordings/{run.recording_id}", like=run.id)
+    change = links.recording(run.recording_key, like=run.id)
     tools = [widgets.link_button("Change the search", change)]
     if run.has_result:
-        explore = links.explore(run.recording_id, run=run.id)
+        explore = links.explore(run.recording_key, run=run.id)
         tools.insert(0, widgets.link_button("Explore", explore))
         if analysis_of(run.settings).selects:
             tools.append(widgets.link_button("Compare with…", links.compare(run.id)))

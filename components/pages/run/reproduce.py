@@ -12,7 +12,7 @@ from .shown import load, validation_of
 
 
 def reproduce_cards(checks: Checks) -> list[Any]:
-    origin = my_work().recording_info(checks.run.recording_id).origin
+    origin = my_work().recording_info(checks.run.recording_key).origin
     (recording, result), validation = load(checks.run.id), validation_of(checks.run.id)
     steps = recipe(origin, recording, result, validation and validation.settings)
     notes = ["Either repeats this run, with the same data, settings and seed.", *steps.notes]

@@ -15,7 +15,7 @@ RUN_ID = State("run-id", "data")
 
 def load(run_id: str) -> tuple[Recording, Any]:
     """The run's recording and its result."""
-    return my_work().recording(my_work().run(run_id).recording_id), my_work().result(run_id)
+    return my_work().recording(my_work().run(run_id).recording_key), my_work().result(run_id)
 
 
 def validation_of(run_id: str) -> Any:

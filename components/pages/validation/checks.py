@@ -70,7 +70,7 @@ class Checks:
         for settings in wanted:
             last = self.latest(type(settings))
             if not (last and last.settings == settings and (last.active or last.has_result)):
-                my_work().start(self.run.recording_id, settings, parent=self.run.id)
+                my_work().start(self.run.recording_key, settings, parent=self.run.id)
 
     def pending(self, place: str) -> Any:
         """In place of a validation: that it is running, or a button to start it."""
@@ -98,7 +98,7 @@ class Checks:
         if not self.run.owned:
             return [html.Span("Copy this run to your work to check it.", className="muted")]
         try:
-            seconds = my_work().estimate(self.run.recording_id, self.settings(request))
+            seconds = my_work().estimate(self.run.recording_key, self.settings(request))
         except InputError as refusal:
             return [html.Span(for_page(refusal.message), className="muted")]
         button = widgets.button(label, {"check": request, "place": place}, kind)

@@ -138,14 +138,14 @@ def _ordered(rows: list[list[Cell]], order: dict[str, Any]) -> list[list[Cell]]:
 
 
 def _body(rows: Sequence[list[Cell]], run_id: str) -> list[Any]:
-    recording_id, selected = (
-        my_work().run(run_id).recording_id,
+    key, selected = (
+        my_work().run(run_id).recording_key,
         validation_of(run_id).settings.neurons,
     )
     return [
         html.Tr(
             [
-                html.Td(dcc.Link(neuron, href=links.neuron(recording_id, str(neuron), run=run_id))),
+                html.Td(dcc.Link(neuron, href=links.neuron(key, str(neuron), run=run_id))),
                 *(html.Td(shown_cell(cell)) for cell in cells),
             ],
             className="selected" if neuron in selected else None,

@@ -52,5 +52,5 @@ def _queue_first_affordable(
                 return
             who = parent.owner, analysis.title, time.time(), parent.requester
             check = RunRecord(new_id(run.id), *who, run.recording_id, settings, seconds, run.id)
-            RunQueue(workspace).add(check)
+            RunQueue(workspace).add(replace(check, question=run.question))
         return

@@ -90,7 +90,7 @@ def _compute(
     analysis = analysis_of(run.settings)
     limits, folder = workspace.limits, workspace.runs.path(run.id)
     with watchdog:
-        recording = workspace.data(workspace.recordings, run.recording_id)
+        recording = workspace.recording(run.recording_id, run.question)
         control = Control(limits.threads, limits.scheduler, watchdog.note, watchdog.should_stop)
         result = analysis.run(recording, run.settings, control)
     try:

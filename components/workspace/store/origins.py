@@ -7,6 +7,7 @@ from typing import Any
 from subpop_core.readers.dandi.address import is_address, parsed
 from subpop_core.readers.options import ReadOptions
 from subpop_core.recording.model import Credit, Recording
+from subpop_core.recording.question import Question
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,16 @@ class Joined:
     leave_out: tuple[str, ...] = ()
 
 
-Origin = Simulated | FromFiles | Joined
+@dataclass(frozen=True)
+class Asked:
+    """Another question to the recording of `source`, and then the arguments of `leave_out`."""
+
+    source: "Origin | None"
+    question: Question
+    leave_out: tuple[str, ...] = ()
+
+
+Origin = Simulated | FromFiles | Joined | Asked
 
 
 def read_from(

@@ -1,8 +1,10 @@
 """What the workspace stores about each recording, run and upload. Times are epoch seconds."""
 
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
+
+from subpop_core.recording.question import Question
 
 from .origins import Origin, typed
 
@@ -44,6 +46,7 @@ class RunRecord:
     """`requester` is the person whose share of the queue the run takes.
 
     When a search ends, each of its checks starts by itself if it takes `checks_within` seconds.
+    It runs on the recording as `question` asks it.
     """
 
     id: str
@@ -63,6 +66,7 @@ class RunRecord:
     has_result: bool = False
     size: int = 0
     checks_within: float = 0.0
+    question: Question = field(default_factory=Question)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from subpop_core.recording import GroundTruth, Recording, experiment
 from subpop_core.recording.model import Credit, Session
 from subpop_core.recording.question import Grouping, Question
 
-from .origins import FromArchive, FromFiles, Joined, Simulated
+from .origins import Asked, FromArchive, FromFiles, Joined, Simulated
 from .records import RecordingRecord, RunRecord, UploadRecord
 
 
@@ -34,6 +34,7 @@ def stored_types() -> dict[str, type]:
         "credit": Credit,
         "from-archive": FromArchive,
         "joined": Joined,
+        "asked": Asked,
         "ground-truth": GroundTruth,
         "question": Question,
         "grouping": Grouping,

@@ -12,7 +12,9 @@ from typing import Any
 
 from filelock import BaseFileLock
 
-from subpop_core import InputError
+from subpop_core import InputError, Recording
+from subpop_core.recording.asking import asked
+from subpop_core.recording.question import Question
 
 from . import codec
 from .cache import Cache
@@ -28,6 +30,7 @@ _FOLDERS = ("recordings", "runs", "uploads", "scratch", "locks")
 _SMALL_BYTES = 4 * 10**6
 _load_small = lru_cache(64)(codec.load)
 _load_large = lru_cache(2)(codec.load)
+_ask_small, _ask_large = lru_cache(16)(asked), lru_cache(3)(asked)
 
 
 class Workspace:
@@ -75,6 +78,14 @@ class Workspace:
         except codec.Unreadable:
             items.get(item_id)  # it may just have been deleted
             raise
+
+    def recording(self, recording_id: str, question: Question) -> Recording:
+        """Return a stored recording as this question asks it."""
+        stored: Recording = self.data(self.recordings, recording_id)
+        small = self.recordings.get(recording_id).size < _SMALL_BYTES
+        if question == Question():
+            return stored
+        return (_ask_small if small else _ask_large)(stored, question)
 
     def usage(self, owner: str) -> int:
         """Bytes that this person's recordings, results and uploads take."""

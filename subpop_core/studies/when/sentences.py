@@ -10,6 +10,7 @@ from ...inference.design import Design
 from ...inference.folds import Folds
 from ...inference.shuffles import LEVEL
 from ...recording import Recording
+from ...recording.naming import the_stimuli
 from .results import Cluster, TimeCourse
 
 _NAMED = 5
@@ -40,7 +41,7 @@ def answer(recording: Recording, result: TimeCourse) -> str:
     chance = percent(result.chance)
     if not (clusters := marked(result)):
         return (
-            "In no window are the stimuli shown to differ beyond chance. The best, "
+            f"In no window are {the_stimuli(recording)} shown to differ beyond chance. The best, "
             f"{spoken_peak(result)} where chance is {chance}, may be luck."
         )
     spans = listed((spoken_span(result, cluster) for cluster in clusters), 4)
@@ -50,8 +51,8 @@ def answer(recording: Recording, result: TimeCourse) -> str:
         else f"in {result.width:g} s windows centred {spans}"
     )
     return (
-        f"The stimuli can be told apart {when}. The best accuracy is {spoken_peak(result)}, where "
-        f"chance is {chance}."
+        f"{capitalised(the_stimuli(recording))} can be told apart {when}. The best accuracy is "
+        f"{spoken_peak(result)}, where chance is {chance}."
     )
 
 

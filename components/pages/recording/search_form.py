@@ -14,12 +14,13 @@ from subpop_core.base.options import Option
 from subpop_core.base.wording import about
 from subpop_core.distances.catalog import DISTANCES, parse_distance
 
-from ..kinds.catalog import VIEWS
-from ..server.context import my_work
-from . import widgets
-from .callbacks import callback, live_callback
-from .fields import choice_field, fields, form_message, number_field, select_field, text_field
-from .starting import start_and_open
+from ...kinds.catalog import VIEWS
+from ...server.context import my_work
+from .. import widgets
+from ..callbacks import callback, live_callback
+from ..fields import choice_field, fields, form_message, number_field, select_field, text_field
+from ..starting import start_and_open
+from . import question_bar
 
 FORM = "search"
 
@@ -46,9 +47,7 @@ _UP_FRONT = list(dict.fromkeys(name for view in _VIEWS.values() for name in view
 _YES_OR_NO = {True: "Yes", False: "No"}
 
 
-def search_form(
-    recording_id: str, recording: Recording, like: dict[str, Any] | None = None
-) -> list[Any]:
+def search_form(key: str, recording: Recording, like: dict[str, Any] | None = None) -> list[Any]:
     """Its parts. `like` holds the form's values for an earlier run."""
     start = _start_values(recording, like or {})
     shown = _in_use(start)
@@ -91,7 +90,7 @@ def search_form(
         ),
         form_message(FORM),
         widgets.row(
-            widgets.button("Run the search", "search-run", kind, value=recording_id),
+            widgets.button("Run the search", "search-run", kind, value=key),
             html.Span(id="search-estimate", className="muted", role="status"),
         ),
     ]
@@ -164,21 +163,22 @@ def show_what_applies(typed: dict[str, Any]) -> Any:
     [Output("search-estimate", "children"), Output("search-run", "disabled")],
     refused=["", True],
     inputs={"typed": {name: Input(f"search-{name}", "value") for name in _OPTIONS}},
-    state={"recording_id": State("search-run", "value")},
+    state={"key": State("search-run", "value")},
 )
-def estimate(typed: dict[str, Any], recording_id: str) -> list[Any]:
-    return [f"Takes {about(my_work().estimate(recording_id, settings_from(typed)))}.", False]
+def estimate(typed: dict[str, Any], key: str) -> list[Any]:
+    return [f"Takes {about(my_work().estimate(key, settings_from(typed)))}.", False]
 
 
 @callback(
     inputs={"clicks": Input("search-run", "n_clicks")},
     state={
         "typed": {name: State(f"search-{name}", "value") for name in _OPTIONS},
-        "recording_id": State("search-run", "value"),
+        "asked": question_bar.values(State),
     },
     running=[(Output("search-run", "disabled"), True, False)],
     prevent_initial_call=True,
     form=FORM,
 )
-def start(clicks: int, typed: dict[str, Any], recording_id: str) -> None:
-    start_and_open(recording_id, settings_from(typed))
+def start(clicks: int, typed: dict[str, Any], asked: dict[str, Any]) -> None:
+    if clicks:
+        start_and_open(question_bar.key_from(asked), settings_from(typed))

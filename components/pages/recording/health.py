@@ -14,18 +14,18 @@ from subpop_core.recording.health.api import remedies
 from subpop_core.recording.health.findings import ALL_CLEAR, HealthFinding, clauses, sentences
 from subpop_core.recording.leaving_out import FLAGGED, TrialNames, named_by
 
-from ..server.context import aside, my_work
-from ..workspace.store.origins import FromFiles, Joined, Origin
-from . import links, widgets
-from .callbacks import callback, go_to
-from .fields import form_message, text_field
+from ...server.context import aside, my_work
+from ...workspace.store.origins import Asked, FromFiles, Joined, Origin
+from .. import links, widgets
+from ..callbacks import callback, go_to
+from ..fields import form_message, text_field
 
 _FORM = "health"
 _MOST_IN_VIEW = 3
-_RECORDING_ID = State("health-chosen", "value")
+_KEY = State("health-chosen", "value")
 
 
-def health_section(recording_id: str, recording: Recording) -> tuple[Any, Any]:
+def health_section(key: str, recording: Recording) -> tuple[Any, Any]:
     """A line for the top of the page, if anything is flagged, and the card that it leads to."""
     findings = subpop.health(recording)
     names = TrialNames(recording)
@@ -35,9 +35,7 @@ def health_section(recording_id: str, recording: Recording) -> tuple[Any, Any]:
     choose = widgets.folded(
         "Leave out chosen trials",
         text_field(_FORM, "leave_out", "Trials", comma_separated(doubtful), hint),
-        widgets.row(
-            widgets.button("Make a recording without them", "health-chosen", value=recording_id)
-        ),
+        widgets.row(widgets.button("Make a recording without them", "health-chosen", value=key)),
     )
     choose.id = "health-choose"  # type: ignore[attr-defined]
     card = widgets.card(
@@ -83,41 +81,41 @@ def _offer(recording: Recording, findings: tuple[HealthFinding, ...]) -> Any:
     Output("health-leave_out", "value"),
     Output("health-choose", "open"),
     Input("health-map", "selectedData"),
-    _RECORDING_ID,
+    _KEY,
     prevent_initial_call=True,
 )
-def name_dragged_trials(selection: dict[str, Any] | None, recording_id: str) -> Any:
+def name_dragged_trials(selection: dict[str, Any] | None, key: str) -> Any:
     if not (ends := ((selection or {}).get("range") or {}).get("x")):
         return no_update, no_update
-    names = TrialNames(my_work().recording(recording_id))
+    names = TrialNames(my_work().recording(key))
     dragged = names.order[max(0, math.ceil(min(ends))) : max(0, math.floor(max(ends)) + 1)]
     return comma_separated(names.items(dragged)), True
 
 
-@callback(Input("health-flagged", "n_clicks"), _RECORDING_ID, form=_FORM, prevent_initial_call=True)
-def leave_out_flagged(clicks: int | None, recording_id: str) -> None:
+@callback(Input("health-flagged", "n_clicks"), _KEY, form=_FORM, prevent_initial_call=True)
+def leave_out_flagged(clicks: int | None, key: str) -> None:
     if clicks:
-        _open_without(recording_id, [FLAGGED])
+        _open_without(key, [FLAGGED])
 
 
 @callback(
     Input("health-chosen", "n_clicks"),
     State("health-leave_out", "value"),
-    _RECORDING_ID,
+    _KEY,
     form=_FORM,
     prevent_initial_call=True,
 )
-def leave_out_chosen(clicks: int | None, typed: str | None, recording_id: str) -> None:
+def leave_out_chosen(clicks: int | None, typed: str | None, key: str) -> None:
     if clicks:
-        _open_without(recording_id, split_at_commas(typed or ""))
+        _open_without(key, split_at_commas(typed or ""))
 
 
-def _open_without(recording_id: str, items: list[str]) -> None:
-    go_to(links.recording(aside(_stored_without, recording_id, items)))
+def _open_without(key: str, items: list[str]) -> None:
+    go_to(links.recording(aside(_stored_without, key, items)))
 
 
-def _stored_without(recording_id: str, items: list[str]) -> str:
-    info, recording = my_work().recording_info(recording_id), my_work().recording(recording_id)
+def _stored_without(key: str, items: list[str]) -> str:
+    info, recording = my_work().recording_info(key), my_work().recording(key)
     if FLAGGED in items:  # spelled out, since what is flagged depends on what was left out before
         items = [
             *(i for i in items if i != FLAGGED),
@@ -133,7 +131,7 @@ def _stored_without(recording_id: str, items: list[str]) -> str:
         origin = replace(
             info.origin, options=options, upload=info.origin.upload if info.owned else None
         )
-    if isinstance(info.origin, Joined):
+    if isinstance(info.origin, Joined | Asked):
         origin = replace(info.origin, leave_out=(*info.origin.leave_out, *items))
     name = f"{info.name.removesuffix(', trimmed')}, trimmed"
     return my_work().add_recording(smaller, name, origin)
