@@ -36,12 +36,12 @@ def key_in(recording_id: str, query: Iterable[tuple[str, str]]) -> str:
 
 
 def stored_id(key: str) -> str:
-    return key.partition("?")[0]
+    return str(key).partition("?")[0]
 
 
 def question_in(key: str) -> Question:
     """Return the question of a key, or raise an InputError if its address was damaged."""
-    pairs = parse_qsl(key.partition("?")[2], keep_blank_values=True)
+    pairs = parse_qsl(str(key).partition("?")[2], keep_blank_values=True)
     last = dict(pairs)
     try:
         made = (json.loads(text) for name, text in pairs if name == "column")

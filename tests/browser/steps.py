@@ -129,6 +129,13 @@ def choose(page, dropdown, option):
     page.get_by_role("option", name=option, exact=True).click()
 
 
+def tick(page, dropdown, *options):
+    page.click(dropdown)
+    for option in options:
+        page.get_by_role("option", name=option, exact=True).click()
+    page.keyboard.press("Escape")
+
+
 def drawn(page, graph):
     """The plot with this id, once it shows data."""
     page.wait_for_function(

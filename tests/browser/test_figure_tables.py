@@ -303,6 +303,11 @@ def check_window_preview(table_of):
     holds_rates(table, recording(), POOL, (*RATES[:2], "mean rate per neuron (Hz)"), 1 / 3)
 
 
+def check_question_preview(table_of):
+    names = (*RATES[:2], "mean rate per neuron (Hz)")
+    holds_rates(table_of(recording()), recording(), NEURONS, names, 1 / len(NEURONS))
+
+
 def check_health_map(table_of):
     source = recording()
     findings = [

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import subpop_core as subpop
 from tests.browser.auditing import audit
-from tests.browser.steps import choose, draw_only, drawn, open_work, search, visit
+from tests.browser.steps import choose, draw_only, drawn, open_work, search, tick, visit
 from tests.formats.samples import EVENTS, table, write_phy
 
 DROP = """([name, content]) => {
@@ -27,13 +27,6 @@ def pick(page, button, path):
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name=button).click()
     chooser.value.set_files(path)
-
-
-def tick(page, dropdown, *options):
-    page.click(dropdown)
-    for option in options:
-        page.get_by_role("option", name=option, exact=True).click()
-    page.keyboard.press("Escape")
 
 
 def expect_counts(page, *counts):

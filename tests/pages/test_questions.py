@@ -18,7 +18,7 @@ NAMED = "“choice”, -1 to 0 s from cue_time, where tone is 01"
 
 @pytest.fixture
 def table(tmp_path):
-    return as_long_table(tmp_path / "a.csv", *experiment())
+    return as_long_table(tmp_path / "a.csv", *experiment(neurons=6))
 
 
 @pytest.fixture

@@ -46,7 +46,7 @@ _COMMANDS = (
     "info planted.csv --window 0 1 --where context=dark --neurons 1,2,6,7 --leave-out flagged",
     "info planted.csv --window 0 1 --stimulus context",
     "info saved.csv.gz --window 0 1",
-    "info planted.csv saved.csv.gz --window 0 1 --sessions --repetitions 10",
+    "info planted.csv saved.nwb --window 0 1 --sessions --repetitions 10",
     "coding planted.csv --window 0 1",
     "coding lines.csv --window 0 1 --alpha 0.1 --shuffle trials --seed 2",
 )
@@ -160,7 +160,8 @@ def _json():
         _printed("simulate cars-and-ships --seed 1 --set noise=0.4 -o lines.csv")
         _printed("simulate rate-code --seed 1 -o rates.csv")
         _write_planted("planted.csv")
-        _printed("convert planted.csv --window 0 1 --neurons 1,2 -o saved.csv.gz")
+        for saved in ("saved.csv.gz", "saved.nwb"):
+            _printed(f"convert planted.csv --window 0 1 --neurons 1,2 -o {saved}")
         return {c: json.loads(_printed(f"{c} --json")) for c in _COMMANDS + _READ_OUT_COMMANDS}
 
 

@@ -82,3 +82,18 @@ def test_origins_stored_as_dictionaries_get_their_types(tmp_path, expected):
     assert Simulated("seven-neurons", 1, {"rate": 8, "stimuli": 3}) in origins
     old = {"files": ["a.csv"], "options": {"window": (0, 1)}, "upload": "u", "picked": ["b"]}
     assert typed(old) == FromFiles(("a.csv",), ReadOptions(window=(0, 1)), "u", ("b",))
+
+
+@pytest.mark.parametrize("expected", [FOLDER / "format-1-questions.zip"], indirect=True, ids=[""])
+def test_its_recordings_can_be_asked_and_its_runs_keep_their_questions(tmp_path, expected):
+    my_work = PersonalWorkspace(Workspace(tmp_path), LOCAL)
+    [run] = my_work.runs()
+    asked = my_work.recording(run.recording_key)
+    assert (asked.stimulus_column, asked.alignment, asked.window) == (
+        "outcome",
+        "cue_time",
+        (-1, 0),
+    )
+    assert asked.aligned_to("onset", (0, 1)).with_stimulus("tone").n_trials > asked.n_trials
+    [joined] = (info for info in my_work.recordings() if info.name == "Two days")
+    assert my_work.recording(joined.id).with_stimulus("side").stimuli == ("l", "r")
