@@ -9,6 +9,7 @@ from scipy.stats import mannwhitneyu, ttest_ind
 import subpop_core as subpop
 from benchmarks.study_calibration import poisson
 from subpop_core.inference.corrections import holm
+from subpop_core.inference.design import Design
 from subpop_core.inference.folds import stratified_folds
 from subpop_core.studies.groups import sentences
 from subpop_core.studies.groups.columns import Grouping, short_names
@@ -57,7 +58,8 @@ def test_a_stimulus_with_one_trial_is_left_out():
 
 def curves_of(worth, sizes, trials, rng):
     """Of groups whose sets decode each trial as well as their neurons' mean `worth` says."""
-    folds = stratified_folds(described(trials=np.arange(trials) % 2, x=[0]), 5, rng)
+    recording = described(trials=np.arange(trials) % 2, x=[0])
+    folds = stratified_folds(recording, 5, rng, Design.of(recording))
     groups = np.split(np.arange(sum(sizes)), sizes[:1])
     sets = {name: draw_sets(own, rng) for name, own in zip("AB", groups, strict=True)}
     drawn = [tuple(s) for own in sets.values() for k, a in own.items() for s in a.reshape(-1, k)]

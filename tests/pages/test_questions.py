@@ -118,7 +118,7 @@ def test_a_measurement_is_split_into_bins_unasked(visitor, imported):
     ("offer", "name"),
     [
         ("Decode over time", "Time course"),
-        ("Compare the groups", "by coupling"),
+        ("Compare the groups", "group by rate"),
         ("Test it", "choice=left"),
         ("Labeled line", "Labeled line"),
     ],

@@ -94,6 +94,7 @@ def test_its_recordings_can_be_asked_and_its_runs_keep_their_questions(tmp_path,
         "cue_time",
         (-1, 0),
     )
-    assert asked.aligned_to("onset", (0, 1)).with_stimulus("tone").n_trials > asked.n_trials
+    back = asked.aligned_to("onset", (0, 1)).with_stimulus("tone")
+    assert back.checksum() == my_work.recording(run.recording_id).where("speed<0.9").checksum()
     [joined] = (info for info in my_work.recordings() if info.name == "Two days")
     assert my_work.recording(joined.id).with_stimulus("side").stimuli == ("l", "r")
