@@ -5,7 +5,7 @@
 Balanced accuracy in five folds, twice, as a mean over the best 1, 2, 4, 8, 16, 32 and all neurons.
 The baseline is a shrinkage discriminant on square-rooted counts in 1, 3 or 10 bins, with neurons
 ranked by mean F inside the fold, and with the best of the three binnings chosen afterwards.
-`--further` takes recordings that had no part in choosing the method or its constants.
+`--further` takes other neurons, windows and trials, mostly of the same experiments.
 """
 
 import os
