@@ -181,7 +181,9 @@ def test_it_finds_as_many_real_neurons_as_an_analysis_of_variance(public_data, n
 def test_the_terminal_shows_the_table_and_json_holds_it(tmp_path, capsys):
     subpop.write(recording := subpop.simulate("rate-code"), file := str(tmp_path / "spikes.csv"))
     assert main(["coding", file, "--window", "0", "1"]) == 0
-    assert "4 of 10 neurons tell the stimuli apart, by rate." in (shown := capsys.readouterr().out)
+    assert "4 of 10 neurons tell the stimuli apart, by spike count." in (
+        shown := capsys.readouterr().out
+    )
     assert len(shown.partition("Codes by")[2].splitlines()) == 1 + 10
     assert main(["coding", file, "--window", "0", "1", "--json"]) == 0
     record = json.loads(capsys.readouterr().out)
@@ -193,7 +195,7 @@ def test_the_page_shows_the_answer_the_figures_and_the_table(visitor):
     visitor.simulate("rate-code", 0)
     visitor.set("search-hypothesis", "value", "coding")
     visitor.click("search-run")
-    assert "4 of 10 neurons tell the stimuli apart, by rate." in visitor.wait()
+    assert "4 of 10 neurons tell the stimuli apart, by spike count." in visitor.wait()
     assert "By rate (4)" in visitor.figure_text("run-coding-effects")
     visitor.set("run-coding-page", "value", 8)
     assert len(visitor.figure("run-coding-responses")["data"]) == 2 * 4

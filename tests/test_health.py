@@ -84,7 +84,7 @@ def test_a_neuron_that_loses_its_response_and_keeps_its_rate_costs_only_those_tr
     assert found(edited(lapsing)) == [("lapses", ("3",), ("a:11..b:13",))]
 
 
-def test_the_verdict_names_findings_that_touch_the_selected_neurons_and_no_others():
+def test_a_warning_names_findings_that_touch_the_selected_neurons_and_no_others():
     def failing(trains):
         trains[0] = [t / 2 + k % 2 / 2 if k < 40 else [] for k, t in enumerate(trains[0])]
         trains[1][:20] = [[]] * 20
@@ -92,7 +92,10 @@ def test_the_verdict_names_findings_that_touch_the_selected_neurons_and_no_other
     recording = edited(failing, neurons=3)
     assert {kind for kind, *_ in found(recording)} == {"vanishes", "appears"}
     check = subpop.validate(recording, subpop.labeled_line(recording, test="permutation"))
-    assert check.verdict.endswith("Mind the recording: neuron 1 vanishes.")
+    assert [text for text in check.warnings if text.startswith("Mind")] == [
+        'Mind the recording: neuron 1 vanishes. Pass leave_out="neuron=1" to see whether the '
+        "answer holds without that."
+    ]
 
 
 def test_a_duplicate_is_found_through_jitter_but_coarse_bins_make_none():

@@ -10,6 +10,7 @@ from subpop_core.execution.control import Control
 from subpop_core.inference.design import Design
 from subpop_core.inference.folds import stratified_folds
 from subpop_core.validation import timing
+from subpop_core.validation.finding import finding
 from subpop_dashboard.report.document import report_html
 from subpop_dashboard.report.result_json import result_record
 from subpop_dashboard.report.validation import validation_lines
@@ -96,7 +97,7 @@ def test_a_clearly_better_code_is_named_and_none_otherwise(pooled_lines):
 
 def test_terminal_json_and_report_show_it(pooled_lines):
     recording, result, check = pooled_lines
-    lines = validation_lines(recording, result.performance, check)
+    lines = validation_lines(recording, result, check, finding(recording, result, check))
     assert {check.timing.verdict, check.codes.better.verdict} <= set(lines)
     assert ["Spike", "counts", "12%"] in [line.split() for line in lines]
     record = json.loads(json.dumps(result_record(recording, result, check)))["validation"]

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,11 @@ import subpop_core as subpop
 from subpop_core.base.wording import listed
 from subpop_core.execution.control import Control
 from subpop_core.inference.design import check_shuffle
+from subpop_core.neurons.api import CODING
+from subpop_core.neurons.results import CodingResult
 from subpop_core.recording.naming import spoken_question
 from subpop_core.validation.api import VALIDATION
+from subpop_core.validation.finding import finding, neuron_tests_for, own_coding
 from subpop_core.validation.settings import ValidationSettings
 
 from ..report.result_json import result_record
@@ -48,19 +52,22 @@ def run_analysis(args: argparse.Namespace) -> None:
         result = analysis.run(recording, settings, control)
     print_notes(result.notes)
 
-    validation = None
+    validation = coding = None
     if not args.json:
         _print_answer(args, recording, result)
     try:
         if validating:
             with watched(machine, checking) as control:
-                validation = subpop.validate(recording, result, **_asked(args), **vars(control))
+                planned = ValidationSettings.of(result, **_asked(args))
+                validation = VALIDATION.run(recording, planned, control)
+                coding = _coding(recording, result, planned, control)
             print_notes(validation.warnings, "Warning")
     finally:  # whatever stops the validation, the answer is kept
         if args.json:
-            print(json.dumps(result_record(recording, result, validation)))
+            print(json.dumps(result_record(recording, result, validation, coding)))
     if validation and not args.json:
-        print("", *validation_lines(recording, result.performance, validation), sep="\n")
+        found = finding(recording, result, validation, coding)
+        print("", *validation_lines(recording, result, validation, found), sep="\n")
     elif analysis.selects and not args.json:
         print("Not validated: add --validate to check it.")
 
@@ -69,8 +76,17 @@ def run_analysis(args: argparse.Namespace) -> None:
 
         origin = read_from(args.inputs, read_options(args), recording)
         name = listed((Path(source).name or source for source in args.inputs), 3)
-        write_report(args.report, report_html(name, origin, recording, result, validation))
+        write_report(args.report, report_html(name, origin, recording, result, validation, coding))
         print(f"Wrote {args.report}.", file=sys.stderr)
+
+
+def _coding(
+    recording: subpop.Recording, result: Any, validation: ValidationSettings, control: Control
+) -> CodingResult | None:
+    """Return the tests of single neurons that go with a validation, unless they cannot be had."""
+    with suppress(subpop.InputError):
+        return own_coding(result) or CODING.run(recording, neuron_tests_for(validation), control)
+    return None
 
 
 def _asked(args: argparse.Namespace) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from subpop_core.analyses import design_of
 from subpop_core.figures.coding import RESPONSES_SHOWN
 from subpop_core.neurons.api import CODING
 from subpop_core.neurons.results import NeuronCoding, strongest_first
+from subpop_core.neurons.sentences import MANNERS
 
 from .view import CLICK_A_NEURON, Exhibit, Picker, Row, Table, View, clicked_neuron, page_titles
 
@@ -31,7 +32,7 @@ def _responses(recording: Recording, result: CodingResult, first: int) -> Any:
 def _cells(row: NeuronCoding) -> list[str]:
     return [
         row.neuron,
-        row.code or "–",
+        MANNERS[row.code] if row.code else "–",
         f"{row.q_value:.2g}",
         f"{row.effect_size:.0%}",
         row.preferred_stimulus or "–",
@@ -47,7 +48,7 @@ class CodingView(View):
     exhibits = (
         Exhibit(
             "coding-effects",
-            "By rate or by timing?",
+            "By spike count or by time course?",
             "Each mark is a neuron. The further right, the more the stimulus sets how many spikes "
             "it fires; the higher, the more it sets when. "
             "The strongest are named.",

@@ -76,8 +76,15 @@ class MixedView(View):
         "Read-out, for later trials", ".npz", lambda result: read_out_bytes(result.read_out())
     )
 
-    def asks_more(self, result: MixedCodeResult) -> bool:
-        return result.transfer is not None
+    def caveat(self, result: MixedCodeResult) -> str:
+        if not result._own_folds:
+            return super().caveat(result)
+        return "Accuracies are of held-out trials. The other figures come from all trials."
+
+    def shown_settings(self, result: MixedCodeResult) -> dict[str, object]:
+        settings = super().shown_settings(result)
+        size, pools = settings.pop("size"), settings.pop("pools")
+        return settings | {"most_neurons": size or "chosen by the search", "looks_for_pools": pools}
 
     def form_choices(self, recording: Recording) -> dict[str, Mapping[str, str]]:
         return {"test_where": transfer_choices(recording)}
@@ -91,7 +98,9 @@ class MixedView(View):
 
     def numbers(self, recording: Recording, result: MixedCodeResult) -> dict[str, str]:
         return {
-            "Accuracy in the search": percent(result.performance),
+            "Held-out accuracy" if result._own_folds else "Accuracy in the search": percent(
+                result.performance
+            ),
             "Neurons": f"{len(result.neurons):,} of {recording.n_neurons:,}",
             "Pools": str(len(result.pools)) if result.settings.pools else "not looked for",
         }
@@ -128,13 +137,15 @@ class MixedView(View):
             *("neuron", "rank", "selected", "status", "pool", "stand_in"),
             *("d_prime", "codes_by", "bin_width_s"),
         ]
+        real = sentences.is_above_chance(result)
+        coding = result.coding.discriminative if result.coding else result.ranking
         described = [*result.lines, *((neuron,) for neuron in result.also_coding)]
         signals = zip(described, result.profiles.signal, strict=True)
         signal_of = {neuron: signal for line, signal in signals for neuron in line}
         pool_of = {neuron: number for number, pool in enumerate(result.pools, 1) for neuron in pool}
         for rank, neuron in enumerate(result.ranking, 1):
             how: Row = ["", "", ""]
-            if (signal := signal_of.get(neuron)) is not None:
+            if (signal := signal_of.get(neuron)) is not None and (real or neuron in coding):
                 width = sentences.resolution(result, signal)
                 how = [float(np.sqrt(signal.sum())), sentences.manner(signal), width]
             yield [

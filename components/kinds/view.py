@@ -117,9 +117,12 @@ class View(ABC):
     def exhibits_of(self, result: Any) -> list[Exhibit]:
         return [exhibit for exhibit in self.exhibits if exhibit.applies(result)]
 
-    def asks_more(self, result: Any) -> bool:
-        """Whether a search's answer is to a question of its own, and so precedes the finding."""
-        return False
+    def caveat(self, result: Any) -> str:
+        """What to bear in mind about a search's own figures."""
+        return (
+            "These figures flatter the search, since they come from the trials that it was chosen "
+            f"on. {self.scale}"
+        )
 
     def run_name(self, settings: Any) -> str:
         """Its title, and each setting that is not the default."""

@@ -10,9 +10,9 @@ from subpop_core.analyses import analysis_of, winner
 from subpop_core.base.wording import counted, duration, listed, named_neurons
 from subpop_core.decoding.wording import percent, spoken_p
 from subpop_core.figures.exploring import size_curves
+from subpop_core.searches.catalog import kind_of
 
 from ..kinds.catalog import view_of
-from ..report.finding import informative, standing
 from ..report.methods import setting_rows
 from ..server.context import my_work
 from ..workspace.snapshots import RecordingInfo, Run
@@ -20,7 +20,7 @@ from . import links, widgets
 from .callbacks import callback, go_to
 from .differences import reading_rows, same_source
 from .fields import select_field
-from .run.shown import coding_of, load, validation_of
+from .run.shown import finding_of, load, validation_of
 
 _SIDES = ("First", "Second")
 _TESTED = "What p tests"
@@ -50,6 +50,10 @@ class _Side:
         return my_work().recording_info(self.run.recording_key)
 
     @property
+    def stopped(self) -> bool:
+        return self.run.state != "done"
+
+    @property
     def has_curve(self) -> bool:
         return bool(view_of(self.result).size_curves(self.result))
 
@@ -70,7 +74,8 @@ def layout(query: dict[str, str]) -> Any:
     }
     offered = _kin_first([*finished, *(side.run for side in sides)], sides[0].run) if sides else []
     titles = {
-        run.id: f"{run.name} on {info.name}" + f", {info.window}" * (not run.question.window)
+        run.id: f"{run.name}{' (stopped early)' * (run.state != 'done')} on {info.name}"
+        + f", {info.window}" * (not run.question.window)
         for run in offered
         if (info := infos.get(run.recording_id))
     }
@@ -145,7 +150,12 @@ def _differences(first: _Side, second: _Side) -> str:
         named.insert(0, "their data")
     elif not named and first.recording.checksum() != second.recording.checksum():
         named = ["how the data were cut"]
-    return f"They differ in {listed(named)}." if named else "They have the same data and settings."
+    said = f"They differ in {listed(named)}." if named else "They have the same data and settings."
+    stopped = [
+        name.lower() for name, side in zip(_SIDES, (first, second), strict=True) if side.stopped
+    ]
+    verb = "were" if stopped[1:] else "was"
+    return said + f" The {' and the '.join(stopped)} {verb} stopped early." * bool(stopped)
 
 
 def _settings(first: _Side, second: _Side) -> list[dict[str, str]]:
@@ -191,23 +201,27 @@ def _unlike(first: _Side, second: _Side) -> list[str]:
 
 
 def _findings(side: _Side) -> dict[str, str]:
-    validation, coding = validation_of(side.run.id), coding_of(side.run.id)
-    rows = {"Verdict": standing(validation)[0] if validation else "Not validated"}
-    if validation or coding:
-        found = len(informative(side.recording, validation, coding))
-        rows["Informative"] = f"{found:,} of {counted(side.recording.n_neurons, 'neuron')}"
-    if not validation:
-        return rows
-    if folds := validation.cross_validation:
-        rows["Held-out accuracy"] = percent(folds.accuracy.value)
-        rows["95% interval"] = f"{percent(folds.accuracy.low)} to {percent(folds.accuracy.high)}"
-        rows["Chance"] = percent(folds.chance)
-    if timing := validation.timing:
+    found, validation = finding_of(side.run.id), validation_of(side.run.id)
+    stands = found.standing
+    rows = {"Verdict": stands.verdict, "Stopped early": "yes" if side.stopped else "no"}
+    if found.coding is not None:
+        rows["Informative"] = (
+            f"{len(found.coding):,} of {counted(side.recording.n_neurons, 'neuron')}"
+        )
+    if stands.accuracy and stands.chance:
+        rows["Held-out accuracy"] = percent(stands.accuracy.value)
+        rows["95% interval"] = f"{percent(stands.accuracy.low)} to {percent(stands.accuracy.high)}"
+        rows["Chance"] = percent(stands.chance)
+    if validation and (timing := validation.timing):
         rows["All neurons' counts"] = percent(timing.counts.value)
         rows["With their timing"] = percent(timing.with_timing.value)
-    rows["p-value"] = spoken_p(validation.p_value).removeprefix("p = ")
-    rows[_TESTED] = validation.significance.explanation
-    return rows | {"Warnings": str(len(validation.warnings))}
+    if stands.p_value is not None:
+        rows["p-value"] = spoken_p(stands.p_value).removeprefix("p = ")
+        own = kind_of(side.best).own_standing(side.best)
+        rows[_TESTED] = (
+            stands.tested if own or not validation else validation.significance.explanation
+        )
+    return rows | {"Warnings": str(len(stands.warnings))}
 
 
 def _facts(side: _Side, settings: dict[str, str]) -> list[dict[str, str]]:
@@ -227,7 +241,10 @@ def _facts(side: _Side, settings: dict[str, str]) -> list[dict[str, str]]:
 def _table(sides: list[_Side]) -> Any:
     groups = list(map(_facts, sides, _settings(*sides)))
     names = dict.fromkeys(name for a, b in zip(*groups, strict=True) for name in a | b)
-    one, other = ({k: v for group in side for k, v in group.items()} for side in groups)
+    if not any(side.stopped for side in sides):
+        del names["Stopped early"]
+    # The finding comes first, and a search's own figure of the same name must not replace it.
+    one, other = ({k: v for group in side[::-1] for k, v in group.items()} for side in groups)
     rows = []
     for name in names:
         cells: list[Any] = [one.get(name, "–"), other.get(name, "–")]

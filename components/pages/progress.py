@@ -26,7 +26,7 @@ def run_progress(run: Run) -> html.Div:
     if progress and progress.neurons and progress.performance is not None:
         found = f"{named_neurons(progress.neurons)}, at {score(progress.performance)}"
         best = html.P(f"Best so far: {found}.", className="muted")
-    if progress and progress.finding:
+    if progress and progress.finding and not run.interims:  # which the page shows in full
         best = html.P([html.Strong("So far: "), progress.finding])
     bar = html.Progress(value=f"{fraction:.4f}", max=1, **aria(label="Progress"))
     return html.Div([bar, html.P(line), best], className="progress")
@@ -54,4 +54,5 @@ def poll_inputs(name: str) -> list[Any]:
 def poll_again(name: str) -> None:
     """Quickly at first, when a short run may be about to end."""
     polls = ctx.inputs.get(f"{name}.n_intervals") or 0
-    set_props(name, {"max_intervals": polls + 1, "interval": 80 if polls < _QUICK_POLLS else 600})
+    interval = 80 if polls < _QUICK_POLLS else 200 if polls < 2 * _QUICK_POLLS else 600
+    set_props(name, {"max_intervals": polls + 1, "interval": interval})

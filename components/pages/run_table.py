@@ -11,12 +11,14 @@ from dash import dcc, html
 
 from subpop_core import InputError
 from subpop_core.analyses import analysis_of, winner
-from subpop_core.base.wording import duration
+from subpop_core.base.wording import counted, duration
 from subpop_core.decoding.wording import percent, spoken_p
 from subpop_core.recording.window import spoken_window
+from subpop_core.searches.catalog import kind_of
+from subpop_core.searches.contract import Standing
+from subpop_core.validation.finding import NOT_VALIDATED, standing
 from subpop_core.validation.settings import ValidationSettings
 
-from ..report.finding import standing
 from ..server.context import my_work
 from ..workspace.snapshots import RecordingInfo, Run
 from . import links, widgets
@@ -34,17 +36,10 @@ _STATES = {
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """`tested` names the statistic of `p_value`. `size` is None where there is no winner."""
+class Outcome(Standing):
+    """A run's finding, or else its state, with a line of `detail` below."""
 
-    verdict: str
-    tone: str
     detail: str = ""
-    accuracy: float | None = None
-    chance: float | None = None
-    p_value: float | None = None
-    tested: str = ""
-    size: int | None = None
 
 
 @dataclass(frozen=True)
@@ -107,19 +102,19 @@ def ago(moment: float) -> Any:
 
 
 def _outcome(run: Run, checks: Sequence[Run]) -> Outcome:
-    plain = Outcome(*_STATES[run.state], _state_detail(run))
+    plain = Outcome(*_STATES[run.state], detail=_state_detail(run))
     if not run.has_result or not analysis_of(run.settings).selects:
         return plain
     validations = [check for check in checks if isinstance(check.settings, ValidationSettings)]
+    finished = [check.id for check in validations if check.has_result]
+    if not finished and any(check.active for check in validations):
+        return Outcome("Validating", "info")
     with suppress(InputError):
-        if finished := [check for check in validations if check.has_result]:
-            return _validated(finished[-1].id, finished[-1].created)
-        if any(check.active for check in validations):
-            return Outcome("Validating", "info")
-        size = _size(run.id, run.created)
-        if run.state == "done":
-            return Outcome("Not validated", "warning", size=size)
-        return replace(plain, detail="Not validated", size=size)
+        found = _found(run.id, finished[-1] if finished else None, run.created)
+        if run.state != "done":
+            detail = "; ".join(filter(None, (found.verdict, found.detail)))
+            return replace(found, verdict="Stopped early", tone="warning", detail=detail)
+        return replace(found, tone="warning") if found.verdict == NOT_VALIDATED else found
     return Outcome("Damaged", "error")
 
 
@@ -133,26 +128,15 @@ def _state_detail(run: Run) -> str:
 
 # Results never change, and sorting needs those of all runs.
 @lru_cache(4096)
-def _validated(check_id: str, created: float) -> Outcome:
-    validation = my_work().result(check_id)
-    count, decoded = len(validation.warnings), validation.cross_validation is not None
-    detail = f"{count} warning{'s' * (count > 1)}" if count else ""
-    if validation.codes and validation.codes.better:
-        detail = "; ".join(filter(None, ("Another code does better", detail)))
-    return Outcome(
-        *standing(validation),
-        detail,
-        validation.accuracy if decoded else None,
-        validation.chance,
-        validation.p_value,
-        validation.significance.statistic,
-        None if validation.conclusion == "chance" else len(validation.settings.neurons),
-    )
-
-
-@lru_cache(4096)
-def _size(run_id: str, created: float) -> int:
-    return len(winner(my_work().result(run_id)).neurons)
+def _found(run_id: str, check_id: str | None, created: float) -> Outcome:
+    search, validation = winner(my_work().result(run_id)), check_id and my_work().result(check_id)
+    stands, own = standing(search, validation or None), kind_of(search).own_standing(search)
+    details = [*own.warnings] if own else []
+    if not own and validation and validation.codes and validation.codes.better:
+        details.append("Another code does better")
+    if count := len(stands.warnings) - len(own.warnings if own else ()):
+        details.append(counted(count, "warning"))
+    return Outcome(**vars(stands), detail="; ".join(one.rstrip(".") for one in details))
 
 
 def _two_lines(main: Any, below: str) -> list[Any]:
@@ -167,7 +151,9 @@ def _verdict(row: RunRow) -> Any:
 def _accuracy(row: RunRow) -> Any:
     if row.outcome.accuracy is None or row.outcome.chance is None:
         return "–"
-    return _two_lines(percent(row.outcome.accuracy), f"chance\xa0{percent(row.outcome.chance)}")
+    return _two_lines(
+        percent(row.outcome.accuracy.value), f"chance\xa0{percent(row.outcome.chance)}"
+    )
 
 
 def _p_value(row: RunRow) -> Any:
@@ -193,7 +179,9 @@ COLUMNS = {
         lambda row: dcc.Link(row.recording_name, href=links.recording(row.run.recording_key)),
         lambda row: row.recording_name.casefold(),
     ),
-    "Accuracy": Column(_accuracy, lambda row: row.outcome.accuracy, downward=True),
+    "Accuracy": Column(
+        _accuracy, lambda row: row.outcome.accuracy and row.outcome.accuracy.value, downward=True
+    ),
     "p": Column(_p_value, lambda row: row.outcome.p_value),
     "Selected": Column(
         lambda row: "–" if row.outcome.size is None else f"{row.outcome.size:,}",

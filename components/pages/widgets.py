@@ -16,6 +16,7 @@ GRAPH_CONFIG: Any = {
     "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
     "showTips": False,
 }
+_BRIEF = 60  # letters, which take less room than a link to them is worth
 _SAVING = {  # see assets/figures.js
     "svg 89": "SVG, one column (89 mm)",
     "svg 183": "SVG, two columns (183 mm)",
@@ -34,7 +35,7 @@ def card(
     title: str | None, *children: Any, note: Any = None, tools: Sequence[Any] = (), **props: Any
 ) -> html.Section:
     """A titled box. `note` says how to read it, and `tools` stand beside the title."""
-    heading = html.Div([html.H2(title), note and html.P(note, className="muted")])
+    heading = html.Div([html.H2(title), note and html.Div(note, className="muted note")])
     head = [html.Div([heading, row(*tools)], className="card-head")] if title else []
     return html.Section([*head, *children], className="card", **props)
 
@@ -46,6 +47,14 @@ def asked(recording: Recording) -> html.Span | None:
     return html.Span(
         f"Decoding {question}: ", className="asked", **data(question=f"Decoding {question}.")
     )
+
+
+def brief(note: str) -> list[Any]:
+    """A note's first sentence, with the rest behind a link."""
+    first, stop, rest = note.strip().partition(". ")
+    if len(rest) < _BRIEF:
+        return [note]
+    return [first + stop, html.Details([html.Summary("More"), html.Span(rest)], className="more")]
 
 
 def row(*children: Any) -> html.Div:

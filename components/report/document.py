@@ -15,16 +15,16 @@ from subpop_core.base.advice import for_terminal
 from subpop_core.figures.best_neurons import BEST_SHOWN, best_responses
 from subpop_core.neurons.results import CodingResult
 from subpop_core.recording.naming import spoken_question
+from subpop_core.validation.finding import finding, own_coding
 from subpop_core.validation.neuron_table import neuron_rows
 from subpop_core.validation.results import Validation
 
 from ..kinds.catalog import view_of
 from ..kinds.view import Exhibit
 from ..workspace.store.origins import Origin
-from .finding import finding
-from .methods import CITATION, methods_paragraph, setting_rows
+from .methods import citation, methods_paragraph, setting_rows
 from .recipe import recipe
-from .validation import better_finding, headline_numbers, shown_cell
+from .validation import better_finding, further_numbers, shown_cell
 from .validation_exhibits import exhibits
 
 
@@ -39,10 +39,8 @@ def report_html(
     """`name` names the recording. `validation` and `coding` are the checks of a search."""
     analysis, best = analysis_of(result), winner(result)
     settings = setting_rows(recording, result)
+    coding = own_coding(best) or coding
     found = finding(recording, best, validation, coding) if best else None
-    methods = methods_paragraph(recording, result, validation)
-    if coding:
-        methods += f" {view_of(coding).methods(recording, coding)}"
     if validation:
         settings["Validation seed"] = str(validation.settings.seed)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
@@ -59,19 +57,18 @@ def report_html(
         search=best,
         finding=found,
         responses=found and found.best and best_responses(recording, found.best[:BEST_SHOWN]),
-        asks_more=view_of(result).asks_more(result),
-        scale=view_of(result).scale,
+        caveat=view_of(result).caveat(result),
         result_notes=result.notes,
         figures=_drawn(view_of(result).exhibits_of(result), recording, result),
         table=view_of(result).table(recording, result),
         validation=validation,
         better=validation and better_finding(validation),
-        numbers=validation and headline_numbers(best.performance, validation),
+        numbers=validation and further_numbers(best, validation),
         exhibits=validation and _drawn(exhibits(validation), recording, validation),
-        neuron_table=validation and _neuron_table(recording, validation),
+        neuron_table=validation and _neuron_table(recording, validation, coding),
         settings=settings,
-        methods=methods,
-        citation=CITATION,
+        methods=methods_paragraph(recording, result, validation, coding),
+        citation=citation(result),
         recipe=recipe(origin, recording, result, validation.settings if validation else None),
         version=__version__,
         today=date.today().isoformat(),
@@ -90,8 +87,10 @@ def _drawn(
             yield exhibit, exhibit.draw(*arguments), exhibit.finding(*arguments)
 
 
-def _neuron_table(recording: Recording, validation: Validation) -> list[list[str]]:
+def _neuron_table(
+    recording: Recording, validation: Validation, coding: CodingResult | None
+) -> list[list[str]]:
     """The header, then the selected neurons, then the others."""
-    header, *rows = neuron_rows(recording, validation)
+    header, *rows = neuron_rows(recording, validation, coding)
     rows.sort(key=lambda row: row[0] not in validation.settings.neurons)
     return [[shown_cell(cell) for cell in row] for row in (header, *rows)]

@@ -17,18 +17,30 @@ from subpop_core.recording.naming import (
 )
 from subpop_core.recording.sessions import matched_columns
 from subpop_core.recording.window import spoken_window
+from subpop_core.searches.catalog import kind_of
 from subpop_core.validation.results import Validation
 
 from ..kinds.catalog import view_of
 
-CITATION = (
+_PAPER = (
     "Satuvuori E, Mulansky M, Daffertshofer A, Kreuz T (2018). Using spike train distances to "
     "identify the most discriminative neuronal subpopulation. Journal of Neuroscience Methods. "
     "arXiv:1805.10892."
 )
 
 
-def methods_paragraph(recording: Recording, result: Any, validation: Validation | None) -> str:
+def citation(result: Any) -> str:
+    """Return what to cite for this result: the paper only for the searches that it describes."""
+    software = f"The Subpop developers. Subpop, version {__version__}."
+    if (best := winner(result)) and kind_of(best).in_paper:
+        return f"{_PAPER} {software}"
+    return f"{software} This analysis is Subpop's own, and is described above and in its manual."
+
+
+def methods_paragraph(
+    recording: Recording, result: Any, validation: Validation | None, coding: Any = None
+) -> str:
+    """Return what was done, with the tests of single neurons if `coding` is their result."""
     sentences = [
         *_the_question(recording),
         *map(spoken_credit, recording.credits),
@@ -37,19 +49,33 @@ def methods_paragraph(recording: Recording, result: Any, validation: Validation 
     ]
     if winner(result):
         sentences.append(_checks(validation) if validation else "The result was not validated.")
+    if coding:
+        sentences.append(view_of(coding).methods(recording, coding))
     return " ".join(sentences)
 
 
 def setting_rows(recording: Recording, result: Any) -> dict[str, str]:
     """Everything that decided the answer, by name."""
     settings = view_of(result).shown_settings(result)
-    rows = {name.replace("_", " ").capitalize(): str(value) for name, value in settings.items()}
+    rows = {name.replace("_", " ").capitalize(): _spoken(value) for name, value in settings.items()}
     return rows | {
         "Decoded": column_title(recording.stimulus_column),
         "Aligned to": recording.alignment or "time zero",
         "Window": spoken_window(recording.window),
         "Filters": spoken_conditions(recording.filters) or "none",
     }
+
+
+def _spoken(value: object) -> str:
+    return (
+        "none"
+        if value is None
+        else "yes"
+        if value is True
+        else "no"
+        if value is False
+        else str(value)
+    )
 
 
 def _the_question(recording: Recording) -> list[str]:

@@ -9,13 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from subpop_core import Recording, Validation, __version__
+from subpop_core import CodingResult, Recording, Validation, __version__
 from subpop_core.analyses import analysis_of, design_of, winner
 from subpop_core.base.advice import for_terminal
+from subpop_core.validation.finding import Finding, finding
 
 
 def result_record(
-    recording: Recording, result: Any, validation: Validation | None = None
+    recording: Recording,
+    result: Any,
+    validation: Validation | None = None,
+    coding: CodingResult | None = None,
 ) -> dict[str, Any]:
     """Where a result holds several searches, that of the best, with all under "searches"."""
     best = winner(result)
@@ -30,12 +34,27 @@ def result_record(
         "design_digest": design_of(recording, answering).digest(),
         "version": __version__,
     }
+    if best:
+        record["finding"] = _finding_record(finding(recording, best, validation, coding))
     if validation is not None:
         record["validation"] = validation_record(recording, validation)
     if answering is not result:
         searches = analysis_of(result).searches(result)
         record["searches"] = [result_record(recording, search) for search in searches]
     return {name: _plain(value) for name, value in record.items()}
+
+
+def _finding_record(found: Finding) -> dict[str, Any]:
+    standing = found.standing
+    return {
+        "headline": found.headline,
+        "verdict": standing.verdict,
+        "accuracy": standing.accuracy,
+        "chance": standing.chance,
+        "p_value": standing.p_value,
+        "coding_neurons": found.coding,
+        "warnings": standing.warnings,
+    }
 
 
 def question_record(recording: Recording) -> dict[str, Any]:
@@ -52,7 +71,7 @@ def validation_record(recording: Recording, validation: Validation) -> dict[str,
     record["neuron_table"] = {"neurons": recording.neurons, **record["neuron_table"]}
     record["design_digest"] = design_of(recording, validation).digest()
     del record["design"]
-    del record["seconds"]  # the same command gives the same output
+    del record["pending"], record["seconds"]  # the same command gives the same output
     return {name: _plain(value) for name, value in record.items()}
 
 

@@ -1,32 +1,27 @@
 """A validation as numbers and sentences: for page, report and terminal."""
 
 from subpop_core import Recording
-from subpop_core.base.wording import score
+from subpop_core.base.wording import listed, score
 from subpop_core.decoding.wording import percent, spoken_accuracy, spoken_p
 from subpop_core.inference.shuffles import LEVEL
 from subpop_core.recording.window import spoken_window
-from subpop_core.searches.catalog import KINDS
+from subpop_core.searches.catalog import KINDS, kind_of
+from subpop_core.searches.contract import SearchResult
+from subpop_core.validation.finding import Finding
 from subpop_core.validation.results import Validation
 
 
-def headline_numbers(performance: float, validation: Validation) -> list[tuple[str, str]]:
-    """Names and values. `performance` is the search's own, on all trials."""
-    numbers = [("p-value", spoken_p(validation.p_value).removeprefix("p = "))]
+def further_numbers(search: SearchResult, validation: Validation) -> list[tuple[str, str]]:
+    """Return the names and values of the figures that the finding leaves out."""
     if not (folds := validation.cross_validation):
-        return numbers
-    accuracy, timing = folds.accuracy, validation.timing
+        return []
     # Wrong guesses that happen to be consistent also count as information.
-    bits = f"{folds.information:.2f} bits" + ("" if accuracy.low > folds.chance else " (uncertain)")
-    return [
-        *numbers,
-        ("Held-out accuracy", percent(accuracy.value)),
-        ("95% interval", f"{percent(accuracy.low)} to {percent(accuracy.high)}"),
-        ("Chance", percent(folds.chance)),
-        *([("Spike counts of all neurons", percent(timing.counts.value))] if timing else []),
-        ("Performance in sample", score(performance)),
-        ("Performance held out", score(folds.performance)),
-        ("Information", bits),
-    ]
+    doubt = "" if folds.accuracy.low > folds.chance else " (uncertain)"
+    numbers = [("Information", f"{folds.information:.2f} bits{doubt}")]
+    if kind_of(search).in_paper:  # any other's performance is its accuracy
+        numbers.append(("Performance in sample", score(search.performance)))
+        numbers.append(("Performance held out", score(folds.performance)))
+    return numbers
 
 
 def shown_cell(cell: str | float | None) -> str:
@@ -52,10 +47,15 @@ def better_finding(validation: Validation) -> list[str]:
     return [better.verdict] if better else []
 
 
-def validation_lines(recording: Recording, performance: float, validation: Validation) -> list[str]:
-    """For the terminal."""
-    lines = [validation.verdict, validation.significance.explanation]
-    lines += [f"  {name}: {value}" for name, value in headline_numbers(performance, validation)]
+def validation_lines(
+    recording: Recording, search: SearchResult, validation: Validation, found: Finding
+) -> list[str]:
+    """Return the finding and its evidence, for the terminal."""
+    lines = [found.headline]
+    if found.coding:
+        lines.append(f"Coding by themselves, strongest first: {listed(found.coding, 60)}.")
+    lines += ["", validation.verdict, validation.significance.explanation]
+    lines += [f"  {name}: {value}" for name, value in further_numbers(search, validation)]
     if validation.codes:
         lines += [*_side_by_side(validation), validation.codes.verdict]
         lines += [*better_finding(validation), validation.codes.size_verdict]

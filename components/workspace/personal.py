@@ -184,6 +184,10 @@ class PersonalWorkspace:
             raise InputError("This run has no result.")
         return self._workspace.data(self._runs, run_id)
 
+    def interim(self, run_id: str) -> Any:
+        """Return what a run has found so far, if it says so while it runs; else None."""
+        return self._queue.interim(self._runs.get(run_id))
+
     def runs(self, recording_id: str | None = None) -> list[Run]:
         """Newest first, without the checks that belong to them."""
         own = (r for r in reversed(self._runs.all()) if r.owner == self._owner and not r.parent)
@@ -267,8 +271,10 @@ class PersonalWorkspace:
             compiling = _COMPILING if is_locked(self._workspace.compile_lock) else None
             place = self._queue.place(record)
             return run_view(record, self._owner, compiling, place)
-        progress = self._queue.progress(record) if record.state == "running" else None
-        return run_view(record, self._owner, progress)
+        if record.state != "running":
+            return run_view(record, self._owner)
+        view = run_view(record, self._owner, self._queue.progress(record))
+        return replace(view, interims=self._queue.interims(record))
 
     def _new_run(
         self, run_id: str, key: str, settings: object, parent: str | None, name: str | None

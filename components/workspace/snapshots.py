@@ -40,7 +40,7 @@ class Run:
     """`seconds` is the time spent so far, or in all. `place` counts from 1, once it is known.
 
     `error` says why a run failed, was interrupted or met the time limit. A cancelled search
-    `has_result` if it kept its best set.
+    `has_result` if it kept its best set. `interims` counts the incomplete results of one that runs.
     """
 
     id: str
@@ -60,6 +60,7 @@ class Run:
     answer: str
     has_result: bool
     question: Question
+    interims: int = 0
 
     @property
     def recording_key(self) -> str:

@@ -32,12 +32,16 @@ class Progress:
 
 @dataclass(frozen=True)
 class Control:
-    """Threads or a Dask scheduler to run on, and callbacks to watch and stop the work."""
+    """Threads or a Dask scheduler to run on, and callbacks to watch and stop the work.
+
+    `interim` is given a result that is not yet complete, whenever an analysis has a newer one.
+    """
 
     threads: int | None = None
     scheduler: Any = None
     progress: Callable[[Progress], None] | None = None
     cancel: Callable[[], bool] | None = None
+    interim: Callable[[Any], None] | None = None
 
     def __post_init__(self) -> None:
         if self.threads is not None:
@@ -62,7 +66,7 @@ class Control:
                 fraction = start + (stop - start) * inner.fraction
                 self.progress(Progress(fraction, stage, finding=inner.finding))
 
-        return replace(self, progress=forward)
+        return replace(self, progress=forward, interim=None)
 
     def workers(self, shared: Shared) -> AbstractContextManager[Workers[Shared]]:
         """Workers that each hold `shared`, for as long as the `with` block lasts."""

@@ -19,8 +19,8 @@ RESPONSES_SHOWN, _COLUMNS = 8, 4
 _MOST_CURVES, _MOST_NAMED = 8, 6
 _HOVER = "Neuron %{customdata[0]}: count %{x:.1%}, timing %{y:.1%}<extra></extra>"
 _MARKS = {
-    "rate": ("By rate", theme.OTHER, "circle"),
-    "timing": ("By timing", theme.SELECTED, "diamond"),
+    "rate": ("By spike count", theme.OTHER, "circle"),
+    "timing": ("By time course", theme.SELECTED, "diamond"),
     "rate and timing": ("By both", theme.CODING, "square"),
     "unclear": ("Unclear how", theme.INK, "x"),
     None: ("Not shown to code", theme.NON_CODING, "circle-open"),

@@ -139,7 +139,9 @@ def draw_profile(panel: Panel, course: DistanceProfile) -> None:
     )
 
 
-def gain_bars(neurons: Sequence[str], selected: Iterable[str], gains: FloatArray) -> go.Figure:
+def gain_bars(
+    neurons: Sequence[str], selected: Iterable[str], gains: FloatArray, measure: str = "performance"
+) -> go.Figure:
     """What joining or leaving the selection would do, for each of these neurons."""
     grid = Grid(1, 1, 260)
     panel = grid.panel(
@@ -151,7 +153,7 @@ def gain_bars(neurons: Sequence[str], selected: Iterable[str], gains: FloatArray
             **theme.label_ticks(neurons, most=16),
             **theme.of_neurons(neurons),
         },
-        {"title": {"text": "Change in performance"}, "showgrid": True, "zeroline": True},
+        {"title": {"text": f"Change in {measure}"}, "showgrid": True, "zeroline": True},
     )
     inside = np.isin(neurons, list(selected))
     for name, where, colour, pattern in (
@@ -179,7 +181,7 @@ def gain_bars(neurons: Sequence[str], selected: Iterable[str], gains: FloatArray
         barmode="overlay",
         yaxis_exponentformat="e",
         yaxis_zerolinecolor=theme.MUTED,
-        meta=table({"neuron": list(neurons), "if": moves, "change in performance": gains}),
+        meta=table({"neuron": list(neurons), "if": moves, f"change in {measure}": gains}),
     )
 
 

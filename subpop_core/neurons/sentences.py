@@ -12,11 +12,12 @@ from ..recording.window import spoken_window
 from .randomising import MOST_DRAWS
 from .results import CodingResult, NeuronCoding
 
-_MANNERS = {
-    "rate": "by rate",
-    "timing": "by timing",
-    "rate and timing": "by both",
-    "unclear": "unclear how",
+# What the test calls timing is any change over the window, which is most often a slow one.
+MANNERS = {
+    "rate": "spike count",
+    "timing": "time course",
+    "rate and timing": "count and time course",
+    "unclear": "unclear",
 }
 
 
@@ -25,20 +26,11 @@ def answer(recording: Recording, result: CodingResult) -> str:
         return f"{_share(result.responsive, recording, 'respond')} to the stimulus."
     sentence = f"{_share(result.discriminative, recording, 'tell')} {the_stimuli(recording)} apart"
     codes = Counter(row.code for row in result.table if row.code)
+    ways = {code: "unclear how" if code == "unclear" else f"by {MANNERS[code]}" for code in MANNERS}
     if len(codes) < 2:
-        return f"{sentence}{''.join(f', by {code}' for code in codes if code != 'unclear')}."
-    return f"{sentence}: {manners(result)}."
-
-
-def manners(result: CodingResult) -> str:
-    """Say how the neurons code, as "3 by rate and 1 by timing", or "by rate" if they all do."""
-    codes = Counter(row.code for row in result.table if row.code)
-    if len(codes) == 1:
-        return "".join(_MANNERS[code] if code == "unclear" else f"by {code}" for code in codes)
-    both = {} if codes["rate"] and codes["timing"] else {"rate and timing": "by rate and timing"}
-    return listed(
-        f"{codes[code]:,} {way}" for code, way in (_MANNERS | both).items() if codes[code]
-    )
+        return f"{sentence}{''.join(f', {ways[code]}' for code in codes if code != 'unclear')}."
+    counts = (f"{codes[code]:,} {way}" for code, way in ways.items() if codes[code])
+    return f"{sentence}: {listed(counts)}."
 
 
 def basis(recording: Recording, result: CodingResult) -> str:

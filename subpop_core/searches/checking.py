@@ -8,8 +8,8 @@ import numpy as np
 
 from ..base.arrays import FloatArray, IntArray
 from ..base.wording import named_neurons
-from ..decoding.results import Significance
-from ..decoding.scoring import HeldOut, from_own_fold, mean_accuracy
+from ..decoding.results import Accuracy, Significance
+from ..decoding.scoring import HeldOut, accuracy, from_own_fold, mean_accuracy
 from ..execution.control import Control
 from ..inference.design import Design
 from ..inference.folds import Folds
@@ -86,6 +86,11 @@ class OwnFolds:
     @property
     def held_out(self) -> HeldOut:
         return self.by_size.selected
+
+    @property
+    def everything(self) -> Accuracy:
+        """The accuracy of all neurons."""
+        return accuracy(self.by_size.everything, self.folds)
 
     def at(self, sizes: IntArray) -> BySize:
         """Return the accuracies at only these of its sizes."""

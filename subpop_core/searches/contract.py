@@ -1,10 +1,13 @@
 """What a kind of search must provide. `catalog.py` lists the kinds."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
+from ..base.arrays import FloatArray
 from ..base.wording import named_neurons
+from ..decoding.results import Accuracy
 from ..execution.analysis import Analysis, Settings
 from ..recording import GroundTruth, Recording
 from .checking import Check, Findings, OwnFolds, Question
@@ -25,6 +28,24 @@ class SearchResult(Protocol):
     def seconds(self) -> float: ...
 
 
+@dataclass(frozen=True)
+class Standing:
+    """A `verdict` in a word or two, whose `tone` is "good", "warning" or "plain", with its figures.
+
+    `tested` names the statistic of `p_value`. `size` is the number of selected neurons, or None
+    where they are no finding.
+    """
+
+    verdict: str
+    tone: str
+    accuracy: Accuracy | None = None
+    chance: float | None = None
+    p_value: float | None = None
+    tested: str = ""
+    size: int | None = None
+    warnings: tuple[str, ...] = ()
+
+
 Result = TypeVar("Result", bound=SearchResult)
 
 
@@ -32,12 +53,13 @@ class SearchKind(Analysis[Settings, Result]):
     """An analysis that selects neurons, and can be validated. Its settings have a `seed`.
 
     `code` names its hypothesis in JSON. `reading` and `manner` put that into a sentence, as
-    "pooling the spikes" and "Pooled" do.
+    "pooling the spikes" and "Pooled" do. `meaning` follows "The search selected neurons 1 and 2, ".
     """
 
     code: str
     reading: str
     manner: str
+    meaning = ""
     selects = True
     in_paper = False
 
@@ -59,6 +81,22 @@ class SearchKind(Analysis[Settings, Result]):
 
     def own_folds(self, result: Result) -> OwnFolds | None:
         """Return the cross-validation that the search made itself, if it made one."""
+        return None
+
+    def own_standing(self, result: Result) -> Standing | None:
+        """Return the verdict if the search was asked a question of its own, which it then tested.
+
+        Its `answer` is then the headline, and `own_evidence` the line below.
+        """
+        return None
+
+    def own_evidence(self, result: Result) -> str:
+        return ""
+
+    def set_accuracies(
+        self, result: Result
+    ) -> Callable[[Sequence[Sequence[str]]], FloatArray] | None:
+        """Return a quick way to score sets of neurons by its read-out, if it has one."""
         return None
 
     def settings_as_run(self, recording: Recording, settings: Settings) -> Settings:

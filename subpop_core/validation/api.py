@@ -3,8 +3,10 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from ..base.errors import InputError
 from ..base.wording import duration
@@ -20,6 +22,7 @@ from ..inference.folds import Folds, folds_stream, stratified_folds
 from ..inference.shuffles import LEVEL
 from ..recording import Recording
 from ..recording.health.api import health
+from ..recording.health.threats import threats
 from ..searches.catalog import kind_of
 from ..searches.checking import BySize, Check, Findings, OwnFolds, Question
 from ..searches.contract import SearchResult
@@ -28,11 +31,11 @@ from .codes import CodesCheck, Kind
 from .drift import DriftControls
 from .neuron_table import neuron_table
 from .pairings import PairingsCheck, pairing_warnings
-from .results import Validation
+from .results import NeuronTable, Validation, WindowControl
 from .rivals import planned_checks
 from .settings import ValidationSettings, followed_design, followed_folds, random_stream
 from .timing import TimingCheck
-from .verdicts import drift_verdict, health_verdict, verdict
+from .verdicts import drift_verdict, verdict
 from .windows import WindowCheck, baseline_window, sliding_windows
 
 _LONGEST = 7 * 86400.0
@@ -81,77 +84,134 @@ def run(recording: Recording, settings: ValidationSettings, control: Control) ->
     plan, kind = _Plan.of(recording, settings), kind_of(settings.search)
     stages, folds = Stages(control, plan.work(control)), plan.folds
 
-    def checked(each: Kind) -> Findings:
-        check = plan.checks[each]
-        part = stages.next(check.stage, check.work())
-        return check.run(random_stream(settings, check.stream), part)
-
-    findings, design = {kind: checked(kind)}, plan.design
-    significance, held_out = findings[kind].significance, findings[kind].held_out
+    own, design = _checked(plan.checks[kind], settings, stages), plan.design
+    significance, held_out = own.significance, own.held_out
     assert significance
-    cross_validation = codes = timing = None
+    cross_validation = None
     if folds and held_out:
         cross_validation = held_out.summary(folds, random_stream(settings, "information"))
         if plan.pairings:
             rng = random_stream(settings, "pairings")
             cross_validation = plan.pairings.run(cross_validation, rng, stages)
-    significant = significance.p_value <= LEVEL
     conclusion, sentences = verdict(recording, design, significance.p_value, cross_validation)
-    if not settings.neurons and significant:
+    if not settings.neurons and significance.p_value <= LEVEL:
         sentences = f"The answer is empty, so these checks concern all neurons. {sentences}"
-    stages.announce(f"{sentences} {_STILL_TO_COME}", "Running the controls")
-
-    findings |= {each: checked(each) for each in plan.checks if each is not kind}
-    if held_out and plan.codes:
-        codes = plan.codes.run(kind, findings, random_stream(settings, "sizes"), stages)
-    if plan.timing:
-        timing = plan.timing.run(stages.next("Comparing rate and timing", plan.timing.work()))
-    windows = [
-        each.run(
-            random_stream(settings, "window"), stages.next("Trying other windows", each.work())
-        )
-        for each in plan.windows
+    steps = [
+        ("the controls for drift", _with_drift),
+        *[("rate or timing", _with_timing)] * bool(plan.timing),
+        ("the other codes", _with_codes),
+        *[("sliding windows", _with_sliding)] * bool(plan.sliding),
     ]
-    baseline = next((window for window in windows if window.p_value is not None), None)
-
-    flagged = [f for f in health(recording) if not f.neurons or {*f.neurons} & {*settings.neurons}]
-    drift = DriftControls.of(recording, settings, design, baseline, flagged)
-    if (
-        conclusion != "beyond-chance"
-        and codes
-        and codes.supported in {*codes.by_code} - {kind.code}
-    ):
-        sentences += f" A {codes.supported} reading does decode these stimuli."
-    doubts = drift_verdict(drift) if significant else "", health_verdict(flagged, settings.neurons)
-    warnings = cautions.baseline_warnings(baseline) + cautions.block_warnings(drift)
-    warnings += cautions.health_warnings(flagged) + cautions.repetition_warnings(recording)
-    if design.least_p_value(recording.trial_stimuli) > LEVEL:
-        warnings += design.notes(recording.trial_stimuli)
-    warnings += pairing_warnings(recording, cross_validation)
-    warnings += kind.warnings(recording, settings.search, settings.neurons, findings[kind])
-    if held_out and significant:
-        warnings += cautions.stability_warnings(recording, settings.neurons, held_out.members)
-    tests = next(found.neuron_tests for found in findings.values() if found.neuron_tests)
-    return Validation(
+    unknown = np.full(recording.n_neurons, np.nan)
+    found = Validation(
         p_value=significance.p_value,
         accuracy=cross_validation.accuracy.value if cross_validation else math.nan,
         chance=folds.chance if folds else 1 / len(recording.stimuli),
         conclusion=conclusion,
-        verdict=" ".join(filter(None, (sentences, *doubts))),
-        warnings=tuple(warnings),
+        verdict=sentences,
+        warnings=tuple(_own_warnings(recording, settings, design, own, cross_validation)),
         significance=significance,
         cross_validation=cross_validation,
-        codes=codes,
-        baseline=baseline,
-        sliding=tuple(window for window in windows if window is not baseline),
-        neuron_table=neuron_table(recording, tests),
+        codes=None,
+        baseline=None,
+        sliding=(),
+        neuron_table=NeuronTable(unknown, unknown, unknown, unknown),
         settings=settings,
-        seconds=time.perf_counter() - started,
+        seconds=0.0,
         design=design,
-        timing=timing,
         blocks=int(design.counts(recording.trial_stimuli).sum()) if design.blocked else 0,
+    )
+    stages.announce(f"{sentences} {_STILL_TO_COME}", "Running the controls")
+    context = _Run(recording, settings, plan, stages, own)
+    for done, (_, step) in enumerate(steps):  # those that can raise a doubt come first
+        if control.interim:
+            control.interim(replace(found, pending=tuple(name for name, _ in steps[done:])))
+        found = step(found, context)
+    return replace(found, seconds=time.perf_counter() - started)
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    """What the controls start from. `own` is what the check of the answer itself found."""
+
+    recording: Recording
+    settings: ValidationSettings
+    plan: "_Plan"
+    stages: Stages
+    own: Findings
+
+    def window(self, check: WindowCheck) -> WindowControl:
+        part = self.stages.next("Trying other windows", check.work())
+        return check.run(random_stream(self.settings, "window"), part)
+
+
+def _checked(check: Check, settings: ValidationSettings, stages: Stages) -> Findings:
+    return check.run(random_stream(settings, check.stream), stages.next(check.stage, check.work()))
+
+
+def _own_warnings(
+    recording: Recording,
+    settings: ValidationSettings,
+    design: Design,
+    own: Findings,
+    cross_validation: CrossValidation | None,
+) -> list[str]:
+    """Return the warnings that need no control."""
+    warnings = cautions.repetition_warnings(recording)
+    if design.least_p_value(recording.trial_stimuli) > LEVEL:
+        warnings += design.notes(recording.trial_stimuli)
+    warnings += pairing_warnings(recording, cross_validation)
+    warnings += kind_of(settings.search).warnings(recording, settings.search, settings.neurons, own)
+    if own.held_out and own.significance and own.significance.p_value <= LEVEL:
+        warnings += cautions.stability_warnings(recording, settings.neurons, own.held_out.members)
+    return warnings
+
+
+def _with_drift(found: Validation, run: _Run) -> Validation:
+    recording, neurons = run.recording, run.settings.neurons
+    baseline = run.window(run.plan.baseline) if run.plan.baseline else None
+    flagged = [f for f in health(recording) if not f.neurons or {*f.neurons} & {*neurons}]
+    drift = DriftControls.of(recording, run.settings, run.plan.design, baseline, flagged)
+    warnings = cautions.baseline_warnings(baseline) + cautions.block_warnings(drift)
+    warnings += cautions.health_warnings(recording, threats(recording, flagged, neurons), neurons)
+    doubt = drift_verdict(drift) if found.p_value <= LEVEL else ""
+    return replace(
+        found,
+        verdict=f"{found.verdict} {doubt}".strip(),
+        warnings=(*warnings, *found.warnings),
+        baseline=baseline,
         halves_p_value=drift.halves,
     )
+
+
+def _with_timing(found: Validation, run: _Run) -> Validation:
+    check = run.plan.timing
+    assert check
+    return replace(
+        found, timing=check.run(run.stages.next("Comparing rate and timing", check.work()))
+    )
+
+
+def _with_codes(found: Validation, run: _Run) -> Validation:
+    kind, plan, codes, sentences = kind_of(run.settings.search), run.plan, None, found.verdict
+    findings = {kind: run.own} | {
+        each: _checked(check, run.settings, run.stages)
+        for each, check in plan.checks.items()
+        if each is not kind
+    }
+    if run.own.held_out and plan.codes:
+        codes = plan.codes.run(kind, findings, random_stream(run.settings, "sizes"), run.stages)
+        if found.conclusion != "beyond-chance" and codes.supported in {*codes.by_code} - {
+            kind.code
+        }:
+            sentences += f" A {codes.supported} reading does decode these stimuli."
+    tests = next(each.neuron_tests for each in findings.values() if each.neuron_tests)
+    table = neuron_table(run.recording, tests)
+    return replace(found, verdict=sentences, codes=codes, neuron_table=table)
+
+
+def _with_sliding(found: Validation, run: _Run) -> Validation:
+    return replace(found, sliding=tuple(map(run.window, run.plan.sliding)))
 
 
 def estimate_seconds(
@@ -199,7 +259,8 @@ class _Plan:
     folds: Folds | None
     checks: dict[Kind, Check]
     codes: CodesCheck | None
-    windows: list[WindowCheck]
+    baseline: WindowCheck | None
+    sliding: list[WindowCheck]
     timing: TimingCheck | None
     pairings: PairingsCheck | None
 
@@ -214,17 +275,23 @@ class _Plan:
         checks, left_out = planned_checks(question, search, own)
         codes = CodesCheck.planned(checks, folds, recording.n_neurons, left_out) if folds else None
         before = baseline_window(recording)
-        windows = [WindowCheck(question, before, search, tested=True)] if before else []
-        if settings.sliding and folds:
-            along = sliding_windows(recording)
-            windows += [WindowCheck(question, window, search, tested=False) for window in along]
+        baseline = WindowCheck(question, before, search, tested=True) if before else None
+        along = sliding_windows(recording) if settings.sliding and folds else []
+        sliding = [WindowCheck(question, window, search, tested=False) for window in along]
         timing = TimingCheck.planned(recording, folds) if folds else None
         pairings = PairingsCheck.planned(question, search)
-        return cls(design, folds, checks, codes, windows, timing, pairings)
+        return cls(design, folds, checks, codes, baseline, sliding, timing, pairings)
 
     def work(self, control: Control) -> float:
         """In reference seconds. Refuses what could not finish."""
-        checks = (*self.checks.values(), self.codes, self.timing, self.pairings, *self.windows)
+        checks = (
+            *self.checks.values(),
+            self.codes,
+            self.timing,
+            self.pairings,
+            self.baseline,
+            *self.sliding,
+        )
         work = sum(check.work() for check in checks if check)
         if control.scheduler is None and work / control.thread_count > _LONGEST:
             raise InputError(

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from ..base.advice import Advice
+from ..base.advice import Advice, comma_separated
 from ..base.arrays import BoolArray
 from ..base.wording import counted, listed, named_neurons
 from ..decoding.wording import percent, spoken_p
 from ..inference.shuffles import LEVEL
 from ..recording import Recording
-from ..recording.health.findings import HealthFinding, sentences
+from ..recording.health.api import remedies
+from ..recording.health.findings import HealthFinding, clauses
 from ..recording.leaving_out import FLAGGED
 from ..recording.window import spoken_window
 from .drift import DriftControls
@@ -32,11 +33,15 @@ def block_warnings(controls: DriftControls) -> list[str]:
     ]
 
 
-def health_warnings(findings: Sequence[HealthFinding]) -> list[str]:
-    if not findings:
+def health_warnings(
+    recording: Recording, threats: Sequence[HealthFinding], neurons: Sequence[str]
+) -> list[str]:
+    """Return one warning for the flaws that threaten an answer of these neurons."""
+    if not threats:
         return []
-    advice = Advice("leave_out", FLAGGED, then=" to see whether the answer holds without that.")
-    return [" ".join(sentences(findings, each=1)) + " " + advice]
+    items = comma_separated(remedies(recording, threats)) or FLAGGED
+    advice = Advice("leave_out", items, then=" to see whether the answer holds without that.")
+    return [f"Mind the recording: {'; '.join(clauses(threats, neurons))}. " + advice]
 
 
 def baseline_warnings(baseline: WindowControl | None) -> list[str]:

@@ -118,6 +118,8 @@ def size_verdict(codes: Sequence[Code], neurons: int) -> str:
             sentences.append(
                 f"{whole} together are not clearly above chance, so there is no accuracy to reach."
             )
+        elif not code.kind.in_paper:  # its search has chosen a size, and this would be a second
+            sentences.append(f"{whole} decode {percent(code.accuracy.everything.value)}.")
         else:
             takes = "all of them" if needed == neurons else counted(needed, "neuron")
             sentences.append(

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..base.arrays import FloatArray
 from ..neurons.results import CodingResult
+from ..neurons.sentences import MANNERS
 from ..recording import Recording
 from ..recording.counts import spike_trials
 from ..recording.sessions import apart, session_neurons
@@ -66,13 +67,12 @@ def neuron_rows(
         ("Neuron", list(recording.neurons)),
         ("Selected", ["yes" if neuron in selected else "no" for neuron in recording.neurons]),
         *(
-            (title, [getattr(row, name) for row in coding.table])
+            (title, [_spoken(name, getattr(row, name)) for row in coding.table])
             for title, name in _CODING_COLUMNS.items()
             if coding
         ),
         ("Selection frequency", frequency.tolist()),
         ("Performance alone", table.performance.tolist()),
-        ("Corrected p", table.p_value.tolist()),
         ("Rate (Hz)", table.rate.tolist()),
         ("Population coupling", table.coupling.tolist()),
     ]
@@ -81,3 +81,7 @@ def neuron_rows(
     columns += [(name, list(values)) for name, values in recording.metadata.items()]
     rows = zip(*([name, *values] for name, values in columns), strict=True)
     return [[None if isinstance(c, float) and not math.isfinite(c) else c for c in r] for r in rows]
+
+
+def _spoken(name: str, cell: Cell) -> Cell:
+    return MANNERS[str(cell)] if name == "code" and cell else cell

@@ -126,6 +126,7 @@ class Validation:
     blocks : how many blocks of trials were shuffled and held out whole; 0 for single trials.
     halves_p_value : for telling each block's earlier trials from its later ones, where the
         stimuli come in blocks and single trials were shuffled; else None.
+    pending : the controls that have not run yet. It is empty in what `validate` returns.
     """
 
     p_value: float
@@ -146,3 +147,4 @@ class Validation:
     blocks: int = field(default=0, repr=False)
     halves_p_value: float | None = field(default=None, repr=False)
     design: Design | None = field(default=None, repr=False)
+    pending: tuple[str, ...] = field(default=(), repr=False)

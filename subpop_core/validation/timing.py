@@ -22,7 +22,9 @@ _LADDERS = (tuple(range(1, SCALES + 1)), (1, (1 + SCALES) // 2, SCALES), (1, SCA
 _MOST_WORK_BETWEEN = 5.0
 _MOST_OF_THE_GAIN = 0.75
 _CEILING = 0.95
+_SLOW = 0.1  # seconds; what bins this wide show is the time course of the rate, not spike timing
 _OPENINGS = {
+    "time course": "The time course of the rate adds to the spike counts",
     "timing": "Timing adds to the rate",
     "timing alone": "Timing carries the code",
     "rate": "Timing is not shown to add to the rate",
@@ -80,15 +82,32 @@ def compared(hits: FloatArray, widths: FloatArray, folds: Folds) -> RateOrTiming
         supported = "timing"
     else:
         supported = "rate" if counted else "unclear" if timed else "neither"
-    opening = _OPENINGS["timing alone" if supported == "timing" and not counted else supported]
+    width, case = _width_of_gain(accuracies, widths), supported
+    if supported == "timing":
+        case = "time course" if width >= _SLOW else "timing" if counted else "timing alone"
+    opening = _OPENINGS[case]
     verdict = f"{opening}: {_evidence(accuracies[0], accuracies[-1], gain, folds.chance)}"
     if supported == "rate" and accuracies[0].value >= _CEILING:
         verdict += " The counts leave little to add, so the timing may still carry a code."
     if supported == "timing":
-        enough = accuracies[0].value + _MOST_OF_THE_GAIN * gain.value
-        width = widths[np.argmax([each.value >= enough for each in accuracies])]
         verdict += f" Bins of {spoken_width(width)} give most of that."
     return RateOrTiming(accuracies[0], accuracies[-1], gain, supported, verdict, widths, accuracies)
+
+
+def brief_verdict(found: RateOrTiming) -> str:
+    """Return the verdict in one line."""
+    counts, timed = percent(found.counts.value), percent(found.with_timing.value)
+    opening = (
+        "Spike counts are enough" if found.supported == "rate" else found.verdict.split(":")[0]
+    )
+    return f"{opening}: all neurons decode {counts} by their counts, and {timed} with time bins."
+
+
+def _width_of_gain(accuracies: tuple[Accuracy, ...], widths: FloatArray) -> float:
+    """Return the width of the widest bins that give most of what the finest add to the counts."""
+    first, last = accuracies[0].value, accuracies[-1].value
+    enough = first + _MOST_OF_THE_GAIN * (last - first)
+    return float(widths[np.argmax([each.value >= enough for each in accuracies])])
 
 
 def _decode(shared: tuple[Features, Folds], task: tuple[int, int]) -> FloatArray:

@@ -1,13 +1,10 @@
 """A validation's conclusion, and its wording."""
 
-from collections.abc import Sequence
-
 from ..decoding.results import CrossValidation
 from ..decoding.wording import percent, spoken_accuracy, spoken_p
 from ..inference.design import Design
 from ..inference.shuffles import LEVEL
 from ..recording import Recording
-from ..recording.health.findings import HealthFinding, clauses
 from .drift import DriftControls
 
 COULD_BE_DRIFT = "Drift could produce this answer too; see the warnings."
@@ -79,8 +76,3 @@ def drift_verdict(controls: DriftControls) -> str:
     if controls.confounded:
         parts.append(COULD_BE_DRIFT)
     return " ".join(parts)
-
-
-def health_verdict(findings: Sequence[HealthFinding], neurons: Sequence[str]) -> str:
-    """`findings` are those that touch these neurons."""
-    return f"Mind the recording: {'; '.join(clauses(findings, neurons))}." if findings else ""

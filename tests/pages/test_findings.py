@@ -8,7 +8,7 @@ import pytest
 
 import subpop_core as subpop
 from subpop_core.decoding.wording import percent, spoken_p
-from subpop_dashboard.report.finding import finding, standing
+from subpop_core.validation.finding import finding
 from subpop_dashboard.workspace.personal import PersonalWorkspace
 from subpop_dashboard.workspace.store.limits import Limits
 from subpop_dashboard.workspace.store.records import LOCAL
@@ -43,8 +43,8 @@ def test_one_button_runs_everything_with_the_page_closed(visitor, tmp_path):
     headline = visitor.open(address).text("finding")
     assert headline.startswith("3 of 5 neurons carry information")
     assert f"decode {percent(check.accuracy)} of held-out trials; chance is 50%." in headline
-    assert f"{spoken_p(check.p_value)}. {check.significance.explanation}" in visitor.text()
-    assert "timing is not shown to add" in visitor.text("run-verdict")
+    assert f"{spoken_p(check.p_value)}, by shuffling the labels" in visitor.text("run-verdict")
+    assert "Spike counts are enough" in visitor.text("run-verdict")
     curves = [trace for trace in visitor.figure("run-best")["data"] if "fill" not in trace]
     drawn = {curve["customdata"][0] for curve in curves}
     assert drawn == {0, 1, 2}
@@ -98,9 +98,9 @@ def test_a_difference_before_the_stimulus_reaches_the_headline():
     early = subpop.Recording.from_trains(trains, ["a", "b"] * 12, window=(-1, 1)).with_window(0, 1)
     check = subpop.validate(early, result := subpop.mixed_code(early))
     found = finding(early, result, check, None)
-    assert found.headline.endswith("can be told apart before time zero too.")
-    assert (found.tone, standing(check)[0]) == ("warning", "May be drift")
-    assert "can already be told apart" in found.doubts[0]
+    assert found.headline.endswith("can be told apart from -1 to 0 s too.")
+    assert (found.standing.tone, found.standing.verdict) == ("warning", "May be drift")
+    assert "can already be told apart" in found.standing.warnings[0]
 
 
 def test_two_stimuli_get_a_ranking_in_place_of_grids(visitor, tmp_path):

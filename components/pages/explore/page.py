@@ -17,10 +17,13 @@ from .. import links, widgets
 from ..callbacks import callback, clientside, go_to
 from ..fields import field, select_field
 from ..paging import pager
+from ..run.shown import is_at_chance
 from . import starts
 from .held_out import held_out_row
 from .selection import Selection, address, from_query
 from .views import NEURONS_A_PAGE, SOURCE, VIEW_HEIGHT, chips
+
+_AT_CHANCE = "That run's answer is at chance, so its neurons are no finding: noise has winners too."
 
 
 def layout(query: dict[str, str]) -> Any:
@@ -48,6 +51,7 @@ def layout(query: dict[str, str]) -> Any:
     )
     return widgets.page(
         "Explore",
+        widgets.notice(_AT_CHANCE, kind="warning") if run and is_at_chance(run.id) else None,
         widgets.card(
             None,
             *_chooser(recording, selection, order, starts.answers(info.key, run)),

@@ -8,17 +8,13 @@ from dash import Input, Output, State, html, no_update
 
 from subpop_core import Recording, figures
 from subpop_core.base.arrays import FloatArray
-from subpop_core.base.wording import named_neurons, score
+from subpop_core.base.wording import named_neurons
 from subpop_core.distances.exploration import (
     has_performance,
-    neuron_gains,
-    set_performance,
-    toggled,
 )
 from subpop_core.distances.performance import require_comparable_stimuli
 from subpop_core.figures.exploring import gain_bars, size_curves
 from subpop_core.figures.groups import in_order
-from subpop_core.figures.matrices import affordable_trials
 from subpop_core.figures.spikes import with_quick_ticks
 from subpop_core.searches.summed.settings import ALGORITHM_TITLES
 
@@ -26,6 +22,7 @@ from ...server.context import my_work
 from .. import widgets
 from ..callbacks import callback, remember
 from ..paging import page_of
+from .measures import Accuracy, Performance, measure_of
 from .selection import Selection, address
 from .starts import curves_of
 
@@ -33,7 +30,6 @@ NEURONS_A_PAGE = 40
 VIEW_HEIGHT = 398  # that of a distance matrix
 SOURCE = State("explore-source", "data")
 _SELECTION = (Input("explore-neurons", "value"), Input("explore-distance", "value"))
-_MOST_TRIALS = 3000
 _LONGEST_NAME = 18
 _NO_PERFORMANCE = "Performance needs two stimuli with two trials each."
 
@@ -58,7 +54,7 @@ def chips(neurons: Sequence[str], gains: FloatArray | None = None) -> Any:
 def draw_selection(chosen: list[str], distance: str, source: dict[str, str]) -> Any:
     recording = my_work().recording(source["recording"])
     neurons = in_order(recording, chosen)
-    sentence, performance = _performance(recording, neurons, distance)
+    sentence, performance = _scored(recording, neurons, measure_of(source, distance))
     views: list[Any] = [widgets.blank_figure(VIEW_HEIGHT)] * 3
     if neurons:
         views = [
@@ -92,13 +88,15 @@ def draw_gains(
     )
     if not has_performance(recording):
         return chips(shown), widgets.blank_figure(120), _NO_PERFORMANCE
-    gains, caveat = _gains(recording, chosen, shown, distance)
+    measure = measure_of(source, distance)
+    gains, caveat = measure.gains(chosen, shown)
     best, among = int(gains.argmax()), " on this page" if len(shown) < len(order) else ""
     note = f"No single click{among} improves this set{caveat}."
     if gains[best] > 1e-12:
         move = f"{'taking out' if shown[best] in chosen else 'adding'} neuron {shown[best]}"
-        note = f"The best click{among} is {move}, which gains {score(gains[best])}{caveat}."
-    return chips(shown, gains), gain_bars(shown, chosen, gains), note
+        gain = measure.spoken_gain(gains[best])
+        note = f"The best click{among} is {move}, which gains {gain}{caveat}."
+    return chips(shown, gains), gain_bars(shown, chosen, gains, measure.name), note
 
 
 @callback(
@@ -115,7 +113,7 @@ def rank(_: int, chosen: list[str], distance: str, source: dict[str, str]) -> An
     """Order all neurons by their gain. A small selection stays in front, where it can be undone."""
     recording = my_work().recording(source["recording"])
     require_comparable_stimuli(recording)
-    gains, _caveat = _gains(recording, chosen, recording.neurons, distance)
+    gains, _caveat = measure_of(source, distance).gains(chosen, recording.neurons)
     pinned = chosen if len(chosen) <= NEURONS_A_PAGE // 2 else ()
     ranked = [recording.neurons[n] for n in np.argsort(-gains, kind="stable")]
     return sorted(ranked, key=lambda neuron: neuron not in pinned), 0
@@ -139,36 +137,16 @@ def draw_pair(
     return with_quick_ticks(figures.profile(recording, first, second, neurons=chosen))
 
 
-def _performance(
-    recording: Recording, neurons: tuple[str, ...], distance: str
+def _scored(
+    recording: Recording, neurons: tuple[str, ...], measure: Performance | Accuracy
 ) -> tuple[list[Any], float | None]:
     if not neurons:
         return [html.Strong("No neuron is selected. "), "Click one to begin."], None
     names = "N" + named_neurons(neurons, 8)[1:]
     if not has_performance(recording):
         return [html.Strong(f"{names}. "), _NO_PERFORMANCE], None
-    trials, caveat = _affordable(recording, [neurons], distance)
-    performance = float(set_performance(trials, [neurons], distance)[0])
-    return [html.Strong(f"Performance {score(performance)}{caveat}. "), f"{names}."], performance
-
-
-def _gains(
-    recording: Recording, chosen: list[str], candidates: Sequence[str], distance: str
-) -> tuple[FloatArray, str]:
-    sets = [chosen, *(toggled(chosen, neuron) for neuron in candidates)]
-    trials, caveat = _affordable(recording, sets, distance)
-    return neuron_gains(trials, chosen, candidates, distance), caveat
-
-
-def _affordable(
-    recording: Recording, sets: Sequence[Sequence[str]], distance: str
-) -> tuple[Recording, str]:
-    """The trials that these sets can be scored on while a person waits, and words to say so."""
-    trials = affordable_trials(recording, sets, distance, _MOST_TRIALS).trials
-    if len(trials) == recording.n_trials:
-        return recording, ""
-    caveat = f" (on {len(trials):,} of {recording.n_trials:,} trials)"
-    return recording.select_trials(np.sort(trials)), caveat
+    words, performance = measure.of(neurons)
+    return [html.Strong(f"{words} "), f"{names}."], performance
 
 
 def _level_with_matrix(raster: Any) -> Any:

@@ -1,6 +1,7 @@
 """A recording's health, and a new recording without what is flagged or chosen."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from subpop_core.base.advice import comma_separated, split_at_commas
 from subpop_core.base.wording import capitalised, counted, listed
 from subpop_core.recording.health.api import remedies
 from subpop_core.recording.health.findings import ALL_CLEAR, HealthFinding, clauses, sentences
+from subpop_core.recording.health.threats import threats
 from subpop_core.recording.leaving_out import FLAGGED, TrialNames, named_by
 
 from ...server.context import aside, my_work
@@ -28,7 +30,8 @@ _KEY = State("health-chosen", "value")
 def health_section(key: str, recording: Recording) -> tuple[Any, Any]:
     """A line for the top of the page, if anything is flagged, and the card that it leads to."""
     findings = subpop.health(recording)
-    names = TrialNames(recording)
+    grave, names = threats(recording, findings), TrialNames(recording)
+    rest = [found for found in findings if found not in grave]
     [example] = names.items(names.order[:3])
     doubtful = names.items(finding.trials[0] for finding in findings if not finding.neurons)
     hint = f"Drag across the map, or type, as in {example}; separate several by commas."
@@ -40,8 +43,11 @@ def health_section(key: str, recording: Recording) -> tuple[Any, Any]:
     choose.id = "health-choose"  # type: ignore[attr-defined]
     card = widgets.card(
         "Health",
-        _listed(findings),
-        _offer(recording, findings),
+        None if findings else html.P(ALL_CLEAR),
+        _listed(grave, "Could mislead", "warning"),
+        _offer(recording, grave if rest else [], "Leave out only these", "health-threats"),
+        _listed(rest, "Worth knowing, but only noise for this question", "info"),
+        _offer(recording, findings, "Leave out what is flagged", "health-flagged"),
         widgets.graph(
             figures.health_map(recording, findings), "health-map", "Spike counts by trial"
         ),
@@ -51,30 +57,36 @@ def health_section(key: str, recording: Recording) -> tuple[Any, Any]:
         + (" Orange marks what is flagged." if findings else ""),
     )
     link = html.A("See its health", href="#health")
-    line = f"Mind this recording: {'; '.join(clauses(findings))}. "
-    return widgets.notice(line, link, kind="warning") if findings else None, html.Div(
-        card, id="health"
+    line: Any = html.P(
+        [f"{counted(len(findings), 'flaw')} flagged; none threatens this question. ", link],
+        className="muted",
     )
+    if grave:
+        line = widgets.notice(
+            f"Mind this recording: {'; '.join(clauses(grave))}. ", link, kind="warning"
+        )
+    return line if findings else None, html.Div(card, id="health")
 
 
-def _listed(findings: tuple[HealthFinding, ...]) -> Any:
+def _listed(findings: Sequence[HealthFinding], title: str, kind: str) -> Any:
+    if not findings:
+        return None
     if len(findings) <= _MOST_IN_VIEW:
-        return widgets.notes(sentences(findings), "warning") or html.P(ALL_CLEAR)
-    brief = widgets.notes((f"{capitalised(clause)}." for clause in clauses(findings)), "warning")
+        return widgets.stack(html.H3(title), widgets.notes(sentences(findings), kind))
+    brief = widgets.notes((f"{capitalised(clause)}." for clause in clauses(findings)), kind)
     details = widgets.notes(sentences(findings, each=30))
-    return widgets.stack(brief, widgets.folded("The findings one by one", details))
+    return widgets.stack(html.H3(title), brief, widgets.folded("One by one", details))
 
 
-def _offer(recording: Recording, findings: tuple[HealthFinding, ...]) -> Any:
+def _offer(recording: Recording, findings: Sequence[HealthFinding], label: str, id: str) -> Any:
     neurons, trials = named_by(recording, remedies(recording, findings))
     parts = [
         counted(int(m.sum()), noun)
         for m, noun in ((trials, "trial"), (neurons, "neuron"))
         if m.any()
     ]
-    cost = f"Makes a new recording without {listed(parts)}. This one stays as it is."
-    button = widgets.button("Leave out what is flagged", "health-flagged")
-    return html.Div(widgets.row(button, html.Span(cost, className="muted")), hidden=not parts)
+    cost = html.Span(f"Makes a new recording without {listed(parts)}.", className="muted")
+    return html.Div(widgets.row(widgets.button(label, id), cost), hidden=not parts)
 
 
 @callback(
@@ -90,6 +102,13 @@ def name_dragged_trials(selection: dict[str, Any] | None, key: str) -> Any:
     names = TrialNames(my_work().recording(key))
     dragged = names.order[max(0, math.ceil(min(ends))) : max(0, math.floor(max(ends)) + 1)]
     return comma_separated(names.items(dragged)), True
+
+
+@callback(Input("health-threats", "n_clicks"), _KEY, form=_FORM, prevent_initial_call=True)
+def leave_out_threats(clicks: int | None, key: str) -> None:
+    if clicks:
+        recording = my_work().recording(key)
+        _open_without(key, list(remedies(recording, threats(recording, subpop.health(recording)))))
 
 
 @callback(Input("health-flagged", "n_clicks"), _KEY, form=_FORM, prevent_initial_call=True)

@@ -21,7 +21,10 @@ def answer_parts(run: Run, recording: Recording, result: Any, style: str = "") -
     analysis = analysis_of(result)
     sentences = [
         html.P(
-            [widgets.asked(recording) if style else None, analysis.answer(recording, result)],
+            [
+                widgets.asked(recording) if style else None,
+                run.answer or analysis.answer(recording, result),
+            ],
             id="answer",
             className=style,
         ),
@@ -41,10 +44,7 @@ def search_card(run: Run, recording: Recording, result: Any, at_chance: bool) ->
             html.P("Its winner is at chance, so the figures below show what noise can look like."),
             widgets.folded("Show the winner all the same", *parts),
         ]
-    note = (
-        "A search returns a winner even from noise, and its figures flatter it: they come from "
-        f"the trials that it was chosen on. {view_of(result).scale}"
-    )
+    note = widgets.brief(view_of(result).caveat(result))
     return widgets.card("What the search returned", *parts, note=note)
 
 
@@ -55,4 +55,4 @@ def table_card(table: Table | None) -> Any:
     if len(table.rows) > _ROWS_SHOWN:
         note += f" These are the first {_ROWS_SHOWN} of {len(table.rows):,}."
     shown = widgets.table(table.header, table.rows[:_ROWS_SHOWN], table.title)
-    return widgets.card(table.title, shown, note=note, id="run-table")
+    return widgets.card(table.title, shown, note=widgets.brief(note), id="run-table")

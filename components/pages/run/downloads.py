@@ -2,13 +2,17 @@
 
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from dash import Input, Output, ctx, dcc
 
+from subpop_core.analyses import winner
 from subpop_core.base.spreadsheet import spreadsheet_csv
+from subpop_core.validation.finding import standing
 
 from ...kinds.catalog import view_of
+from ...kinds.view import Row
 from ...report.document import report_html
 from ...report.result_json import result_record
 from ...server.context import my_work
@@ -48,10 +52,21 @@ def download(_: int, __: int, run_id: str) -> Any:
     recording, result = load(run_id)
     if ctx.triggered_id == "run-csv":
         # Without the byte order mark, Excel misreads labels such as 45°.
-        table = spreadsheet_csv(view_of(result).rows(recording, result)).encode("utf-8-sig")
+        table = spreadsheet_csv(_rows(run_id)).encode("utf-8-sig")
         return dcc.send_bytes(table, f"{file_stem(run_id)}.csv", "text/csv")
-    record = result_record(recording, result, validation_of(run_id))
+    record = result_record(recording, result, validation_of(run_id), coding_of(run_id))
     return dcc.send_string(json.dumps(record, indent=2), f"{file_stem(run_id)}.json")
+
+
+def _rows(run_id: str) -> Iterator[Row]:
+    """A search's rows each carry its verdict, so that a spreadsheet cannot lose it."""
+    recording, result = load(run_id)
+    header, *rows = view_of(result).rows(recording, result)
+    if not (best := winner(result)):
+        yield from (header, *rows)
+        return
+    verdict = standing(best, validation_of(run_id)).verdict
+    yield from ([*header, "verdict"], *([*row, verdict] for row in rows))
 
 
 @callback(

@@ -14,7 +14,7 @@ from .. import links, widgets
 from ..callbacks import callback, go_to
 from ..explore.selection import Selection, address
 from ..fields import select_field
-from .shown import RUN_ID, check_of, load
+from .shown import RUN_ID, coding_of, load
 
 
 def exhibit_cards(recording: Recording, result: Any, exhibits: list[Exhibit]) -> list[Any]:
@@ -31,18 +31,17 @@ def exhibit_cards(recording: Recording, result: Any, exhibits: list[Exhibit]) ->
         name = f"run-{exhibit.name}"
         body = html.P(id=f"{name}-finding"), widgets.graph(None, name, exhibit.title)
         tools = [dropdown(picker) for picker in exhibit.pickers if picker not in placed]
-        note = f"{exhibit.note} {exhibit.hint}"
+        note = widgets.brief(f"{exhibit.note} {exhibit.hint}")
         cards.append(widgets.card(exhibit.title, *body, note=note, tools=tools))
     return cards
 
 
 def _source(exhibit: Exhibit, run_id: str) -> tuple[Recording, Any]:
-    """The recording, and the result that has this exhibit: the run's own, or one of its checks'."""
+    """Return the recording, and the run's result or else its tests of single neurons."""
     recording, result = load(run_id)
     if exhibit in view_of(result).exhibits:
         return recording, result
-    view = next(view for view in VIEWS if exhibit in view.exhibits)
-    return recording, check_of(run_id, view.analysis.settings_type)
+    return recording, coding_of(run_id)
 
 
 def _connect(exhibit: Exhibit) -> None:

@@ -4,12 +4,12 @@ from typing import Any
 
 from dash import Input, Output, State, dcc, html, no_update, set_props
 
-from subpop_core.analyses import winner
+from subpop_core.base.advice import advice_in
 from subpop_core.figures.best_neurons import BEST_SHOWN, best_responses
 from subpop_core.searches.catalog import KINDS
+from subpop_core.validation.finding import Finding, Named, spoken_pending
 
 from ...kinds.catalog import view_of
-from ...report.finding import Finding, Named, finding
 from ...server.context import my_work
 from .. import links, widgets
 from ..actions import action_button
@@ -18,14 +18,14 @@ from ..progress import poll_again, poll_inputs, poller, run_progress
 from ..starting import start_and_open
 from ..validation.checks import Checks
 from ..wording import for_page
-from .shown import RUN_ID, coding_of, load, validation_of
+from .shown import RUN_ID, finding_of, load, validation_of
 
 _POLL = "validation-poll"
-_MOST_LINKED, _MOST_DOUBTS = 12, 2
+_MOST_LINKED, _MOST_WARNINGS = 12, 2
 
 
 def first_screen(checks: Checks) -> Any:
-    found = _finding(checks.run.id)
+    found = finding_of(checks.run.id)
     words = widgets.stack(
         html.Div(_words(checks, found), id="run-verdict", className="stack", role="status"),
         html.Div(_progress(checks), id="verdict-progress"),
@@ -62,7 +62,7 @@ def follow(_: int, __: int, ___: int, shown: list[str], drawn: list[str], run_id
         poll_again(_POLL)
     if checks.standing() == shown:
         return no_update, no_update, no_update, no_update, _progress(checks)
-    found = _finding(run_id)
+    found = finding_of(run_id)
     best = list(found.best[:BEST_SHOWN])
     figure = no_update if best == drawn else _responses(run_id, best)
     return checks.standing(), _words(checks, found), best, figure, _progress(checks)
@@ -90,11 +90,6 @@ def run_the_better_code(clicks: int | None, code: str, run_id: str) -> None:
         start_and_open(run.recording_key, settings, whatever_it_takes=True)
 
 
-def _finding(run_id: str) -> Finding:
-    recording, result = load(run_id)
-    return finding(recording, winner(result), validation_of(run_id), coding_of(run_id))
-
-
 def _words(checks: Checks, found: Finding) -> list[Any]:
     run, validation = checks.run, validation_of(checks.run.id)
     points = [
@@ -112,13 +107,17 @@ def _words(checks: Checks, found: Finding) -> list[Any]:
         html.P(
             [widgets.asked(load(run.id)[0]), found.headline],
             id="finding",
-            className=f"answer {found.tone}",
+            className=f"answer {found.standing.tone}",
         ),
         widgets.notice(stopped, kind="warning") if run.state != "done" else None,
-        _better(validation) if validation else widgets.notice(checks.pending("top")),
+        _better(validation) if validation else None,
+        None if validation or found.pending else widgets.notice(checks.pending("top")),
         html.Dl(points, className="points"),
-        _doubts(found, checks.run.recording_key),
+        _warnings(found, checks.run.recording_key),
         widgets.row(onward, *checks.offer_neuron_tests("top")) if validation else None,
+        widgets.row(*checks.running(spoken_pending(found), checks.active()[-1]))
+        if found.pending and checks.active()
+        else None,
     ]
 
 
@@ -147,14 +146,19 @@ def _better(validation: Any) -> Any:
     return widgets.notice(html.Div([html.Span(better.verdict), button], className="offer"))
 
 
-def _doubts(found: Finding, key: str) -> Any:
-    items = [html.Li(for_page(doubt)) for doubt in found.doubts]
-    if found.flaws:
+def _warnings(found: Finding, key: str) -> Any:
+    """The gravest in view, and the rest behind a link."""
+
+    def item(warning: str) -> Any:
+        if all(advice.option != "leave_out" for advice in advice_in(warning)):
+            return html.Li(for_page(warning))
         link = dcc.Link("See its health", href=f"{links.recording(key)}#health")
-        items.insert(_MOST_DOUBTS - 1, html.Li([f"{found.flaws} ", link]))
-    if len(items) <= _MOST_DOUBTS + 1:
+        return html.Li([*(p for p in getattr(warning, "parts", ()) if isinstance(p, str)), link])
+
+    items = list(map(item, found.standing.warnings))
+    if len(items) <= _MOST_WARNINGS + 1:
         return widgets.notice(html.Ul(items), kind="warning") if items else None
-    first, rest = items[:_MOST_DOUBTS], items[_MOST_DOUBTS:]
+    first, rest = items[:_MOST_WARNINGS], items[_MOST_WARNINGS:]
     more = widgets.folded(f"{len(rest)} more warnings", html.Ul(rest))
     return widgets.notice(html.Ul(first), more, kind="warning")
 

@@ -22,7 +22,7 @@ from ..validation.second_opinion import second_opinion
 from .answer import search_card, table_card
 from .exhibits import exhibit_cards
 from .reproduce import reproduce_cards
-from .shown import RUN_ID, load, validation_of
+from .shown import RUN_ID, is_at_chance, load
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def evidence(checks: Checks, wanted: str | None) -> Any:
     return widgets.stack(
         html.Div(bar, role="group", **widgets.aria(label="Evidence")),
         html.Div(widgets.stack(*tabs[name].cards(checks)), id="run-tab-body"),
-        dcc.Store(id="run-tab-drawn", data=[name, _at_chance(checks.run.id)]),
+        dcc.Store(id="run-tab-drawn", data=[name, is_at_chance(checks.run.id)]),
         id="evidence",
     )
 
@@ -55,7 +55,7 @@ def evidence(checks: Checks, wanted: str | None) -> Any:
     prevent_initial_call=True,
 )
 def open_tab(name: str, _: Any, drawn: list[Any], run_id: str) -> Any:
-    tab, state = _tabs(run_id)[name], [name, _at_chance(run_id)]
+    tab, state = _tabs(run_id)[name], [name, is_at_chance(run_id)]
     if name != drawn[0]:
         remember(links.run(run_id, tab=name))
     elif state == drawn and not tab.follows_checks:
@@ -85,17 +85,12 @@ def _tabs(run_id: str) -> dict[str, _Tab]:
 def _own_figures(exhibits: list[Exhibit], first: bool, checks: Checks) -> list[Any]:
     recording, result = load(checks.run.id)
     return [
-        search_card(checks.run, recording, result, _at_chance(checks.run.id))
+        search_card(checks.run, recording, result, is_at_chance(checks.run.id))
         if first and winner(result)
         else None,
         *exhibit_cards(recording, result, exhibits),
         table_card(view_of(result).table(recording, result)) if first else None,
     ]
-
-
-def _at_chance(run_id: str) -> bool:
-    validation = validation_of(run_id)
-    return bool(validation and validation.conclusion == "chance" and validation.settings.neurons)
 
 
 def _slug(title: str) -> str:

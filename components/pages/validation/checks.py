@@ -9,11 +9,11 @@ from subpop_core import InputError
 from subpop_core.analyses import winner
 from subpop_core.base.wording import about
 from subpop_core.neurons.results import CodingSettings
+from subpop_core.validation.finding import neuron_tests_for, own_coding
 from subpop_core.validation.settings import ValidationSettings
 
 from ...kinds.catalog import view_of
 from ...server.context import my_work
-from ...workspace.queue.follow_ups import neuron_tests_for
 from ...workspace.snapshots import Run
 from .. import widgets
 from ..actions import action_button
@@ -59,13 +59,13 @@ class Checks:
         return [check for check in self.children if check.active]
 
     def standing(self) -> list[str]:
-        """Changes whenever a check starts or ends."""
-        return [f"{c.id} {'active' if c.active else c.state}" for c in self.children]
+        """Changes whenever a check starts, ends, or has more to show."""
+        return [f"{c.id} {c.interims if c.active else c.state}" for c in self.children]
 
     def start(self, request: str) -> None:
         """A validation brings the tests of single neurons along. A second click starts nothing."""
         wanted = [self.settings(request)]
-        if isinstance(wanted[0], ValidationSettings):
+        if isinstance(wanted[0], ValidationSettings) and not self._tested_neurons():
             wanted.insert(0, neuron_tests_for(wanted[0]))
         for settings in wanted:
             last = self.latest(type(settings))
@@ -89,9 +89,13 @@ class Checks:
     def offer_neuron_tests(self, place: str) -> list[Any]:
         """Nothing, if they have run or are running."""
         last = self.latest(CodingSettings)
-        if last and (last.active or last.has_result):
+        if (last and (last.active or last.has_result)) or self._tested_neurons():
             return []
         return self.offer("Test single neurons", "neurons", place, "plain small")
+
+    def _tested_neurons(self) -> bool:
+        """Whether the search did so itself."""
+        return own_coding(winner(my_work().result(self.run.id))) is not None
 
     def offer(self, label: str, request: str, place: str, kind: str = "plain") -> list[Any]:
         """A button with the time that the check will take, or why it cannot be had."""

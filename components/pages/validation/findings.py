@@ -10,12 +10,12 @@ from subpop_core.validation.results import Validation
 
 from ...kinds.catalog import view_of
 from ...kinds.view import Exhibit
-from ...report.validation import headline_numbers
+from ...report.validation import further_numbers
 from ...report.validation_exhibits import CHECKS, CODES, exhibits
 from .. import widgets
 from ..run.answer import table_card
 from ..run.exhibits import exhibit_cards
-from ..run.shown import coding_of, load, validation_of
+from ..run.shown import coding_of, finding_of, load, validation_of
 from ..wording import for_page
 from .checks import Checks
 from .neuron_table import neuron_card
@@ -33,10 +33,8 @@ def check_cards(checks: Checks) -> list[Any]:
     head = widgets.card(
         "Can I believe it?",
         html.P(validation.verdict, id="validation-verdict"),
-        widgets.stats(*headline_numbers(winner(result).performance, validation)),
-        widgets.notes(validation.warnings, "warning"),
+        widgets.stats(*further_numbers(winner(result), validation)),
         widgets.row(*_further(checks, recording, validation)),
-        note=_NOTE,
     )
     return [head, *_figures(recording, validation, CHECKS)]
 
@@ -56,9 +54,17 @@ def neuron_cards(checks: Checks) -> list[Any]:
         text = html.Span("The tests of single neurons' rates and timing have no result yet.")
         return [widgets.card(None, widgets.row(text, *checks.offer_neuron_tests("tab"))), table]
     tests, view = analysis_of(coding), view_of(coding)
-    said = html.P(f"{tests.answer(recording, coding)} {tests.basis(recording, coding)}")
+    said = html.Div(
+        widgets.brief(f"{tests.answer(recording, coding)} {tests.basis(recording, coding)}")
+    )
+    # The finding has those that concern the design.
+    shown = finding_of(checks.run.id).standing.warnings
     return [
-        widgets.card(None, said, widgets.notes(coding.notes, "warning")),
+        widgets.card(
+            None,
+            said,
+            widgets.notes((note for note in coding.notes if note not in shown), "warning"),
+        ),
         table or table_card(view.table(recording, coding)),
         *exhibit_cards(recording, coding, view.exhibits_of(coding)),
     ]
@@ -91,5 +97,5 @@ def _card(recording: Recording, validation: Validation, exhibit: Exhibit) -> Any
         title,
         html.P(finding, id=f"{name}-finding") if finding else None,
         widgets.graph(exhibit.draw(recording, validation), name, title),
-        note=exhibit.note,
+        note=widgets.brief(exhibit.note),
     )

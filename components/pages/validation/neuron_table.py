@@ -21,13 +21,12 @@ from ..paging import page_of, pager
 from ..run.downloads import file_stem
 from ..run.shown import RUN_ID, coding_of, load, validation_of
 
-_ROWS_SHOWN = 50
+_ROWS_SHOWN = 15
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _STRENGTHS = ("Effect size", "Performance alone", "Rate (Hz)", "Neuron")
 _EXPLAINED = {
     "Effect size": "Effect size is the share of a neuron's variance that the stimulus explains.",
     "q-value": "The q-value is the lowest false discovery rate at which it would count as coding.",
-    "Corrected p": "The corrected p is from shuffled labels, and allows for all neurons.",
     "Population coupling": "Coupling is the correlation with all other neurons' summed rate.",
 }
 
@@ -61,7 +60,7 @@ def neuron_card(
     ]
     stores = [dcc.Store(id="neuron-order", data=order), dcc.Download(id="neuron-download")]
     note = " ".join(["Click a neuron to see it.", *(_EXPLAINED.get(str(t), "") for t in header)])
-    return widgets.card("The neurons", table, *stores, note=note, tools=tools)
+    return widgets.card("The neurons", table, *stores, note=widgets.brief(note), tools=tools)
 
 
 @callback(

@@ -7,8 +7,8 @@ from typing import Any
 
 from subpop_core import InputError, Recording
 from subpop_core.analyses import analysis_of, winner
-from subpop_core.neurons.results import CodingSettings
-from subpop_core.validation.settings import ValidationSettings, shuffling
+from subpop_core.validation.finding import neuron_tests_for, own_coding
+from subpop_core.validation.settings import ValidationSettings
 
 from ..store.records import RunRecord, new_id
 from ..store.workspace import Workspace
@@ -19,18 +19,14 @@ log = logging.getLogger("subpop")
 SLIDING_SECONDS = 2.0  # a validation that stays this quick with sliding windows gets them
 
 
-def neuron_tests_for(validation: ValidationSettings) -> CodingSettings:
-    """The tests of single neurons that shuffle as this validation does."""
-    return CodingSettings(shuffle=shuffling(validation), seed=validation.seed)
-
-
 def queue_checks(workspace: Workspace, run: RunRecord, recording: Recording, result: Any) -> None:
     """Call it before the run is marked done, so that it never looks finished without them."""
     if not (run.checks_within and (best := winner(result))):
         return
     plain = ValidationSettings.of(best, seed=best.settings.seed)
     ways = [(replace(plain, sliding=True), SLIDING_SECONDS), (plain, run.checks_within)]
-    for choices in ([(neuron_tests_for(plain), run.checks_within)], ways):
+    neurons = [] if own_coding(best) else [(neuron_tests_for(plain), run.checks_within)]
+    for choices in (neurons, ways):
         try:
             _queue_first_affordable(workspace, run, recording, choices)
         except InputError as refusal:  # the page offers what is missing

@@ -12,10 +12,12 @@ from dataclasses import astuple, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from filelock import BaseFileLock
 
 from subpop_core.execution.control import Progress
 
+from ..store import codec
 from ..store.files import file_lock, is_locked
 from ..store.records import ACTIVE, RunRecord, State
 from ..store.workspace import Workspace
@@ -126,6 +128,28 @@ class RunQueue:
             return None
         fraction, stage, neurons, performance, *finding = message
         return Progress(fraction, stage, tuple(neurons), performance, *finding)
+
+    def report_interim(self, run: RunRecord, result: object) -> None:
+        """Let pages show a result that is not yet complete."""
+        arrays: dict[str, Any] = {}
+        value, key = codec.encode(result, arrays), _progress_key(run)
+        plain = {name: [a.dtype.str, a.shape, a.ravel().tolist()] for name, a in arrays.items()}
+        with suppress(OSError):  # the run can do without
+            self._cache.set(f"interim {key}", [value, plain], _MESSAGE_SECONDS)
+            self._cache.set(f"interims {key}", self.interims(run) + 1, _MESSAGE_SECONDS)
+
+    def interims(self, run: RunRecord) -> int:
+        """Return how many interim results the run has reported."""
+        return self._cache.get(f"interims {_progress_key(run)}") or 0
+
+    def interim(self, run: RunRecord) -> Any:
+        """Return the latest of them, or None."""
+        if not (found := self._cache.get(f"interim {_progress_key(run)}")):
+            return None
+        arrays = {
+            n: np.array(cells, kind).reshape(shape) for n, (kind, shape, cells) in found[1].items()
+        }
+        return codec.decode(found[0], arrays)
 
     def tidy(self, *, from_records: bool = False) -> None:
         """Store what `current` knows of ended runs, and strike ended runs off the list."""

@@ -4,6 +4,7 @@ import logging
 import signal
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import psutil
@@ -91,7 +92,12 @@ def _compute(
     limits, folder = workspace.limits, workspace.runs.path(run.id)
     with watchdog:
         recording = workspace.recording(run.recording_id, run.question)
-        control = Control(limits.threads, limits.scheduler, watchdog.note, watchdog.should_stop)
+        watching = (
+            watchdog.note,
+            watchdog.should_stop,
+            partial(RunQueue(workspace).report_interim, run),
+        )
+        control = Control(limits.threads, limits.scheduler, *watching)
         result = analysis.run(recording, run.settings, control)
     try:
         codec.save(folder / DATA_FILE, result)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,12 +18,21 @@ from .findings import HealthFinding
 from .neurons import changing_neurons
 from .trials import gaps, outliers
 
+# A recording never changes, and several parts of a page or a run ask for its health.
+_known: WeakKeyDictionary[Recording, tuple[HealthFinding, ...]] = WeakKeyDictionary()
+
 
 def health(recording: Recording) -> tuple[HealthFinding, ...]:
     """Look for gaps, outlying trials, duplicated units, and neurons that come, go or drift.
 
     Nothing is changed: see `leave_out`.
     """
+    if recording not in _known:
+        _known[recording] = _checked(recording)
+    return _known[recording]
+
+
+def _checked(recording: Recording) -> tuple[HealthFinding, ...]:
     if not recording.sessions:
         return tuple(_findings(recording, 1))
     return tuple(

@@ -24,6 +24,7 @@ class LabeledLine(SearchKind[Settings, Result]):
     purpose = "Each neuron is read alone, and each stimulus pair has its best."
     code, reading, manner = "labeled-line", "reading neurons separately", "Read separately"
     in_paper = True
+    meaning = "each read by itself"
     settings_type, result_type = Settings, Result
     stored = {"labeled-line-settings": Settings, "labeled-line-result": Result}
     run, estimate_seconds = staticmethod(search.run), staticmethod(search.estimate_seconds)

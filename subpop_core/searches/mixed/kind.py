@@ -5,20 +5,24 @@ from typing import Any
 
 from ...recording import GroundTruth, Recording
 from ..checking import Check, OwnFolds, Question
-from ..contract import SearchKind
+from ..contract import SearchKind, Standing
 from . import search, sentences
 from .check import MixedCheck
+from .exploring import SetAccuracy
 from .results import LineProfiles, Training
 from .results import MixedCodeResult as Result
 from .settings import MixedCodeSettings as Settings
 from .sizes import SizeCurve
-from .transfer import Transfer, spoken_evidence, spoken_transfer
+from .transfer import Transfer, spoken_evidence, spoken_transfer, transfer_standing
+
+_MOST_EXPLORED = 20_000_000  # counts, whose read-outs are fitted in a second or two
 
 
 class MixedCode(SearchKind[Settings, Result]):
     title, command, function = "Mixed code", "mixed", "mixed_code"
     purpose = "The fewest neurons that decode best, alone or in pools, by rate or timing."
     code, reading, manner = "mixed-code", "mixing pools and single neurons", "As a mixed code"
+    meaning = "each read alone or summed with others (not to be confused with mixed selectivity)"
     settings_type, result_type = Settings, Result
     stored = {
         "mixed-code-settings": Settings,
@@ -41,6 +45,16 @@ class MixedCode(SearchKind[Settings, Result]):
             return usual
         rest = f"All that follows was learned from all trials. {sentences.answer(result)} {usual}"
         return f"{spoken_evidence(result.transfer)} {rest}"
+
+    def own_standing(self, result: Result) -> Standing | None:
+        return transfer_standing(result.transfer) if result.transfer else None
+
+    def own_evidence(self, result: Result) -> str:
+        return spoken_evidence(result.transfer) if result.transfer else ""
+
+    def set_accuracies(self, result: Result) -> SetAccuracy | None:
+        own, quick = result._own_folds, result._training.counts.size <= _MOST_EXPLORED
+        return SetAccuracy(result, own.folds) if own and quick else None
 
     def how_found(self, recording: Recording, result: Result) -> str:
         return f"{sentences.pools(result)} {sentences.left_out(result)}".strip()

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...base.wording import capitalised, counted, listed, named_neurons, spoken_width
 from ...decoding.wording import percent
+from ...neurons.sentences import MANNERS
 from .results import MixedCodeResult as Result
-from .sizes import SizeCurve
 
 _MOST_NAMED = 6
 _MOSTLY = 0.75
@@ -26,15 +26,17 @@ def answer(result: Result) -> str:
     if not curve:
         return f"{who} {verb} the stimuli best, as far as so few trials can tell."
     rest = f"all {everyone:,} decode {percent(curve.best_first[-1])}, and " * (size < everyone)
-    doubt = "" if _above_chance(result, curve) else " That is not clearly above chance."
+    doubt = "" if is_above_chance(result) else " That is not clearly above chance."
     return (
         f"{who} {verb} about {percent(result.performance)} of trials; {rest}chance is "
         f"{percent(curve.chance)}.{doubt}"
     )
 
 
-def _above_chance(result: Result, curve: SizeCurve) -> bool:
+def is_above_chance(result: Result) -> bool:
     """Judge as validation does. A result of an earlier release has only its curve to go by."""
+    if not (curve := result.curve):
+        return False
     if own := result._own_folds:
         return own.held_out.accuracy(own.folds).low > curve.chance
     return result.performance >= curve.chance + curve.luck
@@ -109,7 +111,7 @@ def time_scales(result: Result) -> str:
         neurons = [neuron for line in lines for neuron in result.lines[line]]
         widths = sorted(resolution(result, result.profiles.signal[line]) for line in lines)
         width = " to ".join(dict.fromkeys(map(spoken_width, (widths[0], widths[-1]))))
-        how = "mostly by spike count" if way == "rate" else f"by {way}, in bins of {width}"
+        how = "mostly by spike count" if way == "rate" else f"by {MANNERS[way]}, in bins of {width}"
         sentences.append(f"{_some(neurons)} {'are' if len(neurons) > 1 else 'is'} read {how}.")
     return " ".join(sentences)
 
@@ -133,7 +135,7 @@ def _some(neurons: Sequence[str]) -> str:
 
 def status(result: Result, neuron: str) -> str:
     if neuron in result.neurons:
-        return "selected"
+        return "selected" if is_above_chance(result) else "selected, but not clearly above chance"
     if neuron in result.stand_ins:
         return "codes, but has a stand-in"
     return "codes, and might add" if neuron in result.also_coding else "not shown to code alone"

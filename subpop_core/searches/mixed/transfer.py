@@ -10,7 +10,7 @@ from scipy.special import gammaln
 from ...base.advice import Advice
 from ...base.arrays import BoolArray, FloatArray
 from ...base.errors import InputError
-from ...base.wording import counted, listed
+from ...base.wording import capitalised, counted, listed
 from ...decoding.read_out import Templates, fit
 from ...decoding.results import Accuracy
 from ...decoding.scoring import accuracy, guesses, hits
@@ -24,9 +24,11 @@ from ...recording.columns import Column, matching, natural_key
 from ...recording.conditions import Condition, parse_condition
 from ...recording.order import comes_in_blocks
 from ..checking import OwnFolds
+from ..contract import Standing
 from .selection import Selection, Trials, select
 from .settings import MixedCodeSettings
 
+_FEW_TESTED = 10  # trials of one stimulus
 _OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _MOST_OFFERED, _MOST_NAMED = 12, 2
 
@@ -140,6 +142,7 @@ class Transfer:
         tested trials and of the learned ones.
     p_value_below : the same, of doing worse than chance.
     null : the accuracies with the tested trials' stimuli shuffled.
+    rarest : the stimulus with the fewest tested trials, and their number.
     """
 
     learned_where: str
@@ -153,6 +156,7 @@ class Transfer:
     p_value: float
     p_value_below: float
     null: FloatArray = field(repr=False)
+    rarest: tuple[str, int] | None = None
 
 
 def transfers(
@@ -194,7 +198,7 @@ def _transfer(
     # then takes it far from chance. So the learned trials must share that code beyond chance, too.
     back = fit(tested.features, tested.labels).mismatch(source.trials.features)
     both = scores, _shuffled_scores(back.mean(axis=1, keepdims=True) - back, source.trials, rng)
-    within = None
+    counts, within = np.bincount(tested.labels), None
     if own and own.folds.stimuli == fold.stimuli:  # fewer stimuli would be an easier task
         within = own.held_out.performance
     return Transfer(
@@ -209,6 +213,7 @@ def _transfer(
         p_value=max(float(share_at_least(each, each[0])) for each in both),
         p_value_below=max(float(share_at_least(-each, -each[0])) for each in both),
         null=scores[1:].round(12),
+        rarest=(fold.stimuli[int(counts.argmin())], int(counts.min())),
     )
 
 
@@ -247,6 +252,23 @@ def spoken_transfer(there: Transfer, back: Transfer) -> str:
         f"{_verdict(there)}: it decodes {percent(there.accuracy.value)}, and chance is "
         f"{percent(there.chance)}. The other way round, it {_verdict(back)} "
         f"({percent(back.accuracy.value)})."
+    )
+
+
+def transfer_standing(transfer: Transfer) -> Standing:
+    """Return the verdict of a test of generalisation, which warns of a rarely tested stimulus."""
+    stimulus, count = transfer.rarest or ("", _FEW_TESTED)
+    few = f"Only {count} of the tested trials are “{stimulus}”, so this test is weak."
+    good = transfer.p_value <= LEVEL
+    return Standing(
+        capitalised(_verdict(transfer).removeprefix("is ")),
+        "good" if good else "warning",
+        accuracy=transfer.accuracy,
+        chance=transfer.chance,
+        p_value=transfer.p_value,
+        tested="Generalisation",
+        size=len(transfer.neurons),
+        warnings=(few,) if count < _FEW_TESTED else (),
     )
 
 

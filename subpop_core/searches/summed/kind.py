@@ -25,6 +25,7 @@ class SummedPopulation(SearchKind[Settings, Result]):
     purpose = "Spikes are pooled; which neuron fired does not matter."
     code, reading, manner = "summed-population", "pooling the spikes", "Pooled"
     in_paper = True
+    meaning = "with their spikes pooled"
     settings_type, result_type = Settings, Result
     stored = {
         "summed-population-settings": Settings,
