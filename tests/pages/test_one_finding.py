@@ -25,7 +25,7 @@ from tests.pages.test_findings import uploaded, with_rates, work_of
 from tests.test_health import edited
 
 # From strong to none, so that two different tests of single neurons would draw different lines.
-GRADED = with_rates([[10, 10 + step] for step in (14, 9, 7, 5.5, 4.5, 4, 3, 0)], 20)
+GRADED = with_rates([[10, 10 + step] for step in (14, 9, 6, 4, 3, 2, 0, -0.5)], 20)
 
 
 def table_in(content):
