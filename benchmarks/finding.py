@@ -9,12 +9,13 @@ from tests.visitor import Visitor
 from .browsing import CLICK_AND_TIME, warm_page
 from .measuring import machine, print_table
 
-CLICKS = 2
-TARGET_SECONDS = 15
+CLICKS = 5
+TARGET_SECONDS = 4
 _PARTS = {
     "the search's answer": "#answer",
     "the best neurons' responses": "#run-best .trace",
-    "the validated finding": "#run-verdict [data-tab=checks]",
+    "the validated finding": "#finding:is(.good, .warning)",
+    "the last control": "#run-verdict [data-tab=checks]",
 }
 _READING = {
     "stimulus": "type",
@@ -50,7 +51,7 @@ def main() -> None:
             )
         headline = page.locator("#finding").inner_text()
     print(headline)
-    targets = ["–", "–", f"about {TARGET_SECONDS} s"]
+    targets = ["–", "–", f"{TARGET_SECONDS} s", "–"]
     print_table(
         ("From the click to", "Median", "Slowest", "Target"),
         [

@@ -97,8 +97,9 @@ class MixedView(View):
         return {"hypothesis": self.analysis.command} if mixed else {}
 
     def numbers(self, recording: Recording, result: MixedCodeResult) -> dict[str, str]:
+        held_out = result._own_folds and len(recording.sessions) < 2
         return {
-            "Held-out accuracy" if result._own_folds else "Accuracy in the search": percent(
+            "Held-out accuracy" if held_out else "Accuracy in the search": percent(
                 result.performance
             ),
             "Neurons": f"{len(result.neurons):,} of {recording.n_neurons:,}",

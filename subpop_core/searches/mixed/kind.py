@@ -15,6 +15,7 @@ from .settings import MixedCodeSettings as Settings
 from .sizes import SizeCurve
 from .transfer import Transfer, spoken_evidence, spoken_transfer, transfer_standing
 
+_ONE_PAIRING = " That is for one pairing of the trials; validation gives the mean of several."
 _MOST_EXPLORED = 20_000_000  # counts, whose read-outs are fitted in a second or two
 
 
@@ -36,7 +37,7 @@ class MixedCode(SearchKind[Settings, Result]):
 
     def answer(self, recording: Recording, result: Result) -> str:
         if not (result.transfer and result.reverse_transfer):
-            return sentences.answer(result)
+            return sentences.answer(result) + _ONE_PAIRING * (len(recording.sessions) > 1)
         return spoken_transfer(result.transfer, result.reverse_transfer)
 
     def basis(self, recording: Recording, result: Result) -> str:
