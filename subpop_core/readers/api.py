@@ -92,7 +92,10 @@ def read(
 
 
 def _in_two_steps(options: ReadOptions) -> tuple[ReadOptions, Question]:
-    """Split off what no file has a column for, to be asked of the recording once it is read."""
+    """Return the options for reading the files, and the question to ask of the recording then.
+
+    No file has a column for the previous trial or for the bins of a stimulus, so those must wait.
+    """
     parts = (options.stimulus or "").split("+")
     own = [part.removeprefix(PREVIOUS) for part in parts]
     where = tuple(one for one in options.where if one.startswith(PREVIOUS))
@@ -110,6 +113,7 @@ def _in_two_steps(options: ReadOptions) -> tuple[ReadOptions, Question]:
 
 
 def _read(source: Any, more: Sequence[str | os.PathLike[str]], reading: Reading) -> Recording:
+    """Return the recording in some paths or DANDI addresses, or in a Python object."""
     paths = [source] if _is_path(source) else source
     if isinstance(paths, Iterator | set):
         paths = source = sorted(paths) if isinstance(paths, set) else list(paths)

@@ -1,4 +1,4 @@
-"""The two steps of reading, which the dashboard takes separately: open the inputs, then cut."""
+"""Read in two steps, which the dashboard takes separately: open the inputs, then cut the trials."""
 
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -72,6 +72,10 @@ def labels_in(opened: Opened) -> tuple[tuple[str, ...], tuple[str, ...]]:
 
 
 def paired(source: Source, reading: Reading) -> Paired:
+    """Return the source with its trials: their onsets if it is on one clock, else their stimuli.
+
+    Spikes that are already cut come back unchanged if there is no table of events.
+    """
     if isinstance(source, Continuous):
         sizes = source.sizes("channel" if source.are_channels else "neuron")
         reading.found += f": {sizes} on one clock"
@@ -82,6 +86,7 @@ def paired(source: Source, reading: Reading) -> Paired:
 
 @contextmanager
 def scratch(reading: Reading) -> Iterator[None]:
+    """Give the reading a temporary folder and silence NumPy's warnings, until the block ends."""
     with (
         tempfile.TemporaryDirectory(prefix="subpop-", ignore_cleanup_errors=True) as folder,
         np.errstate(all="ignore"),  # files hold NaN and infinities, which are counted later
@@ -99,6 +104,7 @@ def _remotes(address: Address, reading: Reading) -> "list[Remote]":
 def _openers(
     paths: list[Path], remotes: "list[Remote]", reading: Reading, confined: bool
 ) -> dict[str, Opener]:
+    """Return a function that opens each session, by the session's name."""
     events, openers = reading.options.events, dict[str, Opener]()
     for remote in remotes:
         named = [path for path in paths if path.name == events]
@@ -113,7 +119,10 @@ def _openers(
 
 
 def _within_a_table(opener: Opener, reading: Reading) -> dict[str, Opener]:
-    """A first reading, which may well fail later on, finds the sessions that its columns name."""
+    """Return an opener for each session that a table's columns name, or none if they name none.
+
+    The table is read once to find the sessions. It does not matter if that reading fails later on.
+    """
     with suppress(InputError):
         opener(first := reading.fork(reading.options))
 
@@ -130,6 +139,7 @@ def _within_a_table(opener: Opener, reading: Reading) -> dict[str, Opener]:
 
 
 def _open_session(own: list[Path], given: list[Path], confined: bool, reading: Reading) -> Paired:
+    """Open the files of one session. If its folder holds several, say how to give them apart."""
     try:
         return _open_files(own, confined, reading)
     except InputError as error:
@@ -158,7 +168,7 @@ def _open_files(paths: Sequence[Path], confined: bool, reading: Reading) -> Pair
 
 
 def _open_remote(remote: "Remote", beside: list[Path], confined: bool, reading: Reading) -> Paired:
-    """A file given beside the address lists the trials."""
+    """Open a file on DANDI. A local file given `beside` its address is read as the events."""
     name = reading.options.events
     if name not in (None, NONE) and not beside and not confined:
         beside = [Path(str(name)).expanduser()]

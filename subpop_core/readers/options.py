@@ -1,4 +1,4 @@
-"""The read options: one set for Python, the command line and the dashboard."""
+"""Define and check the read options, which Python, the command line and the dashboard share."""
 
 import math
 import os
@@ -19,13 +19,16 @@ _TWO = "its name, if the header does not tell; A+B combines two columns"
 
 
 def _option(label: str, blank: str, hint: str) -> Any:
-    """`blank` stands for the value in a usage line, or lists all, as in a|b. A switch has none."""
+    """Return the field of one option, with its label in the dashboard and its line of help.
+
+    `blank` stands for the value in a usage line, or lists all values, as in a|b. A switch has none.
+    """
     return field(default=None, metadata={"label": label, "blank": blank, "hint": hint})
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user said about the files. None leaves a choice to the reader.
+    """The options hold what the user said about the files. None leaves a choice to the reader.
 
     Each field is also a keyword of `read`, a flag and a control. docs/formats.md explains them.
     """
@@ -114,14 +117,14 @@ class ReadOptions:
         object.__setattr__(self, "where", self.where or ())
 
     def given(self) -> dict[str, Any]:
-        """The options that are set, as keywords for `read`."""
+        """Return the options that are set, as keywords for `read`."""
         values = dict(vars(self))
         if not values["where"]:
             del values["where"]
         return {name: value for name, value in values.items() if value is not None}
 
     def arguments(self) -> list[str]:
-        """The options that are set, as command-line arguments."""
+        """Return the options that are set, as command-line arguments."""
         return [word for name, value in self.given().items() for word in arguments(name, value)]
 
 

@@ -1,4 +1,4 @@
-"""One attempt to read: the user's options, and what the readers decided or must ask."""
+"""Keep track of one attempt to read: the user's options, and what readers decided or must ask."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -26,7 +26,7 @@ _EXCERPT_ROWS, _EXCERPT_COLUMNS = 5, 16
 
 @dataclass(frozen=True)
 class Choice:
-    """An option that matters for these files: its value in force, and what else it could be."""
+    """A choice holds the value in force of an option that matters here, and its possible values."""
 
     value: str | float | None
     among: tuple[str, ...] = ()
@@ -34,8 +34,9 @@ class Choice:
 
 @dataclass
 class Reading:
-    """Readers record here as they go, so a refusal still leaves a form for the dashboard to show.
+    """A reading holds the options of one attempt to read, and what the readers have found so far.
 
+    Readers record here as they go, so a refusal still leaves a form for the dashboard to show.
     `filters` holds the values of each column that `where` could test, and `filtered` the columns
     whose conditions have been applied. `guess` names the numbers that a reader took for spike times
     though nothing said so.
@@ -61,13 +62,13 @@ class Reading:
     keyed: bool = True  # whether the archive's key in the environment is this user's
 
     def fork(self, options: ReadOptions) -> "Reading":
-        """A copy that goes on from here with other options, and leaves this one as it is."""
+        """Return a copy that goes on with other options, and leaves this reading as it is."""
         copies: dict[str, Any] = {name: copy(value) for name, value in vars(self).items()}
         return replace(Reading(**copies), options=options)
 
     @contextmanager
     def asking(self, **changes: Any) -> Iterator[None]:
-        """For a step to which some options do not apply, or apply differently."""
+        """Change some options until the block ends, for a step to which they apply differently."""
         options, self.options = self.options, replace(self.options, **changes)
         try:
             yield
@@ -75,36 +76,42 @@ class Reading:
             self.options = options
 
     def excerpt(self, name: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-        """Keep a table's corner, so that the dashboard can show how it was understood."""
+        """Keep a table's first rows and columns, for the dashboard to show how it was read."""
         corner = [header, *islice(rows, _EXCERPT_ROWS)]
         self.excerpts[name] = [list(row[:_EXCERPT_COLUMNS]) for row in corner]
 
     def note(self, text: str, of_question: bool = False) -> None:
-        """Add a note. One `of_question` stops being true with another stimulus, event or window."""
+        """Add a note for the user, unless it is there already.
+
+        `of_question` marks a note that stops being true with another stimulus, event or window.
+        """
         if text not in self.notes:
             self.notes.append(text)
         if of_question:
             self.notes_of_question.add(text)
 
     def offer(self, option: str, default: str | float | None = None) -> None:
-        """Record that an option with free or fixed values applies."""
+        """Record that an option applies to these files, with the user's value or the default."""
         value = getattr(self.options, option) or default
         self.choices[option] = Choice(value, CHOICES.get(option, ()))
 
     def choose(
         self, option: str, among: Iterable[str], default: str | None, question: str = ""
     ) -> str:
-        """The user's pick among the names, else the default, else a refusal that lists them."""
+        """Return the name that the user chose for an option, or else the default.
+
+        With neither, the refusal asks `question` and lists the names.
+        """
         return self._pick(option, tuple(among), default, question, None)[0]
 
     def choose_several(
         self, option: str, among: Iterable[str], default: str | None, question: str = ""
     ) -> list[str]:
-        """Like `choose`, but A+B picks both, and "none" picks nothing."""
+        """Return a list of names, chosen as in `choose`: A+B gives both, and "none" gives none."""
         return self._pick(option, tuple(among), default, question, "+")
 
     def per_second(self, stated: str | None, source: str) -> float:
-        """How many of a file's time units make a second, given the unit that it states, if any."""
+        """Return how many of a file's time units make a second, by its stated unit or an option."""
         unit, rate = self.options.time_unit, self.options.sampling_rate
         if stated in PER_SECOND:
             if unit not in (None, stated) and self.events is None:
@@ -125,7 +132,7 @@ class Reading:
         return PER_SECOND[unit or "s"]
 
     def sampling_rate(self, stated: float | None, source: str) -> float:
-        """For a sorter's sample numbers: the user's rate, else the one that the files state."""
+        """Return the sampling rate in Hz: the user's, or else the one that the files state."""
         self.offer("sampling_rate", stated)
         rate = self.options.sampling_rate or stated
         if not rate or not 0 < rate < np.inf:
@@ -138,7 +145,7 @@ class Reading:
         return rate
 
     def seconds(self, times: np.ndarray, per_second: float = 1.0) -> FloatArray:
-        """Times as float64 seconds, with a note if they were stored too coarsely."""
+        """Return the times as float64 seconds, and add a note if they were stored too coarsely."""
         if times.dtype.kind == "f" and times.dtype.itemsize < 8 and np.isfinite(times).any():
             step = float(np.spacing(np.abs(times[np.isfinite(times)]).max())) / per_second
             if step > 1e-4 and not any("float32" in note for note in self.notes):

@@ -27,25 +27,26 @@ from .trials.cutting import Paired, cut, labels_of
 
 @dataclass(frozen=True)
 class Sessions:
-    """Each session as it was opened, by its name."""
+    """This holds the opened spikes and the reading of each session, by the session's name."""
 
     opened: Mapping[str, tuple[Paired, Reading]]
 
     @cached_property
     def neurons(self) -> dict[str, dict[str, str]]:
-        """For each session, its neurons' labels in the pseudo-population by their own."""
+        """Return, for each session, a map from its neurons' own labels to their joined labels."""
         own = {name: labels_of(paired)[0] for name, (paired, _) in self.opened.items()}
         joined = unique_labels(own)
         return {name: dict(zip(own[name], joined[name], strict=True)) for name in own}
 
     def labels(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """The neurons and the stimuli that there are to choose from."""
+        """Return the neurons and the stimuli of all sessions, for the user to choose from."""
         stimuli = (label for paired, _ in self.opened.values() for label in labels_of(paired)[1])
         neurons = tuple(label for own in self.neurons.values() for label in own.values())
         return neurons, stimulus_order(stimuli)
 
 
 def open_sessions(openers: Mapping[str, Callable[[Reading], Paired]], reading: Reading) -> Sessions:
+    """Return the sessions, each opened with its own copy of the reading. Two or more are needed."""
     reading.choices["sessions"] = Choice(None)
     if len(openers) < 2:
         raise InputError(
@@ -70,6 +71,7 @@ def open_sessions(openers: Mapping[str, Callable[[Reading], Paired]], reading: R
 
 
 def cut_sessions(sessions: Sessions, reading: Reading) -> Recording:
+    """Cut each session into trials, and return them joined as one pseudo-population."""
     options, (all_neurons, all_stimuli) = reading.options, sessions.labels()
     reading.choices |= {"neurons": Choice(None, all_neurons), "stimuli": Choice(None, all_stimuli)}
     reading.offer("repetitions")
@@ -118,11 +120,15 @@ _NEURON, _STIMULUS = ("neuron", "neurons"), ("stimulus", "stimuli")
 
 
 def _for_one(options: ReadOptions) -> ReadOptions:
+    """Return the options without those that apply only to the joined sessions."""
     return replace(options, sessions=None, repetitions=None, match=None, leave_out=None)
 
 
 def _adopt(own: Reading, reading: Reading) -> None:
-    """One form serves all sessions: it shows the first one's choices, and any open question."""
+    """Copy one session's choices, filters and excerpts into the reading of all sessions.
+
+    One form serves them all: it shows the first session's choices, and any question still open.
+    """
     for option, choice in own.choices.items():
         if option != "events" and (option not in reading.choices or choice.value is None):
             reading.choices[option] = choice
@@ -136,7 +142,10 @@ def _states_no_window(paired: Paired) -> bool:
 
 
 def _range_of_data(sessions: Sessions, reading: Reading) -> Window | None:
-    """Of all such sessions together: a sparse neuron's own range would crop all the others."""
+    """Return a window around all spikes of the cut sessions that state none, or None without any.
+
+    The sessions share it, because a sparse neuron's own range would crop all the others.
+    """
     parts = (paired for paired, _ in sessions.opened.values())
     times = [p.times[np.isfinite(p.times)] for p in parts if isinstance(p, Aligned) and not p.spans]
     if not (edges := [edge for own in times if len(own) for edge in (own.min(), own.max())]):

@@ -1,4 +1,4 @@
-"""What the readers make: spikes on one clock, spikes already cut into trials, and event tables."""
+"""Define what readers return: spikes on one clock, spikes cut into trials, and event tables."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,11 +18,11 @@ from .options import ReadOptions
 
 @dataclass(frozen=True)
 class Events:
-    """A table with one row a trial.
+    """An events table has one row a trial.
 
-    `clock` says what its times are in: "seconds", "spikes" for whatever unit the spikes of the
-    same file have, or "unknown" for a file of its own. `undecodable` names further columns,
-    which could not be read; if no other is left, `rows` still counts them.
+    `clock` says what its times are in: "seconds", "spikes" for whatever unit the spikes of the same
+    file have, or "unknown" for a file of its own. `undecodable` names further columns, which could
+    not be read; if no other is left, `rows` still counts the trials.
     """
 
     name: str
@@ -37,7 +37,7 @@ class Events:
 
 @dataclass(frozen=True)
 class Continuous:
-    """One train per neuron, in seconds on the recording's clock and in any order.
+    """A continuous recording has one train a neuron, in seconds on its clock and in any order.
 
     Attributes
     ----------
@@ -65,16 +65,18 @@ class Continuous:
     saved_times: Sequence[FloatArray] | None = None
 
     def sizes(self, noun: str = "neuron") -> str:
+        """Return a phrase that counts the neurons and spikes, as in "3 neurons and 90 spikes"."""
         spikes = sum(map(len, self.trains))
         return f"{counted(len(self.neurons), noun)} and {counted(spikes, 'spike')}"
 
     def extent(self) -> Window | None:
-        """The first and the last spike of any neuron."""
+        """Return the times of the first and last spike of any neuron, or None without spikes."""
         finite = [train[np.isfinite(train)] for train in self.trains]
         edges = [edge for train in finite if len(train) for edge in (train.min(), train.max())]
         return (float(min(edges)), float(max(edges))) if edges else None
 
     def keeping(self, neurons: BoolArray) -> "Continuous":
+        """Return a copy with only the neurons that the mask marks."""
         return replace(
             self,
             neurons=kept(self.neurons, neurons),
@@ -99,7 +101,7 @@ class Trials:
 
 @dataclass(frozen=True)
 class Stored:
-    """A recording that was read before, with the options that were `applied` to it then."""
+    """This holds a recording that was read before, and the options `applied` to it then."""
 
     recording: Recording
     applied: ReadOptions = field(default_factory=ReadOptions)
@@ -107,12 +109,12 @@ class Stored:
 
 @dataclass(frozen=True)
 class Aligned(LooseSpikes):
-    """Spikes that came already cut into trials.
+    """These spikes came from their source already cut into trials.
 
-    `spans` are the first and last observed times, each (neurons, trials) or (1, trials).
-    `unnamed` are the roles, "neuron" or "stimulus", about which the file is silent. With
-    `omits_silence`, it mentions only trains that have spikes. `filtered_trials` were left out.
-    If the source has a `table` of trials, `rows` gives each trial's row in it.
+    `spans` are the first and last observed times, each (neurons, trials) or (1, trials). `unnamed`
+    are the roles, such as "neuron" or "stimulus", that the file does not label. With
+    `omits_silence`, the file mentions only trains that have spikes. `filtered_trials` were left out
+    by a filter. If the source has a `table` of trials, `rows` gives each trial's row in it.
     """
 
     spans: Spans | None = None
@@ -123,7 +125,7 @@ class Aligned(LooseSpikes):
     rows: IntArray | None = None
 
     def tabled(self) -> tuple[TrialTable, IntArray]:
-        """Return its trial table, with the labels that its trials have now, and their rows."""
+        """Return the trial table, with the trials' present labels, and each trial's row in it."""
         if self.table is None or self.rows is None:
             table = TrialTable.of(self.labels(), self.trial_stimuli, {})
             return table, np.arange(len(table))
@@ -137,6 +139,7 @@ class Aligned(LooseSpikes):
         ), rows
 
     def keeping(self, neurons: BoolArray, trials: BoolArray) -> "Aligned":
+        """Return the spikes of only the neurons and the trials that the two masks mark."""
         if neurons.all() and trials.all():
             return self
         wanted = np.outer(neurons, trials).ravel()
@@ -160,11 +163,15 @@ Source = Continuous | Aligned
 
 
 def common_span(window: Window, trials: int) -> Spans:
+    """Return spans which say that every trial was observed for the same window."""
     return np.full((1, trials), window[0]), np.full((1, trials), window[1])
 
 
 def spans_of(neurons: np.ndarray, trials: np.ndarray, spans: FloatArray | None) -> Spans | None:
-    """From the neuron, trial and span of each train. Any other was not recorded."""
+    """Return when each neuron was observed in each trial, from each train's neuron, trial and span.
+
+    A train that is not listed was not recorded. The result is None if all were observed throughout.
+    """
     shape = (neurons.max() + 1, trials.max() + 1)
     first, last = np.full((2, *shape), [[[np.inf]], [[-np.inf]]])
     first[neurons, trials], last[neurons, trials] = (-np.inf, np.inf) if spans is None else spans.T

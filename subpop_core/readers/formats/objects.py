@@ -1,6 +1,7 @@
 """Read Python objects in place of files: Neo trains, pynapple groups and tables of events."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,17 @@ def events_of_object(thing: Any) -> Events:
     return Events("the events", columns, clock)
 
 
+def with_time_support(spikes: Continuous, support: FloatArray) -> Continuous:
+    """Return the spikes as observed during a pynapple time support, of shape (intervals, 2).
+
+    Unless it is given, pynapple takes the first and last spike for the time support. That says
+    nothing of when the recording ran, so the spikes then come back unchanged.
+    """
+    extent = spikes.extent()
+    implied = len(support) == 1 and extent is not None and np.allclose(support[0], extent)
+    return spikes if implied else replace(spikes, observed=[support] * len(spikes.neurons))
+
+
 def _as_list(thing: Any) -> list[Any]:
     try:
         return list(thing)
@@ -96,24 +108,13 @@ def _of_pynapple(group: Any) -> Continuous:
     if not keys:
         raise InputError("The TsGroup has no units.")
     known = [name for name in group.metadata_columns if name != "rate"]
-    return Continuous(
+    spikes = Continuous(
         "the TsGroup",
         [str(key) for key in keys],
         [np.asarray(group[key].t, dtype=float) for key in keys],
         as_metadata({name: Column.of(list(group.get_info(name))) for name in known}),
-        observed=_support(group, len(keys)),
     )
-
-
-def _support(group: Any, neurons: int) -> list[FloatArray] | None:
-    """Return the intervals in which each neuron was recorded, or None if the group set none.
-
-    Unless it is given, pynapple takes the first and last spike for the time support.
-    """
-    support = np.asarray(group.time_support.values, dtype=float)
-    edges = [edge for train in group.values() if len(train) for edge in (train.t[0], train.t[-1])]
-    implied = len(support) == 1 and edges and np.allclose(support[0], (min(edges), max(edges)))
-    return None if implied else [support] * neurons
+    return with_time_support(spikes, np.asarray(group.time_support.values, dtype=float))
 
 
 def _names(trains: Sequence[Any]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The trials of a long table that names them itself."""
+"""Cut the spikes of a long table into the trials that its own columns name."""
 
 import re
 from collections.abc import Sequence
@@ -30,6 +30,8 @@ from .roles import Rows
 
 @dataclass(frozen=True)
 class TrialColumns:
+    """This names a table's stimulus and trial columns, with its name, time unit and comments."""
+
     stimulus: Sequence[str]
     trial: Sequence[str]
     source: str
@@ -126,6 +128,7 @@ def cut_by_table(
 
 
 def extremes(times: FloatArray, trials: Groups) -> tuple[FloatArray, FloatArray]:
+    """Return the first and the last time in each trial, which are inf and -inf if it has none."""
     first, last = np.full(len(trials), np.inf), np.full(len(trials), -np.inf)
     np.fmin.at(first, trials.codes, times)
     np.fmax.at(last, trials.codes, times)
@@ -135,7 +138,10 @@ def extremes(times: FloatArray, trials: Groups) -> tuple[FloatArray, FloatArray]
 def _is_surely_one_clock(
     rows: Rows, last: FloatArray, columns: TrialColumns, reading: Reading
 ) -> bool:
-    """A few sparse trials follow each other by chance; a window over them all is deliberate."""
+    """Return whether trials that follow each other are good evidence of times on one clock.
+
+    A few sparse trials follow each other by chance, and a window over them all is deliberate.
+    """
     window, end = reading.options.window, last.max() / columns.per_second
     busy = np.isfinite(last).sum() >= 4 and np.count_nonzero(rows.has_time) >= 3 * len(last)
     deliberate = (window and window[1] >= end) or _saved_span(columns, 1)
@@ -183,7 +189,10 @@ def _ends(
     zeros: FloatArray | None,
     columns: TrialColumns,
 ) -> Spans | None:
-    """A stop or a duration ends the recording of its trial only if no spike comes after it."""
+    """Return the trials' observed spans from a column of stops or durations, or None.
+
+    Such a column ends the recording of each trial only if no spike comes after it.
+    """
     for name in (*names.best_for("stop", of_trials), *names.best_for("duration", of_trials)):
         ends = _in_spike_unit(of_trials, name, columns)
         if zeros is not None and "duration" in names.roles_in([name]):
@@ -197,7 +206,7 @@ def _ends(
 def _with_silent_trials(
     stimuli: Sequence[str], labels: Sequence[str], sparse: bool, reading: Reading
 ) -> list[tuple[str, str]] | None:
-    """Every (stimulus, trial), if gaps in the numbering are trials without a spike.
+    """Return every (stimulus, trial) if gaps in the numbering are silent trials, or else None.
 
     By default they are for one neuron that often fires only a spike or two. In a population, a
     trial without any spike is far less likely than one that was rejected.

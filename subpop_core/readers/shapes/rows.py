@@ -1,4 +1,4 @@
-"""Spikes that come one a row, each with its labels."""
+"""Make a source from spikes that come one a row, with labels such as neuron, trial and session."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,20 +7,20 @@ import numpy as np
 
 from ...base.advice import Advice
 from ...base.errors import InputError
-from ...base.wording import counted
+from ...base.wording import counted, listed
 from ...recording import limits
 from ...recording.columns import Column, Groups, as_metadata, matching
 from ...recording.sessions import SAVED_MARK, SAVED_NOTE
 from .. import names
 from ..plausibility import refuse_unless_insisted
 from ..reading import Reading
-from ..sources import Continuous, Source
+from ..sources import Aligned, Continuous, Source
 from ..spelling import AS_TYPED, spelled_once
+from ..trials.absence import unrecorded
 from ..trials.conditions import conditions, satisfying
 from ..trials.events import follow_each_other
 from .bins import within_bins
 from .roles import Guess, RoleFinder, Rows
-from .row_sessions import of_wanted_sessions, session_columns, within_own_sessions
 from .row_trials import TrialColumns, cut_by_table, extremes
 
 
@@ -32,8 +32,9 @@ def source_of_rows(
     reading: Reading,
     comments: Sequence[str] = (),
 ) -> Source:
+    """Return the rows' spikes cut into trials if their columns allow it, or else on one clock."""
     # Other filters come later: a trial must not vanish because its only spikes were filtered out.
-    rows = of_wanted_sessions(rows, reading)
+    rows = _of_wanted_sessions(rows, reading)
     if any(SAVED_MARK in comment for comment in comments):
         reading.note(SAVED_NOTE)
     if AS_TYPED not in map(str.strip, comments):
@@ -56,7 +57,7 @@ def source_of_rows(
     facts = {name: one for name, one in grouped.items() if one and name not in of_trials}
     wanted = satisfying(facts, len(neurons), "neuron", reading)
     metadata = as_metadata({name: one for name, one in facts.items() if name not in neuron})
-    sessions, whole = session_columns(facts, reading), rows
+    sessions, whole = _session_columns(facts, reading), rows
     rows = replace(
         rows, columns={name: one for name, one in rows.columns.items() if name not in facts}
     )
@@ -66,7 +67,7 @@ def source_of_rows(
         if aligned := cut_by_table(rows, neurons, labels, columns, reading):
             if sessions:
                 told = (sessions, stimulus, trial)
-                aligned = within_own_sessions(aligned, whole, neurons, told, reading)
+                aligned = _within_own_sessions(aligned, whole, neurons, told, reading)
             unnamed = aligned.unnamed + (() if neuron else ("neuron",))
             aligned = replace(aligned, metadata=metadata, unnamed=unnamed)
             return aligned.keeping(wanted, np.ones(len(aligned.trial_stimuli), dtype=bool))
@@ -88,7 +89,11 @@ def source_of_rows(
 
 
 def counted_rows(rows: Rows, counts: np.ndarray) -> Rows:
-    """From a row a bin to a row a spike. Further spikes are spread up to the next bin."""
+    """Return one row a spike, from rows that are time bins and the count of spikes in each.
+
+    A bin's first spike lies at its time, and further ones are spread up to the next bin. An empty
+    bin keeps a row without a time.
+    """
     counts = np.nan_to_num(counts).clip(0).astype(np.int64)
     copies = np.maximum(counts, 1)
     limits.SPIKES.check(int(counts.sum()), "the table")
@@ -113,7 +118,7 @@ def _respelled(name: str, column: Column, reading: Reading) -> Column:
 
 
 def _of_stretches(rows: Rows, trial: Sequence[str], reading: Reading) -> dict[str, Column]:
-    """The filtered columns that describe a trial or a stretch of the clock, not a single spike."""
+    """Return the filtered columns that describe a trial or a stretch of time, not one spike."""
     named = {matching(one.column, rows.columns) for one in conditions(reading)}
     if not (columns := {name: one for name, one in rows.columns.items() if name in named}):
         return {}
@@ -126,7 +131,7 @@ def _of_stretches(rows: Rows, trial: Sequence[str], reading: Reading) -> dict[st
 
 
 def _check_one_clock(rows: Rows, source: str, reading: Reading) -> None:
-    """Where the clock starts again in each session or segment, their spikes must not be pooled."""
+    """Refuse to pool spikes whose clock starts again in each session or segment."""
     for name in names.best_for("block", rows.columns) if reading.events else ():
         parts = Groups.by([rows.columns[name]], len(rows))
         if len(parts) > 1 and not follow_each_other(*extremes(rows.times, parts)):
@@ -158,3 +163,64 @@ def _completed(
             reading.note(f"Dropped {counted(int(blank.sum()), 'row')} with no {name}.")
             rows = rows.keeping(~blank)
     return rows
+
+
+def _of_wanted_sessions(rows: Rows, reading: Reading) -> Rows:
+    """Return the rows that pass the filters on session columns.
+
+    The events in `reading` are filtered likewise. If several sessions remain, they are recorded
+    there too.
+    """
+    columns = {name: column for name, column in rows.columns.items() if names.is_session(name)}
+    events = reading.events
+    if events and (own := {n: one for n, one in events.columns.items() if matching(n, columns)}):
+        wanted = satisfying(own, len(events), "trial", reading.fork(reading.options))
+        taken = {name: column.take(wanted) for name, column in events.columns.items()}
+        reading.events = replace(events, columns=taken)
+    rows = rows.keeping(satisfying(columns, len(rows), "row", reading))
+    telling = {name: rows.columns[name] for name in columns if rows.columns[name].distinct()[1:]}
+    if telling:
+        firsts = Groups.by(list(telling.values()), len(rows)).first_rows
+        cells = zip(*(column.take(firsts).texts() for column in telling.values()), strict=True)
+        reading.sessions = [dict(zip(telling, values, strict=True)) for values in cells]
+    return rows
+
+
+def _session_columns(facts: dict[str, Column], reading: Reading) -> list[str]:
+    """Return the neurons' columns that show them to come from different sessions, with a note."""
+    found = [name for name, one in facts.items() if names.is_session(name) and one.distinct()[1:]]
+    if found:
+        reading.note(
+            f"The neurons differ in {listed(found)}, but are read as if recorded together. If "
+            "they were not, " + Advice("sessions", True)
+        )
+    return found
+
+
+def _within_own_sessions(
+    spikes: Aligned,
+    rows: Rows,
+    neurons: Groups,
+    naming: Sequence[Sequence[str]],
+    reading: Reading,
+) -> Aligned:
+    """Return the spikes with each neuron marked as unrecorded in other sessions' trials.
+
+    It would otherwise seem silent in them. `naming` holds the columns of the session, of the
+    stimulus and of the trial.
+    """
+    session, stimulus, trial = ([rows.columns[name] for name in own] for own in naming)
+    sessions, trials = Groups.by(session, len(rows)), Groups.by(stimulus + trial, len(rows))
+    place = {
+        key: n for n, key in enumerate(zip(spikes.trial_stimuli, spikes.labels(), strict=True))
+    }
+    keys = zip(trials.labels(stimulus), trials.labels(trial), strict=True)
+    counts = np.zeros((len(sessions), len(place) + 1), dtype=np.int64)  # the last were left out
+    places = np.array([place.get(key, -1) for key in keys])
+    np.add.at(counts, (sessions.codes, places[trials.codes]), 1)
+    owners = sessions.codes[neurons.first_rows]
+    missed = unrecorded(counts[:, :-1], spikes.trial_stimuli, reading, neurons=np.bincount(owners))
+    if not (missed := missed[owners]).any():
+        return spikes
+    first, last = spikes.spans or (-np.inf, np.inf)
+    return replace(spikes, spans=(np.where(missed, np.inf, first), np.where(missed, -np.inf, last)))

@@ -1,4 +1,4 @@
-"""A train that a file does not mention: was the neuron silent, or not recorded?"""
+"""Decide whether a neuron was silent or not recorded in a trial for which a file has no train."""
 
 from collections.abc import Sequence
 
@@ -24,11 +24,12 @@ def unrecorded(
     only_ends: bool = False,
     neurons: IntArray | int = 1,
 ) -> BoolArray:
-    """(neurons, trials) the absent trains that cannot be silence, given how the neuron fires.
+    """Return a (neurons, trials) mask of the absent trains that were not recorded, from the counts.
 
-    Those are the runs at either end of a stimulus's trials that are longer than chance makes them.
-    `only_ends` looks only for the padding that fills short stimuli up to the longest. A row
-    may be the sum of so many `neurons`.
+    Those are the runs at either end of a stimulus's trials that are too long for chance silence,
+    and all absent trains of a neuron that otherwise always fires a lot. The option `missing_trials`
+    overrules this. `only_ends` looks only for the padding that fills short stimuli up to the
+    longest. If a row of `counts` is the sum of several neurons, `neurons` says of how many.
     """
     absent = counts == 0 if absent is None else absent
     found = np.zeros(counts.shape, dtype=bool)
@@ -64,7 +65,10 @@ def unrecorded(
 def unrecorded_together(
     counts: np.ndarray, stimuli: Sequence[str], reading: Reading, absent: BoolArray
 ) -> BoolArray:
-    """A file lacks a trial only if all its neurons were silent, so they are judged as one."""
+    """Return the mask of `unrecorded`, judging neurons that lack the same trials as one.
+
+    A file lacks a recorded trial only if all its neurons were silent, so their counts are summed.
+    """
     patterns, owners, neurons = np.unique(absent, axis=0, return_inverse=True, return_counts=True)
     summed = np.zeros(patterns.shape, dtype=np.int64)
     np.add.at(summed, owners.ravel(), counts)
@@ -72,6 +76,7 @@ def unrecorded_together(
 
 
 def not_one_session(subject: str) -> InputError:
+    """Return the error for neurons whose orders of stimuli show that they were recorded apart."""
     return InputError(
         f"{subject} saw the stimuli in different orders, so they were not recorded together. "
         "If they are files of separate sessions, " + Advice("sessions", True)
@@ -79,7 +84,10 @@ def not_one_session(subject: str) -> InputError:
 
 
 def _chance_of_silence(counts: np.ndarray, repetitions: Sequence[np.ndarray]) -> float:
-    """Rather too high than too low: that between the spikes of its quietest stimulus."""
+    """Return a neuron's chance of a trial without spikes, estimated rather too high than too low.
+
+    It is at least the share of empty trials between the spikes of the neuron's quietest stimulus.
+    """
     inner = [np.trim_zeros(counts[trials]) for trials in repetitions]
     gaps = max((np.mean(part == 0) for part in inner if len(part) > 3), default=0.0)
     singles = np.mean(counts[counts > 0] == 1)

@@ -1,4 +1,4 @@
-"""Several files as one recording: a file a neuron, a stimulus or a trial, or parts of one table."""
+"""Combine files into one recording: each holds a neuron, a stimulus, a trial or part of a table."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -27,7 +27,10 @@ Part = TypeVar("Part")
 def each_combined(
     files: Mapping[str, Part], read: Callable[[Part], Source], reading: Reading
 ) -> Source:
-    """`files` go by their names, which stand in for what their contents leave out."""
+    """Read each file with `read`, and return them all as one source.
+
+    The keys of `files` are their names, which supply the labels that their contents leave out.
+    """
     parts = {}
     by_name = len(files) > 1 and reading.options.stimulus in FROM_NAMES
     with reading.asking(**{"stimulus": None} if by_name else {}):
@@ -70,6 +73,7 @@ def _as_trial(part: Continuous) -> Aligned:
 
 
 def _side_by_side(parts: dict[str, Continuous], reading: Reading) -> Continuous:
+    """Return the neurons of several continuous files as one recording on a shared clock."""
     labels = [label for part in parts.values() for label in part.neurons]
     if len(set(labels)) < len(labels):
         labels = [
@@ -110,8 +114,11 @@ def _contents(table: Events) -> dict[str, list[str]]:
 
 
 def _stretches(parts: Sequence[Continuous]) -> FloatArray:
-    """(files, 2) when each ran: always, unless it lacks far more of the others' time than it could
-    have been silent for."""
+    """Return the start and stop of each file's recording, as (files, 2).
+
+    They are infinite, unless a file begins later or ends earlier than the others by far more than
+    it could have been silent for.
+    """
     spans = np.tile([-np.inf, np.inf], (len(parts), 1))
     extents = [part.extent() for part in parts]
     known = [extent for extent in extents if extent]
@@ -127,6 +134,7 @@ def _stretches(parts: Sequence[Continuous]) -> FloatArray:
 
 
 def _merged(parts: list[Aligned], reading: Reading) -> Aligned:
+    """Return the cut trials of several files as one source, matched by their labels."""
     _check_one_session(parts := _spelled_alike(parts, reading))
     neurons: dict[str, int] = {}
     trials: dict[tuple[str, str], int] = {}
@@ -203,7 +211,7 @@ def _spelled_alike(parts: list[Aligned], reading: Reading) -> list[Aligned]:
 
 
 def _check_one_session(parts: list[Aligned]) -> None:
-    """Files of different neurons that number their trials right through must agree on them."""
+    """Refuse files that number their trials across all stimuli, but disagree on their stimuli."""
     numbered = [dict(zip(part.labels(), part.trial_stimuli, strict=True)) for part in parts]
     if any(len(own) < len(part.trial_stimuli) for own, part in zip(numbered, parts, strict=True)):
         return

@@ -1,4 +1,4 @@
-"""The `where` option: conditions on trials, rows or neurons."""
+"""Apply the `where` option, which sets conditions on trials, rows or neurons."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -18,6 +18,7 @@ _MOST_OFFERED = 30
 
 
 def conditions(reading: Reading) -> list[Condition]:
+    """Return the conditions in the `where` option, parsed."""
     return [parse_condition(text) for text in reading.options.where]
 
 
@@ -67,6 +68,7 @@ def without_group(
 
 
 def check_all_applied(reading: Reading) -> None:
+    """Refuse a condition on a column that none of the files turned out to have."""
     for condition in conditions(reading):
         if condition.column not in reading.filtered:
             known = list(reading.filters)

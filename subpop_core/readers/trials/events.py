@@ -1,4 +1,4 @@
-"""From an events table to trials: filter its rows, and find each one's onset and stimulus."""
+"""Make trials from an events table: filter its rows, and find their onsets, unit and stimuli."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,7 +19,6 @@ from ..reading import NONE, Choice, Reading
 from ..sources import Continuous, Events, Trials
 from ..spelling import spelled_once
 from .conditions import satisfying
-from .event_units import named_unit, onset_unit
 from .table import in_order_of, table_of, with_events
 
 _ROW = "row"
@@ -27,6 +26,7 @@ _LONG_TRIAL = 60.0  # seconds
 
 
 def has_onsets(events: Events) -> bool:
+    """Return whether the table has a column of times that could be the trials' onsets."""
     return any(map(names.is_timing, _numeric(events))) or _default_onset(events) is not None
 
 
@@ -48,11 +48,11 @@ def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
         reading.note(
             f"The column {picked[0]} of {events.name} was taken for the onsets.", of_question=True
         )
-    unit = onset_unit(events, picked[0], spikes, reading)
+    unit = _onset_unit(events, picked[0], spikes, reading)
 
     def seconds(name: str) -> FloatArray:
         return events.columns[name].numbers() / PER_SECOND.get(
-            named_unit(events, name, reading), unit
+            _named_unit(events, name, reading), unit
         )
 
     onsets = np.sum([seconds(name) for name in picked], axis=0)
@@ -87,7 +87,7 @@ def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
     if stops is not None and (stops > onsets)[rows].all():
         room = stops - onsets
     quiet = reading.fork(reading.options)
-    units = {name: PER_SECOND.get(named_unit(events, name, quiet), unit) for name in numeric}
+    units = {name: PER_SECOND.get(_named_unit(events, name, quiet), unit) for name in numeric}
     table = replace(
         in_order_of(table, starts),
         per_second={name: per_second for name, per_second in units.items() if per_second != 1},
@@ -151,6 +151,7 @@ def labelled(
 
 
 def wanted_rows(events: Events, reading: Reading) -> BoolArray:
+    """Return a mask of the events that pass the filters, which may also test the row number."""
     columns = {_ROW: Column.of(np.arange(1, len(events) + 1)), **events.columns}
     wanted = satisfying(columns, len(events), "trial", reading)
     reading.filters[_ROW] = []
@@ -158,13 +159,13 @@ def wanted_rows(events: Events, reading: Reading) -> BoolArray:
 
 
 def follow_each_other(first: FloatArray, last: FloatArray) -> bool:
-    """Whether stretches with these first and last spikes lie one after another on a clock."""
+    """Return whether stretches lie one after another on a clock, by their first and last spikes."""
     order = np.argsort(first)[: np.count_nonzero(np.isfinite(first))]
     return len(order) > 1 and bool(np.mean(first[order][1:] > last[order][:-1]) > 0.9)
 
 
 def _note_later_onsets(events: Events, numeric: list[str], start: str, reading: Reading) -> None:
-    """A trial usually starts well before its stimulus does."""
+    """Note columns that may hold a later onset, as a trial usually starts before its stimulus."""
     starts = events.columns[start].numbers()
     later = [
         name
@@ -183,7 +184,10 @@ def _note_later_onsets(events: Events, numeric: list[str], start: str, reading: 
 def _check_decodable(
     events: Events, among: list[str], default: str | None, reading: Reading
 ) -> None:
-    """No other column takes the place of one that could not be decoded, unless it is asked for."""
+    """Refuse a table whose stimulus may be in a column that could not be decoded.
+
+    No other column takes the place of that one, unless the user asks for it.
+    """
     opaque = [name.partition(" (")[0] for name in events.undecodable]
     if given := reading.options.stimulus:
         wanted = [name for name in opaque if name.casefold() in given.casefold().split("+")]
@@ -207,7 +211,10 @@ def _written(column: Column) -> list[str]:
 
 
 def _numeric(events: Events) -> list[str]:
-    """A timing column counts even if it is empty or has a stray word, for a refusal to say so."""
+    """Return the names of the columns of numbers.
+
+    A timing column counts even if it is empty or has a stray word, so that a refusal can say so.
+    """
     return [
         name
         for name, column in events.columns.items()
@@ -268,3 +275,60 @@ def _until_next(onsets: FloatArray) -> FloatArray:
     distinct = np.append(np.unique(onsets[np.isfinite(onsets)]), np.inf)
     following = np.searchsorted(distinct, np.nan_to_num(onsets), side="right")
     return distinct[np.minimum(following, len(distinct) - 1)] - onsets
+
+
+def _named_unit(events: Events, name: str, reading: Reading) -> str:
+    """Return the unit of time that a column's name states, or "" if there is none to believe.
+
+    The option `event_unit` overrules a name. Where the format fixes seconds, only "ms" is believed.
+    """
+    unit = names.unit_in(name)
+    if not unit or reading.options.event_unit or (events.clock == "seconds" and unit != "ms"):
+        return ""
+    if unit not in ("s", "other"):
+        reading.note(
+            f"The column {name} of {events.name} was read as {unit}, by its name. If it is in "
+            "seconds, " + Advice("event_unit", "s")
+        )
+    return unit
+
+
+def _onset_unit(events: Events, onset: str, spikes: Continuous, reading: Reading) -> float:
+    """Return how many of the onsets' units make a second.
+
+    Unless the unit is stated, it is the first likely one that puts the onsets within the recording.
+    """
+    options = reading.options
+    unit = options.event_unit or _named_unit(events, onset, reading)
+    onsets, extent = events.columns[onset].numbers(), spikes.extent()
+    if not unit and events.clock == "seconds":
+        return 1.0
+    misfit = spikes.per_second != 1 and extent and not _fit(onsets / spikes.per_second, extent)
+    if not unit and events.clock == "spikes" and not misfit:
+        return spikes.per_second
+    if unit == "other":
+        raise InputError(f"Convert the column {onset} of {events.name} to s, ms or us.", "align")
+    reading.offer("event_unit", unit or None)
+    if unit == "samples":
+        is_rate = spikes.per_second not in PER_SECOND.values()
+        return spikes.per_second if is_rate else reading.per_second(unit, events.name)
+    if unit:
+        return PER_SECOND[unit]
+    first = PER_SECOND[options.time_unit or "s"]
+    if options.time_unit and "time_unit" not in reading.choices:
+        reading.offer("time_unit")
+        return first
+    candidates = list(dict.fromkeys([first, 1.0, spikes.per_second]))
+    fitting = [one for one in candidates if extent and _fit(onsets / one, extent)]
+    per_second = next(iter(fitting), spikes.per_second if options.time_unit else first)
+    name = next((name for name, value in PER_SECOND.items() if value == per_second), "samples")
+    reading.offer("event_unit", name)
+    if len(candidates) > 1:
+        reading.note(f"The onsets in {events.name} state no unit, and were read as {name}.")
+    return per_second
+
+
+def _fit(onsets: FloatArray, extent: tuple[float, float]) -> bool:
+    """Return whether most onsets fall within the recording, and not all in its first instant."""
+    inside = onsets <= extent[1] * 1.05
+    return inside.mean() > 0.6 and (onsets[inside].max() > extent[1] / 500 or not onsets.any())

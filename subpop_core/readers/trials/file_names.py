@@ -1,4 +1,4 @@
-"""What the names of several files say of their neurons, stimuli and trials."""
+"""Take the labels of neurons, stimuli and trials from the names of several files."""
 
 import re
 from collections.abc import Sequence
@@ -21,17 +21,21 @@ Told = dict[str, list[str]]  # for each role, one label a file
 
 
 def stems(files: Sequence[str]) -> list[str]:
-    """Without folder and suffix, as far as that keeps them apart."""
+    """Return the files' names without folder and suffix, as far as they then stay distinct."""
     options = (*reversed(_parts(files)), _shortened(_plain(files)), files)
     return list(next(one for one in options if len(set(one)) == len(files) and all(one)))
 
 
 def are_trials(files: Sequence[str]) -> bool:
+    """Return whether every file's name has a trial number, as in trial3 or sweep_12."""
     return all(re.search(_PATTERNS["trial"], base) for base in _parts(files)[1])
 
 
 def named_by_files(parts: dict[str, Aligned], reading: Reading) -> list[Aligned]:
-    """A name such as unit3 is a neuron. Otherwise a file is a stimulus, and a folder a neuron."""
+    """Return each file's spikes with the labels that they lack taken from the file's name.
+
+    A name such as unit3 is a neuron. Otherwise a file is a stimulus, and a folder a neuron.
+    """
     files, asked = list(parts), reading.options.stimulus
     lacking = set.intersection(*(set(part.unnamed) for part in parts.values()))
     lacking -= {"stimulus"} if reading.events is not None else set()
@@ -86,7 +90,10 @@ def _in_areas(parts: list[Aligned], areas: list[str], reading: Reading) -> list[
 
 
 def _by_patterns(files: Sequence[str], lacking: set[str]) -> Told:
-    """Numbered trials and neurons; and what then is left of the names, for a role still open."""
+    """Return each file's label for the lacking roles, from names such as unit3_trial2.
+
+    What is left of the names, without the numbered trial and neuron, labels a role still open.
+    """
     rest, told = _plain(files), {}
     for role, pattern in _PATTERNS.items():
         labels = [found[1] for name in rest if (found := re.search(pattern, name))]
@@ -129,12 +136,12 @@ def _plain(files: Sequence[str]) -> list[str]:
 
 
 def _parts(files: Sequence[str]) -> tuple[list[str], list[str]]:
-    """The folders, and the names within them."""
+    """Return the files' folders, and their names without folder or suffix."""
     parts = [name.rpartition("/") for name in _plain(files)]
     return _shortened([part[0] for part in parts]), [part[2] for part in parts]
 
 
 def _shortened(paths: Sequence[str]) -> list[str]:
-    """Without the folders that all share."""
+    """Return the paths without the leading folders that they all share."""
     shared = commonpath([path.rpartition("/")[0].lstrip("/") for path in paths])
     return [path.removeprefix(f"{shared}/") for path in paths]

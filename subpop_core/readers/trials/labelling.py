@@ -96,6 +96,7 @@ def note_alignment(
 
 
 def note_inner_onset(source: str, onset: str, reading: Reading) -> None:
+    """Note that a column of onsets lies within the cut trials, and how to align to it."""
     reading.note(
         f"Times are as in {source}, though {onset} lies within the trials. To measure from it, "
         + Advice("align", onset),
@@ -146,7 +147,10 @@ def _were_recorded(
     events: Events,
     reading: Reading,
 ) -> BoolArray:
-    """A row without a trial among the spikes was filtered out, silent, or never recorded."""
+    """Return a mask of the events to keep: those that were recorded and not filtered out.
+
+    A row without a trial among the spikes was filtered out, silent, or never recorded.
+    """
     filtered = np.isin(labels, spikes.filtered_trials)
     absent = ~np.isin(np.arange(len(labels)), order) & ~filtered
     if not absent.any():

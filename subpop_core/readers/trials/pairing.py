@@ -1,12 +1,13 @@
-"""Pair the spikes with what tells their trials: a table, trigger channels or an events file."""
+"""Find the events that give spikes their trials: a table, trigger channels or lists of onsets."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...base.advice import Advice
+from ...base.arrays import FloatArray
 from ...base.errors import InputError
 from ...base.wording import counted, listed
 from ...recording.columns import Column, matching
@@ -17,7 +18,7 @@ from .events import has_onsets, trials_of, wanted_rows
 
 
 def with_trials(spikes: Continuous, reading: Reading) -> tuple[Continuous, Trials]:
-    """The neurons, without any trigger channel, and their trials."""
+    """Return the neurons of a continuous recording, without any trigger channel, and its trials."""
     channels = _channels(spikes)
     triggers = _chosen_triggers(channels, spikes, reading)
     if triggers:
@@ -49,10 +50,51 @@ def with_trials(spikes: Continuous, reading: Reading) -> tuple[Continuous, Trial
     return spikes.keeping(is_neuron), trials
 
 
+def by_stimulus(columns: Mapping[str, Column], name: str, reading: Reading) -> Events | None:
+    """Return an events table from columns that each list the onsets of one stimulus, or None.
+
+    All columns must hold numbers, and be named like conditions, such as left and right.
+    """
+    if not (
+        names.are_conditions(columns) and all(column.is_numeric() for column in columns.values())
+    ):
+        return None
+    return stacked({n: column.numbers() for n, column in columns.items()}, name, "unknown", reading)
+
+
+def stacked(
+    lists: Mapping[str, FloatArray], name: str, clock: str, reading: Reading
+) -> Events | None:
+    """Return an events table with one row a trial, from a list of onsets for each stimulus.
+
+    The result is None if the user named an onset or a stimulus column, if the lists are not of
+    distinct times in order, or if they look like successive steps of the same trials.
+    """
+    options = reading.options
+    times = [one[np.isfinite(one)] for one in lists.values()]
+    if options.align or options.stimulus or min(map(len, times)) < 2:
+        return None
+    onsets, order = np.unique(np.concatenate(times), return_index=True)
+    if len(onsets) < sum(map(len, times)) or any((np.diff(one) < 0).any() for one in times):
+        return None
+    if len(set(map(len, times))) == 1:  # a target and a go cue are two steps of each trial
+        first, last = np.min(times, axis=0), np.max(times, axis=0)
+        if np.mean(last - first) < 0.75 * np.mean(first[1:] - last[:-1]):
+            return None
+    stimuli = Column(np.repeat(np.arange(len(times)), list(map(len, times)))[order], list(lists))
+    reading.note(f"In {name}, {listed(lists)} were each taken for the onsets of one stimulus.")
+    units = {names.unit_in(label) for label in lists}
+    onset = f"onset_{units.pop()}" if len(units) == 1 and None not in units else "onset"
+    return Events(name, {onset: Column.of(onsets), "stimulus": stimuli}, clock)
+
+
 def _at_channel(
     events: Events, name: str, among: Iterable[str], spikes: Continuous, reading: Reading
 ) -> Trials:
-    """Here `align` has named a whole table, and so does not name a column in it."""
+    """Return the trials at the events of one channel or table, which `align` has named.
+
+    `align` therefore does not name a column of that table, as it otherwise would.
+    """
     try:
         with reading.asking(align=None, event_unit=None):
             trials = trials_of(events, spikes, reading)
@@ -64,13 +106,19 @@ def _at_channel(
 
 
 def _waveforms(channels: Sequence[str]) -> list[str]:
-    """NeuroExplorer keeps sig001a_wf and sig001a_template beside the neuron sig001a."""
+    """Return the channels that hold a neuron's waveforms and not its spikes.
+
+    NeuroExplorer keeps sig001a_wf and sig001a_template beside the neuron sig001a.
+    """
     parts = (re.fullmatch(r"(.+)_(wf|template)(_ts)?", name) for name in channels)
     return [one[0] for one in parts if one and (one[1] in channels or one[2] == "template")]
 
 
 def _odd_ones(spikes: Continuous) -> list[str]:
-    """Beside numbered channels: a depth for each, a window, the edges of bins, or licks."""
+    """Return the unnumbered channels that, beside numbered ones, do not seem to hold spikes.
+
+    They may hold a depth for each channel, a window, the edges of bins, or licks.
+    """
     trains = dict(zip(spikes.neurons, spikes.trains, strict=True))
     plain = {name: train for name, train in trains.items() if not re.search(r"\d", name)}
     numbered = len(trains) - len(plain)
@@ -90,7 +138,7 @@ def _likely_triggers(spikes: Continuous) -> list[str]:
 
 
 def _channels(spikes: Continuous) -> dict[str, np.ndarray]:
-    """What could be a trigger, the likely ones first."""
+    """Return the times of each channel that could be a trigger, the likely ones first."""
     if not spikes.are_channels:
         return {}
     trains = dict(zip(spikes.neurons, spikes.trains, strict=True))
@@ -145,7 +193,10 @@ def _is_rival(onsets: np.ndarray, events: Events) -> bool:
 def _trigger_events(
     triggers: Sequence[str], channels: dict[str, np.ndarray], spikes: Continuous, reading: Reading
 ) -> Events:
-    """A table of the triggers, named by their channels or, row by row, by the events file."""
+    """Return an events table with a row for each time in the trigger channels.
+
+    The stimulus is the channel's name, or comes from the events file, row by row, if there is one.
+    """
     reading.choices["align"] = Choice("+".join(triggers), tuple(channels))
     times = np.concatenate([channels[name] for name in triggers])
     order = np.argsort(times, kind="stable")
@@ -171,7 +222,10 @@ def _trigger_events(
 
 
 def _markers(markers: Events, wanted: np.ndarray) -> str:
-    """Their number, and what it would be without a first marker that never comes again."""
+    """Return a phrase that says how many markers a table has, for a message.
+
+    If the first marker never comes again, the phrase also gives the number without it.
+    """
     hint = ""
     for name in names.best_for("stimulus", markers.columns):
         texts = markers.columns[name].take(wanted).texts()

@@ -8,7 +8,8 @@ from ...base.wording import counted, named_neurons
 
 # Each check's chance of a false alarm in a whole stationary recording.
 _FALSE_ALARMS = 0.005
-# The variance of `steadied` counts if they are Poisson. No check trusts a neuron to vary less.
+# The variance of Poisson counts once they are variance-stabilised by `anscombe`. No check trusts a
+# neuron to vary less.
 POISSON_VARIANCE = 0.25
 
 ALL_CLEAR = "No gap, outlying trial, duplicated unit or unstable neuron was found."

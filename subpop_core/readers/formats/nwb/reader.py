@@ -1,4 +1,4 @@
-"""The units of an NWB file, when they were observed, and whatever could list its trials."""
+"""Read the units of an NWB file, when they were observed, and the tables that may list trials."""
 
 import re
 from collections.abc import Sequence
@@ -115,7 +115,7 @@ def _continuous(units: h5py.Group, source: str, reading: Reading) -> Continuous:
 
 
 def _event_tables(root: h5py.File, source: str) -> dict[str, Events]:
-    """Interval and events tables, wherever they lie; by their names, else by their paths."""
+    """Return the file's interval and events tables by name, or by path where a name repeats."""
     tables = {}
     for place, group in (one for top in _TABLE_PLACES for one in groups_under(root, top)):
         name = place.rpartition("/")[2]
@@ -141,7 +141,10 @@ def _event_tables(root: h5py.File, source: str) -> dict[str, Events]:
 def _invalid_times(
     root: h5py.File, sites: Sites, observed: Sequence[FloatArray] | None, source: str
 ) -> tuple[FloatArray | None, Sequence[FloatArray] | None]:
-    """Those that concern every unit; and when each unit was observed, less those of its probe."""
+    """Return the invalid intervals that concern every unit, and when each unit was observed.
+
+    An invalid interval that is tagged with a probe is taken out of only that probe's units' times.
+    """
     if (table := root.get(_INVALID)) is None:
         return None, observed
     times = np.column_stack([loaded(table, edge, source) for edge in ("start_time", "stop_time")])
@@ -156,7 +159,7 @@ def _invalid_times(
 
 
 def _less(intervals: FloatArray, gaps: FloatArray) -> FloatArray:
-    """No interval at all stands for all the time."""
+    """Return the intervals with the gaps cut out. An empty `intervals` stands for all the time."""
     pieces = intervals.tolist() or [[-np.inf, np.inf]]
     for begins, ends in gaps.tolist():
         halves = (([a, min(b, begins)], [max(a, ends), b]) for a, b in pieces)

@@ -18,7 +18,7 @@ from ...shapes.bins import is_binned
 from ...shapes.roles import Guess
 from ...sources import Continuous, Events, Source
 from ...spelling import without_thousands_marks
-from ...trials.onset_lists import by_stimulus
+from ...trials.pairing import by_stimulus
 from .dialect import bin_edges, labels_after_bins, without_trailing_blanks
 from .lines import leading_labels, read_labelled_lines, read_lines
 from .loading import is_list, load_rows

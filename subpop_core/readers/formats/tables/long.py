@@ -1,4 +1,4 @@
-"""A table with one row a spike."""
+"""Read a long table, which has one row a spike."""
 
 import re
 from dataclasses import replace
@@ -23,6 +23,7 @@ _MOST_SPARE_COLUMNS = 12
 
 
 def read_long(table: Table, guess: Guess, reading: Reading) -> Source:
+    """Return the spikes of a long table. `guess` suggests columns that the user did not name."""
     time = reading.choose(
         "time_column",
         table.names,
@@ -48,7 +49,10 @@ def read_long(table: Table, guess: Guess, reading: Reading) -> Source:
 
 
 def _is_a_grid(rows: Rows, table: Table, time: str) -> bool:
-    """Whether the same times recur evenly, beside a column of numbers that is no label."""
+    """Return whether the rows may be time bins and not spikes.
+
+    They may if the same times recur about equally often, beside a column that is no known label.
+    """
     if all(names.roles_in([name]) - {"time"} for name in table.data_names if name != time):
         return False
     recurrences = np.unique(rows.times[:200_000], return_counts=True)[1]
@@ -56,7 +60,10 @@ def _is_a_grid(rows: Rows, table: Table, time: str) -> bool:
 
 
 def _of_bins(rows: Rows, table: Table, time: str, reading: Reading) -> Rows:
-    """A row a bin has its count in another column. Rates there would not be spikes."""
+    """Return one row a spike if a column holds each bin's count, or else the rows as they are.
+
+    Rates in that column would not be spikes, so the reading is then marked as a guess.
+    """
     for name, column in rows.columns.items():
         counts = column.numbers()
         named = re.search("count|spike|spk|fire|value|^n$", name.lower())
@@ -70,7 +77,7 @@ def _of_bins(rows: Rows, table: Table, time: str, reading: Reading) -> Rows:
 
 
 def _label_columns(table: Table, time: str, guess: Guess, reading: Reading) -> list[str]:
-    """The columns worth loading: those named by anyone, and a few that may hold labels."""
+    """Return the columns worth loading: those chosen or recognised, and a few possible labels."""
     options = reading.options
     spoken = [options.neuron_column, options.stimulus, options.trial_column, options.align]
     spoken += [*guess.neuron, *guess.stimulus, *guess.trial]
@@ -84,7 +91,7 @@ def _label_columns(table: Table, time: str, guess: Guess, reading: Reading) -> l
 
 
 def _short(column: Column) -> Column:
-    """numpy.savetxt spells the label 1 as 1.000000000000000000e+00."""
+    """Return the column with 1 for 1.000000000000000000e+00, as numpy.savetxt spells a label."""
     if not all(re.fullmatch(r"-?\d\.\d{6,}e[-+]\d+", label) for label in column.distinct()):
         return column
     short = Column.of(float(label) if label else None for label in column.labels)
@@ -92,7 +99,7 @@ def _short(column: Column) -> Column:
 
 
 def _unit_column(rows: Rows) -> str | None:
-    """Take out a column such as `unit` if it says "ms" on every row."""
+    """Remove a column such as `unit` that says "ms" on every row, and return its unit, or None."""
     for name, column in rows.columns.items():
         values = column.distinct()
         if "unit" in name.lower() and len(values) == 1 and names.is_unit(values[0]):

@@ -1,4 +1,4 @@
-"""A sheet or a text file as columns of text, which polars reads on demand."""
+"""Open a sheet or a text file as columns of text, which polars reads on demand."""
 
 import csv
 import re
@@ -35,7 +35,7 @@ csv.field_size_limit(2**30)  # a cell may hold a whole train
 
 @dataclass(frozen=True)
 class Table:
-    """A UTF-8 file, with what its first lines tell. `name` is for messages."""
+    """A table is a UTF-8 file, with the layout of its first lines. `name` is for messages."""
 
     name: str
     path: Path
@@ -49,7 +49,7 @@ class Table:
 
     @cached_property
     def sample(self) -> list[Row]:
-        """The first rows of data."""
+        """Return the first rows of data, without blank rows, comments or repeated headers."""
         rows = self.top[self.heading.start :]
         return [
             row for row in rows if any(row) and not is_comment(row) and row != self.heading.names
@@ -57,7 +57,7 @@ class Table:
 
     @cached_property
     def names(self) -> list[str]:
-        """One distinct name a column; a column without one goes by its number."""
+        """Return a distinct name for each column. A column without one goes by its number."""
         given = self.heading.names
         widths = {len(without_trailing_blanks(row)) for row in self.sample}
         if not given:
@@ -72,13 +72,13 @@ class Table:
 
     @cached_property
     def data_names(self) -> list[str]:
-        """The names, without that of a first column which only numbers the rows."""
+        """Return the columns' names, without that of a first column which only numbers the rows."""
         given = self.heading.names
         unnamed = bool(given) and (len(self.names) > len(given) or _INDEX_NAME.fullmatch(given[0]))
         return self.names[1:] if unnamed and self._starts_with_row_names() else self.names
 
     def cells(self, name: str) -> list[str]:
-        """The sample's filled cells in one column."""
+        """Return the filled cells of one column, from the first rows of data."""
         index = self._positions[name]
         cells = (row[index] for row in self.sample if index < len(row))
         return [cell for cell in cells if not is_missing(cell)]
@@ -90,6 +90,7 @@ class Table:
         return any(map(is_fraction, self.cells(name)))
 
     def could_be_labels(self, name: str) -> bool:
+        """Return whether a column's first cells repeat, or are few and without fractions."""
         cells = self.cells(name)
         repeats = len(set(cells)) <= len(cells) / 2
         return repeats or (len(cells) < 50 and not self.has_fractions(name))
@@ -98,7 +99,7 @@ class Table:
         return not any(map(any, self.top)) and len(self.top) < _SAMPLE_LINES
 
     def is_prose(self) -> bool:
-        """Whether this is a README or a log rather than data."""
+        """Return whether the file is a README or a log rather than data."""
         if roles_in(self.heading.names) & {"time", "onset", "stimulus"} or self.is_empty():
             return False
         cells = [cell for row in self.sample[:50] for cell in row[:50] if not is_missing(cell)]
@@ -109,7 +110,7 @@ class Table:
         return (" ".join(row) for row in self.top if is_comment(row))
 
     def rows_commented_out(self) -> int:
-        """How many comments below the heading have the shape of a row of data."""
+        """Return how many comments below the heading have the shape of a row of data."""
         with self.path.open("rb") as stream, mmap(stream.fileno(), 0, access=ACCESS_READ) as text:
             lines = re.findall(rb"\n# ([^\n]*)", text)
         rows = [without_trailing_blanks(split(line.decode(), self.separator)) for line in lines]
@@ -117,7 +118,10 @@ class Table:
         return sum(len(row) == len(self.names) and any(map(is_number, row)) for row in rows[above:])
 
     def rows(self) -> Iterator[tuple[int, Row]]:
-        """Every row below the heading with its line number, blank ones too."""
+        """Yield the line number and cells of each row below the heading, unless it is a comment.
+
+        Blank rows are included.
+        """
         with self.path.open(encoding="utf-8", newline="\n") as stream:
             start = self.heading.start
             for line_number, line in enumerate(islice(stream, start, None), start + 1):
@@ -129,18 +133,23 @@ class Table:
         return {name: index for index, name in enumerate(self.names)}
 
     def _starts_with_row_names(self) -> bool:
-        """R and pandas write such a column, and R leaves it out of the header."""
+        """Return whether the first column holds distinct whole numbers, as an index of rows does.
+
+        R and pandas write such a column, and R leaves it out of the header.
+        """
         first = [row[0] for row in self.sample]
         return len(set(first)) == len(first) and all(cell.isdecimal() for cell in first)
 
 
 def tables(file: File, reading: Reading) -> dict[str, Table]:
+    """Return the one table of a text file, by the file's name."""
     return {file.name: open_utf8(as_utf8(file, reading), file.name)}
 
 
 def open_utf8(
     path: Path, name: str, separator: str | None = None, has_header: bool = False
 ) -> Table:
+    """Return the table in a UTF-8 file, finding its separator and heading from its first lines."""
     lines: list[str] = []
     characters = 0
     with path.open(encoding="utf-8", newline="\n") as stream:

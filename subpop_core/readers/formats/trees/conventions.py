@@ -3,7 +3,6 @@
 Each function in `CONVENTIONS` returns the spikes, or None if the tree is not its toolbox's.
 """
 
-from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -18,6 +17,7 @@ from ...shapes.clusters import by_cluster, one_segment
 from ...sources import Aligned, Continuous, Events, Source
 from ...trials.conditions import without_group
 from ...trials.labelling import with_stimuli
+from ..objects import with_time_support
 from .nodes import as_objects, is_cell, is_numbers, is_single, is_vector, single
 
 Tree = dict[str, Any]
@@ -96,9 +96,7 @@ def _pynapple(tree: Tree, name: str, reading: Reading) -> Continuous | None:
         return None
     spikes = by_cluster(name, reading.seconds(tree["t"]), tree["index"], 1.0, tree.get("keys"))
     support = np.column_stack([np.ravel(tree.get(edge, ())) for edge in ("start", "end")])
-    # Unless it is given, pynapple takes the first and last spike for the time support.
-    implied = len(support) == 1 and np.allclose(support[0], spikes.extent() or (0, 0))
-    return spikes if implied else replace(spikes, observed=[support] * len(spikes.neurons))
+    return with_time_support(spikes, support)
 
 
 def check_not_a_table(cell: Any, source: str, reading: Reading) -> None:

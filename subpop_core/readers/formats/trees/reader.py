@@ -23,7 +23,7 @@ from ...sources import Continuous, Events, Source
 from ...trials.combining import each_combined
 from ...trials.events import has_onsets
 from ...trials.file_names import are_trials
-from ...trials.onset_lists import by_stimulus, stacked
+from ...trials.pairing import by_stimulus, stacked
 from .candidates import Candidate, choose_spike_field
 from .conventions import (
     CONVENTIONS,
