@@ -35,6 +35,10 @@ _LONG_CASES: dict[str, list[Any]] = {
     "validate-motor": [_MOTOR, "auto", "validate"],
     "validate-reach": [["table", "reach_7.csv", 0.4], "auto", "validate"],
     "validate-amygdala": [["table", "cortical_amygdala.csv", 2], "auto", "validate"],
+    "mixed-motor": [["motor"], "mixed", "validate"],
+    "mixed-reach": [["table", "reach_7.csv", 0.4], "mixed", "validate"],
+    "mixed-amygdala": [["table", "cortical_amygdala.csv", 2], "mixed", "validate"],
+    "mixed-locust": [["table", "locust_odours.csv", 3], "mixed", "validate"],
 }
 
 
@@ -55,7 +59,7 @@ def main() -> None:
         rows = [
             row
             for name in args.cases
-            if cases[name][0][0] != "table" or "SUBPOP_TEST_DATA" in os.environ
+            if cases[name][0][0] not in ("table", "motor") or "SUBPOP_TEST_DATA" in os.environ
             for row in _rows(name, cases[name], args.release or folder, args.rounds)
         ]
     print_table(("Case", "Release", "This version", "Ratio", "Release's peak", "This peak"), rows)

@@ -46,7 +46,7 @@ def outcome(cell: Cell, seed: int) -> Outcome:
 
     def decoded(orders: np.ndarray, sizes: range | tuple[int, ...] = _SIZES) -> np.ndarray:
         sets = [order[:size] for order in orders for size in sizes]
-        right = templates.mismatches(features, sets, lambda m: m.argmin(axis=1) == truth)
+        right = templates.mismatches(features, sets, lambda m: m.argmin(axis=2) == truth)
         return right.mean(axis=1) - 1 / cell.stimuli
 
     ranking = np.array([[searched.neurons.index(neuron) for neuron in result.ranking]])

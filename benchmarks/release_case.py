@@ -16,6 +16,16 @@ def table(name: str, stop: float) -> subpop.Recording:
     return subpop.read(Path(os.environ["SUBPOP_TEST_DATA"], "tables", name), window=(0, stop))
 
 
+def motor() -> subpop.Recording:
+    return subpop.read(
+        Path(os.environ["SUBPOP_TEST_DATA"], "nwb", "motor_cortex_66.nwb"),
+        align="start_time+pole_in_time",
+        stimulus="type",
+        where=["is_good=1", "response=correct"],
+        window=(0, 2.5),
+    )
+
+
 def poisson(neurons: int, stimuli: int, repetitions: int) -> subpop.Recording:
     """About five spikes a trial, with rates that differ between neurons and stimuli."""
     rng, labels = np.random.default_rng(0), np.arange(stimuli * repetitions) % stimuli
@@ -34,6 +44,8 @@ def poisson(neurons: int, stimuli: int, repetitions: int) -> subpop.Recording:
 
 def search(recording: subpop.Recording, method: str) -> tuple[Any, list[float]]:
     """The result, and the numbers in it that must not change."""
+    if method == "mixed":  # its selection may be corrected between releases
+        return subpop.mixed_code(recording, threads=1), []
     if method in ("rank-sum", "permutation"):
         lines = subpop.labeled_line(recording, test=method, threads=1)
         return lines, [lines.performance, lines.p_values.mean(), lines.discrimination.sum()]
@@ -45,6 +57,8 @@ def main(source: str, method: str, validate: bool) -> dict[str, Any]:
     kind, *arguments = json.loads(source)
     if kind == "simulate":
         recording = subpop.simulate(arguments[0], 1, **arguments[1])
+    elif kind == "motor":
+        recording = motor()
     else:
         recording = table(*arguments) if kind == "table" else poisson(*arguments)
     _load_kernels(method, validate)
@@ -55,12 +69,15 @@ def main(source: str, method: str, validate: bool) -> dict[str, Any]:
         started = time.process_time()
         check: Any = subpop.validate(recording, result, threads=1)
         seconds.append(time.process_time() - started)
-        numbers += [check.p_value, check.accuracy, *check.cross_validation.selection_frequency]
+        for code in (check.codes.summed_population, check.codes.labeled_line):
+            numbers += [code.selected.value, *code.best_first, *code.random_mean]
+        if method != "mixed":
+            numbers += [check.p_value, check.accuracy, *check.cross_validation.selection_frequency]
     status = Path("/proc/self/status").read_text()
     return {
         "seconds": seconds,
         "megabytes": int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6,
-        "neurons": result.neurons,
+        "neurons": () if method == "mixed" else result.neurons,
         "numbers": [float(number) for number in numbers],
     }
 

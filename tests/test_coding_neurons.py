@@ -9,6 +9,7 @@ import subpop_core as subpop
 from subpop_core.execution.control import Control
 from subpop_core.inference.corrections import benjamini_hochberg
 from subpop_core.inference.design import Design
+from subpop_core.inference.grouping import grouped
 from subpop_core.neurons import bands
 from subpop_core.neurons.discrimination import Discrimination
 from subpop_core.neurons.randomising import run_test
@@ -36,7 +37,7 @@ def test_the_kernel_equals_histograms_at_each_scale():
     counts, labels = rng.poisson(1, (12, 64)).astype(float), rng.integers(0, 3, (1, 12))
     signs, scales = rng.choice([-1, 1], (4, 12)), rng.random((12, 7))
     rows = bands.coefficients(counts)
-    found = bands.agreement(np.float32(rows), np.float32(scales), labels, np.float32(signs))
+    found = bands.agreement(rows, scales, grouped(labels), np.float32(signs))
     for draw, band in np.ndindex(4, 7):
         halves = counts.reshape(12, 2**band, -1).sum(axis=2) * signs[draw, :, None]
         contrasts = halves[:, ::2] - halves[:, 1::2] if band else halves

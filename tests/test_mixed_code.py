@@ -20,6 +20,7 @@ from subpop_core.decoding.read_out import Templates
 from subpop_core.execution.control import Control
 from subpop_core.inference.design import Design
 from subpop_core.inference.folds import stratified_folds
+from subpop_core.inference.grouping import grouped
 from subpop_core.searches.checking import Question
 from subpop_core.searches.mixed import ranking, sentences
 from subpop_core.searches.mixed.check import Evidence, _between
@@ -228,10 +229,10 @@ def test_too_many_stimuli_are_refused_before_the_work(analyse):
 
 
 def test_the_shuffles_sums_of_squares_are_those_of_an_anova():
-    x = np.random.default_rng(0).normal(size=(7, 4)).astype("f")
+    x = np.random.default_rng(0).normal(size=(7, 64)).astype("f")
     labellings = np.array([[0, 0, 1, 1, 2, 2, 2], [2, 0, 0, 0, 1, 2, 1]])
     expected = [sum((k == s).sum() * x[k == s].mean(0) ** 2 for s in range(3)) for k in labellings]
-    assert _between(x, labellings, 3) == pytest.approx(np.array(expected), abs=1e-5)
+    assert _between(x, grouped(labellings)) == pytest.approx(np.array(expected), abs=1e-5)
 
 
 def test_no_choice_of_neurons_beats_the_best_that_the_p_value_allows_for():

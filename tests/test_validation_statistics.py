@@ -8,11 +8,12 @@ from scipy.stats import binom, binomtest
 
 import subpop_core as subpop
 from benchmarks import calibration
-from subpop_core.decoding import scoring
+from subpop_core.decoding import by_distance, scoring
 from subpop_core.distances.pooled import PooledDistances
 from subpop_core.execution.control import Control
 from subpop_core.inference.design import Design
 from subpop_core.inference.folds import stratified_folds
+from subpop_core.inference.grouping import grouped
 from subpop_core.inference.shuffles import shuffled_labels
 from subpop_core.searches.checking import Question
 from subpop_core.searches.lines.check import LinesCheck
@@ -249,3 +250,28 @@ def test_quick_calibration_study_on_a_shuffled_real_recording(papers_codes_only,
     outcomes = calibration.study(lambda s: calibration.shuffled(recording, s), "bottom-up", 40)
     for claim in ("permutation", "summed", "summed_on_halves", "some_code"):
         assert sum(getattr(outcome, claim) for outcome in outcomes) <= binom.ppf(0.99, 40, 0.05)
+
+
+def test_float32_changes_no_hit_of_pooled_sets(monkeypatch):
+    """The second neuron tells the stimuli apart by less than float32 can show."""
+    weak, rng = weak_code(), np.random.default_rng(0)
+    close = [np.array([0.3, 0.6 + 1e-8 * s]) + 1e-9 * rng.random(2) for s in weak.trial_stimuli]
+    trains = [[weak.train("1", t) for t in range(25)], close, [[]] * 25]
+    recording = subpop.Recording.from_trains(trains, weak.trial_stimuli, window=(0, 1))
+    asked = PooledDistances(recording), np.eye(3, dtype=bool), folds_of(recording), Control(1)
+    exact = by_distance.pooled_hits(*asked)
+    monkeypatch.setattr(by_distance, "LEAST_ROUGH_WORK", 0)
+    assert np.array_equal(by_distance.pooled_hits(*asked), exact)
+    monkeypatch.setattr(by_distance, "_ROUNDING", -1)
+    unguarded = by_distance.pooled_hits(*asked)
+    assert np.array_equal(unguarded[0], exact[0]) and not np.array_equal(unguarded[1], exact[1])
+
+
+def test_groups_list_the_kept_trials_of_each_stimulus():
+    rng = np.random.default_rng(0)
+    labellings, kept = rng.integers(-1, 4, (6, 40)), np.flatnonzero(rng.random(40) < 0.6)
+    whole = grouped(labellings)
+    for groups, labels in ((whole, labellings), (whole.among(kept), labellings[:, kept])):
+        for k, stimulus in np.ndindex(6, 4):
+            listed = groups.trials[k, slice(*groups.starts[k, stimulus : stimulus + 2])]
+            assert listed.tolist() == np.flatnonzero(labels[k] == stimulus).tolist()

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.arrays import BoolArray, FloatArray, IntArray
 from ..compiled.kernels import kernel
-from ..distances.pooled import PooledDistances
+from ..distances.pooled import LEAST_ROUGH_WORK, PooledDistances
 from ..execution.control import Control, Progress
 from ..inference.folds import Folds
 from . import scoring
@@ -21,6 +21,9 @@ _Shared = tuple[PooledDistances, Folds]
 
 _SETS_PER_TASK = 4
 _OVERHEAD = 3e-5
+# What float32 may do to the gap between two mismatches: a constant, and so much for the root of the
+# spikes in a train. That is over five times the most seen in the public recordings.
+_ROUNDING, _ROUNDING_OF_SPIKES = 1e-6, 5e-8
 
 
 def mismatches(distances: FloatArray, folds: Folds) -> FloatArray:
@@ -69,7 +72,9 @@ def pooled_hits(
     distances: PooledDistances, members: BoolArray, folds: Folds, control: Control
 ) -> FloatArray:
     """Return the (..., trials) hits from the pooled spikes of each of the (..., neurons) sets."""
-    return _for_each_set(_hits, (distances, folds), members, control)
+    work = distances.work(np.einsum("...n,n", members, distances.spikes_per_neuron)).sum()
+    rough = distances.is_spike and work >= LEAST_ROUGH_WORK
+    return _for_each_set(_quick_hits if rough else _hits, (distances, folds), members, control)
 
 
 def pooled_mismatch_work(distances: PooledDistances, size: float) -> float:
@@ -110,3 +115,18 @@ def _pooled_mismatches(shared: _Shared, sets: BoolArray) -> list[FloatArray]:
 
 def _hits(shared: _Shared, sets: BoolArray) -> list[FloatArray]:
     return [scoring.hits(mismatch, shared[1]) for mismatch in _pooled_mismatches(shared, sets)]
+
+
+def _quick_hits(shared: _Shared, sets: BoolArray) -> list[FloatArray]:
+    """Return `_hits` from float32, or from float64 for a set in which a trial is a close call."""
+    (distances, folds), found = shared, []
+    truth = np.arange(len(folds.labels)), folds.labels
+    for members in sets:
+        mismatch = mismatches(distances.rough_matrix(members), folds)
+        others = mismatch.copy()
+        others[truth] = np.inf
+        gaps = abs(others.min(axis=1) - mismatch[truth])[folds.fold_of >= 0]
+        spikes = distances.spikes_per_neuron[members].sum() / distances.n_trials
+        close = gaps.min() <= _ROUNDING + _ROUNDING_OF_SPIKES * spikes**0.5
+        found += _hits(shared, members[None]) if close else [scoring.hits(mismatch, folds)]
+    return found

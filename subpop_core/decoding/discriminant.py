@@ -8,6 +8,7 @@ more a line fires, the more of its plain counts go into the blend.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dpotrs
 
 from ..base.arrays import Float32Array, FloatArray, IntArray
 from .features import Features, variance_stabilised
@@ -71,12 +72,12 @@ class Discriminant:
         return cls(labels, blend, centre, scale, of_cosines, means, residuals)
 
     def project(self, features: Features) -> Float32Array:
-        """Return the (lines, trials, bins) coefficients of other trials of the same lines."""
-        projected = np.empty(features.counts.shape, np.float32)
+        """Return the (trials, lines, bins) coefficients of other trials of the same lines."""
+        projected = np.empty(features.counts.swapaxes(0, 1).shape, np.float32)
         for part, counts in features.chunks():
             plain, stabilised = self.blend[:, part, None]
             x = plain * counts + stabilised * variance_stabilised(counts) - self.centre[part, None]
-            projected[part] = x @ cosines(x.shape[2]) * self.scale[part, None]
+            projected[:, part] = (x @ cosines(x.shape[2]) * self.scale[part, None]).swapaxes(0, 1)
         return projected
 
     def solve(self, lines: IntArray) -> tuple[Float32Array, FloatArray]:
@@ -96,7 +97,7 @@ class Discriminant:
         gram = noise.T @ noise if over_trials else noise @ noise.T
         ridge = typical * _shrinkage(noise, gram, dof, float(shares.sum()) / typical)
         gram.flat[:: len(gram) + 1] += ridge
-        solved = np.linalg.solve(gram, noise.T @ targets if over_trials else targets)
+        solved = _solved(gram, noise.T @ targets if over_trials else targets)
         if over_trials:
             solved = (targets - noise @ solved) / ridge
         weights = means * ((ridge + typical) / (ridge + shares))[:, None]
@@ -133,7 +134,13 @@ class Discriminant:
 
 def most_modelled(trials: int) -> int:
     """Return the largest number of coefficients whose shared noise is modelled."""
-    return int(np.clip(6e8 / trials**2, 768, 4096))
+    return int(min(max(6e8 / trials**2, 768), 4096))
+
+
+def _solved(covariance: Float32Array, targets: Float32Array) -> Float32Array:
+    """Solve a positive definite system. For few targets, `np.linalg.solve` would hold the GIL."""
+    lower = np.linalg.cholesky(covariance.astype(float))
+    return np.ascontiguousarray(dpotrs(lower.T, targets)[0], np.float32)
 
 
 def _noise(residuals: Float32Array, stimuli: int) -> tuple[FloatArray, FloatArray]:

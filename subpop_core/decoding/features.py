@@ -49,8 +49,10 @@ class Features:
 
     def coarsest(self, scales: int) -> "Features":
         """Return the counts in wider bins, with only `scales` time scales. One gives the totals."""
-        bins = 2 ** (min(scales, self.scales) - 1)
-        return Features(_narrow(self.counts.reshape(*self.counts.shape[:2], bins, -1).sum(axis=3)))
+        counts = self.counts
+        for _ in range(scales, self.scales):
+            counts = np.add(counts[:, :, ::2], counts[:, :, 1::2], dtype=np.uint32)
+        return Features(_narrow(counts))
 
     def of_neurons(self, neurons: IntArray | Sequence[int]) -> "Features":
         return Features(self.counts[np.asarray(neurons)])

@@ -4,7 +4,7 @@ Two models vote: a discriminant, which knows of shared noise, and a Poisson like
 knows how noise depends on the rate. They err differently, so together they beat either.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +21,7 @@ from .poisson import Poisson
 
 _MOST_TRAINS = 8_000_000
 _MOST_CELLS = 100_000_000  # of a table over trials × stimuli, or neurons × stimuli × stimuli
+_MISMATCHES_AT_ONCE = 100_000
 _MOST_BYTES = 4e9  # of the read-outs that all threads hold
 
 
@@ -31,6 +32,15 @@ class Decoder:
     on_counts: FloatArray
     on_stabilised: FloatArray
     offsets: FloatArray
+
+    @classmethod
+    def joined(cls, decoders: Sequence["Decoder"]) -> "Decoder":
+        """Return one decoder whose stimuli are those of each of these in turn."""
+        return cls(
+            np.concatenate([each.on_counts for each in decoders], axis=1),
+            np.concatenate([each.on_stabilised for each in decoders], axis=1),
+            np.concatenate([each.offsets for each in decoders]),
+        )
 
     @one_blas_thread()
     def mismatch(self, features: Features, trials: TrialIndex = slice(None)) -> FloatArray:
@@ -80,21 +90,24 @@ class Templates:
         """Return the (sets, trials, stimuli) mismatches of each set of lines.
 
         `features` are those of all lines. Many sets would need too much memory, so `keep` can
-        reduce each set's mismatches to what is needed.
+        reduce the mismatches of some sets at a time to what is needed.
         """
         projected, poisson = self.discriminant.project(features), self.poisson
         alone = features.counts.astype("f") @ poisson.weights.astype("f").swapaxes(1, 2)
         alone -= poisson.offsets[:, None]
-        found: dict[bytes, np.ndarray] = {}
-        keys = []
-        for lines in map(np.sort, sets):
-            keys.append(key := lines.tobytes())
-            if key not in found:
-                weights, offsets = self.discriminant.solve(lines)
-                votes = np.tensordot(projected[lines], weights, ((0, 2), (0, 2)))
-                votes += poisson.vote_weight(lines) * alone[lines].sum(axis=0)
-                found[key] = keep(offsets - votes)
-        return np.array([found[key] for key in keys])
+
+        def mismatch(lines: IntArray) -> FloatArray:
+            weights, offsets = self.discriminant.solve(lines)
+            own = projected.take(lines, axis=1).reshape(len(projected), -1)
+            votes = np.dot(own, weights.swapaxes(1, 2).reshape(own.shape[1], -1))
+            votes += poisson.vote_weight(lines) * alone[lines].sum(axis=0)
+            return offsets - votes
+
+        places: dict[tuple[int, ...], int] = {}
+        asked = [places.setdefault(tuple(sorted(lines.tolist())), len(places)) for lines in sets]
+        distinct, step = list(map(np.array, places)), max(1, _MISMATCHES_AT_ONCE // alone[0].size)
+        batches = (distinct[first : first + step] for first in range(0, len(distinct), step))
+        return np.concatenate([keep(np.array([*map(mismatch, each)])) for each in batches])[asked]
 
 
 def fit(features: Features, labels: IntArray) -> Decoder:

@@ -25,8 +25,10 @@ _BIAS_SHUFFLES = 200
 
 def guesses(mismatch: FloatArray) -> FloatArray:
     """Return (..., trials, stimuli) guesses: 1 for the stimulus decoded, shared among ties."""
-    least = mismatch <= mismatch.min(axis=-1, keepdims=True) + _TIE
-    return least / least.sum(axis=-1, keepdims=True)
+    # NumPy is slow to reduce a short last axis, so the stimuli go first.
+    by_stimulus = np.ascontiguousarray(np.moveaxis(mismatch, -1, 0))
+    least = by_stimulus <= by_stimulus.min(axis=0) + _TIE
+    return np.ascontiguousarray(np.moveaxis(least / least.sum(axis=0), 0, -1))
 
 
 def hits(mismatch: FloatArray, folds: Folds) -> FloatArray:

@@ -16,7 +16,7 @@ from .spike.distance import SPIKE
 from .spike.families import family_scores
 from .spike.removal_layout import SpikesByTrial, spikes_by_trial
 from .spike.removals import Block, removal_changes
-from .spike.sweep import COLUMN_STEP, pooled_scores
+from .spike.sweep import COLUMN_STEP, pooled_matrices, pooled_scores
 from .stream import SpikeStream, of_trials, pooled_trains, spike_stream
 from .weights import TrialWeights, trial_weights, weighted_sum, weights_norm
 
@@ -93,6 +93,11 @@ class PooledDistances:
             stream, weights = of_trials(stream, labels >= 0), trial_weights(labels[labels >= 0])
         columns = range(stream.n_trials)
         return pooled_scores(stream, self._checked(members), 1.0, weights, columns, np.float32)
+
+    def rough_matrix(self, members: BoolArray) -> FloatArray:
+        """One set's SPIKE-distances in float32, which is quicker."""
+        require_room_for_matrix(self.n_trials)
+        return pooled_matrices(self._unit_stream, self._checked(members[None]), 1.0, np.float32)[0]
 
     def family_scores(self, common: BoolArray, varied: IntArray) -> FloatArray:
         """(families, 16) as rough, and quicker still. See `families.py`."""

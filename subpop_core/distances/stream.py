@@ -92,12 +92,29 @@ def of_trials(stream: SpikeStream, kept: BoolArray) -> SpikeStream:
     """The stream of these trials alone, without sorting again."""
     if kept.all():
         return stream
-    spikes = kept[stream.trials]
-    listed = spikes[stream.positions]
-    return SpikeStream(
-        times=stream.times[spikes],
-        trials=(kept.cumsum() - 1).astype(np.uint32)[stream.trials[spikes]],
-        positions=(spikes.cumsum() - 1).astype(np.uint32)[stream.positions[listed]],
-        starts=np.append(0, listed.cumsum())[stream.starts],
-        n_trials=int(kept.sum()),
-    )
+    times, trials, positions, starts = _keep_trials(stream, kept)
+    return SpikeStream(times, trials, positions, starts, int(kept.sum()))
+
+
+@kernel
+def _keep_trials(
+    stream: SpikeStream, kept: BoolArray
+) -> tuple[FloatArray, Indices, Indices, IntArray]:
+    """A spike that is dropped is written too, and then overwritten, which saves a branch."""
+    room, numbers, count = len(stream.times) + 1, np.empty(len(kept), np.uint32), np.uint64(0)
+    for trial in range(len(kept)):
+        numbers[trial] = count
+        count += np.uint64(kept[trial])
+    times, trials, count = np.empty(room), np.empty(room, np.uint32), np.uint64(0)
+    moved = np.empty(room, np.uint32)
+    for old in range(len(stream.times)):
+        times[count], trials[count] = stream.times[old], numbers[stream.trials[old]]
+        moved[old] = count
+        count += np.uint64(kept[stream.trials[old]])
+    positions, starts, count = np.empty(room, np.uint32), stream.starts.copy(), np.uint64(0)
+    for neuron in range(len(starts) - 1):
+        for position in stream.positions[stream.starts[neuron] : stream.starts[neuron + 1]]:
+            positions[count] = moved[position]
+            count += np.uint64(kept[stream.trials[position]])
+        starts[neuron + 1] = count
+    return times[: starts[-1]], trials[: starts[-1]], positions[: starts[-1]], starts

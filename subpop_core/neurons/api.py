@@ -80,8 +80,8 @@ def run_tests(
         early = [recording.neurons[n] for n in np.flatnonzero(q_before[:, 0] <= alpha)]
 
     responds, descriptions = (q_response <= alpha).tolist(), []
-    groups = in_groups(np.arange(recording.n_neurons))
     with control.workers((inside, response)) as workers:
+        groups = in_groups(np.arange(recording.n_neurons), workers.count)
         for found in workers.map(
             describe, ([(n, codes[n], responds[n]) for n in g] for g in groups)
         ):

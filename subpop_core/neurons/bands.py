@@ -4,10 +4,14 @@ Band 0 is the spike count. Band 1 is the first half of the window less the secon
 band does the same within the halves of the one before (Haar wavelets).
 """
 
+from functools import cache
+
 import numpy as np
 
 from ..base.arrays import Float32Array, FloatArray, IntArray
-from ..compiled.kernels import kernel
+from ..compiled.kernels import inner, kernel
+from ..compiled.lanes import SIXTEEN, empty_lanes, load_sixteen, store_sixteen
+from ..inference.grouping import Groups
 
 BANDS = 7
 BINS = 2 ** (BANDS - 1)
@@ -16,7 +20,13 @@ _STARTS = np.array([0, *2 ** np.arange(BANDS)])
 
 def coefficients(counts: FloatArray) -> FloatArray:
     """Return the Haar coefficients of (trials, bins) counts, with the coarsest band first."""
-    found = np.empty_like(counts)
+    return counts @ _haar()
+
+
+@cache
+def _haar() -> FloatArray:
+    """Return the (bins, coefficients) matrix of the transform."""
+    counts, found = np.eye(BINS), np.empty((BINS, BINS))
     while (half := counts.shape[1] // 2) > 0:
         found[:, half : 2 * half] = counts[:, ::2] - counts[:, 1::2]
         counts = counts[:, ::2] + counts[:, 1::2]
@@ -35,48 +45,56 @@ def stimulus_sums(rows: FloatArray, labels: IntArray) -> FloatArray:
 
 
 def agreement(
-    rows: Float32Array, scales: Float32Array, labels: IntArray, signs: Float32Array
+    rows: FloatArray, scales: FloatArray, groups: Groups, signs: Float32Array
 ) -> FloatArray:
     """Return (draws, 2, bands) measures of how well trials agree: the energy of their summed
     `rows`, divided by their summed `scales`.
 
-    The first of the two sums each stimulus apart, and the second all trials together. `labels` and
-    `signs` are (draws, trials), or (1, trials) if they are the same in every draw.
+    The first of the two sums each stimulus apart, and the second all trials together. `groups` and
+    the (draws, trials) `signs` have only one draw if they are the same in all.
     """
-    found = np.zeros((max(len(labels), len(signs)), 2, BANDS))
-    _agreement(rows, scales, labels, signs, int(labels[0].max()) + 1, found)
+    found = np.zeros((max(len(groups.trials), len(signs)), 2, BANDS))
+    table, sums = (empty_lanes(count, 5, np.float32, SIXTEEN) for count in (len(rows), 2))
+    flat = table.reshape(len(rows), -1)
+    flat[:, :BINS], flat[:, BINS : BINS + BANDS], flat[:, BINS + BANDS :] = rows, scales, 0
+    _agreement(table, groups, signs, sums, found)
     return found
 
 
 @kernel
 def _agreement(
-    rows: Float32Array,
-    scales: Float32Array,
-    labels: IntArray,
-    signs: Float32Array,
-    stimuli: int,
-    out: FloatArray,
+    table: Float32Array, groups: Groups, signs: Float32Array, sums: Float32Array, out: FloatArray
 ) -> None:
-    sums = np.empty((stimuli + 1, BINS), np.float32)
-    totals = np.empty((stimuli + 1, BANDS), np.float32)
+    """A trial's row of `table` holds its coefficients in four fields, and its scales in a fifth.
+
+    `sums` is room for two such rows: of one stimulus, and of all.
+    """
+    flat, stimuli = sums.reshape(2, -1), groups.starts.shape[1] - 1
     for draw in range(len(out)):
-        label_of, sign_of = labels[draw % len(labels)], signs[draw % len(signs)]
-        sums[:], totals[:] = 0, 0
-        for trial in range(len(rows)):
-            stimulus, sign = label_of[trial], sign_of[trial]
-            for column in range(BINS):
-                sums[stimulus, column] += sign * rows[trial, column]
-            for band in range(BANDS):
-                totals[stimulus, band] += scales[trial, band]
+        k, sign_of = draw % len(groups.trials), signs[draw % len(signs)]
+        flat[1] = 0
+        zero = load_sixteen(sums, 1, 0)
         for stimulus in range(stimuli):
-            for column in range(BINS):
-                sums[stimuli, column] += sums[stimulus, column]
-            for band in range(BANDS):
-                totals[stimuli, band] += totals[stimulus, band]
-        for stimulus in range(stimuli + 1):
-            for band in range(BANDS):
-                energy = 0.0
-                for column in range(_STARTS[band], _STARTS[band + 1]):
-                    energy += sums[stimulus, column] ** 2
-                if totals[stimulus, band] > 0:
-                    out[draw, stimulus // stimuli, band] += energy / totals[stimulus, band]
+            first = second = third = fourth = scales = zero
+            for place in range(groups.starts[k, stimulus], groups.starts[k, stimulus + 1]):
+                trial = groups.trials[k, np.uint64(place)]
+                first = first + load_sixteen(table, trial, 0) * sign_of[trial]
+                second = second + load_sixteen(table, trial, 1) * sign_of[trial]
+                third = third + load_sixteen(table, trial, 2) * sign_of[trial]
+                fourth = fourth + load_sixteen(table, trial, 3) * sign_of[trial]
+                scales = scales + load_sixteen(table, trial, 4)
+            for field, lanes in enumerate((first, second, third, fourth, scales)):
+                store_sixteen(sums, 0, field, lanes)
+                store_sixteen(sums, 1, field, load_sixteen(sums, 1, field) + lanes)
+            _add_energies(out, draw, 0, flat)
+        _add_energies(out, draw, 1, flat)
+
+
+@inner
+def _add_energies(out: FloatArray, draw: int, way: int, sums: Float32Array) -> None:
+    for band in range(BANDS):
+        energy = 0.0
+        for column in range(_STARTS[band], _STARTS[band + 1]):
+            energy += sums[way, np.uint64(column)] ** 2
+        if sums[way, BINS + band] > 0:
+            out[draw, way, band] += energy / sums[way, BINS + band]

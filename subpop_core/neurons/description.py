@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from ..base.arrays import FloatArray, IntArray
+from ..execution.blas import one_blas_thread
 from ..recording import Recording
 from ..recording.counts import binned_trains
 from .bands import energies, stimulus_sums
@@ -28,6 +29,7 @@ class Description:
     latency: float | None
 
 
+@one_blas_thread()
 def describe(
     shared: tuple[Recording, Response], neurons: list[tuple[int, str | None, bool]]
 ) -> list[Description]:

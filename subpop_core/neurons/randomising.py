@@ -7,8 +7,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..base.arrays import Float32Array, FloatArray, IntArray
+from ..execution.blas import one_blas_thread
 from ..execution.control import Control, Progress
 from ..inference.corrections import benjamini_hochberg
+from ..inference.grouping import grouped
 from ..recording import Recording
 from .bands import BANDS, agreement
 
@@ -84,7 +86,7 @@ def _p_values(
             tasks = [
                 _Task(group, moments[group], seed, first, min(step, goal - first))
                 for first in range(done, goal, step)
-                for group in in_groups(active)
+                for group in in_groups(active, workers.count)
             ]
             for task, answer in zip(tasks, workers.map(_count_matches, tasks), strict=True):
                 matched[task.neurons] += answer[0]
@@ -101,8 +103,10 @@ def _p_values(
     return (1 + matched) / (1 + drawn)
 
 
-def in_groups(neurons: IntArray) -> list[IntArray]:
-    return np.array_split(neurons, -(-len(neurons) // NEURONS_A_TASK))
+def in_groups(neurons: IntArray, workers: int) -> list[IntArray]:
+    """Split the neurons into tasks, as many for each worker."""
+    tasks = workers * -(-len(neurons) // (workers * NEURONS_A_TASK))
+    return np.array_split(neurons, min(tasks, len(neurons)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +120,7 @@ class _Task:
     count: int
 
 
+@one_blas_thread()
 def _count_matches(test: NeuronTest, task: _Task) -> tuple[FloatArray, FloatArray]:
     """Return how many draws reach each true statistic, and the moments that scale each band.
 
@@ -123,10 +128,10 @@ def _count_matches(test: NeuronTest, task: _Task) -> tuple[FloatArray, FloatArra
     """
     pilot, moments = 0 if task.first else _PILOT, task.moments.copy()
     rng = np.random.default_rng([task.seed, task.first, *test.stream.encode()])
-    draws, matched = test.draws(pilot + task.count, rng), []
+    labellings, signs = test.draws(pilot + task.count, rng)
+    groups, matched = grouped(labellings), []
     for place, neuron in enumerate(task.neurons):
-        rows, scales = (part.astype(np.float32) for part in test.rows(neuron))
-        energy = agreement(rows, scales, *draws)[:, : test.ways]
+        energy = agreement(*test.rows(neuron), groups, signs)[:, : test.ways]
         # All bands up to one hold what a histogram with that many bins would show.
         energy[..., 1:] = np.cumsum(energy[..., 1:] * 2.0 ** np.arange(BANDS - 1), axis=-1)
         if pilot:

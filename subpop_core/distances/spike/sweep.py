@@ -61,11 +61,13 @@ class _Strip(NamedTuple):
     stimuli: FloatArray  # (1, 2, lanes): room for `strip_weights`
 
 
-def pooled_matrices(stream: SpikeStream, members: BoolArray, duration: float) -> FloatArray:
+def pooled_matrices(
+    stream: SpikeStream, members: BoolArray, duration: float, number: type = np.float64
+) -> FloatArray:
     """(sets, trials, trials) distances."""
     trials = stream.n_trials
     distances, unused = np.empty((len(members), trials, trials)), np.empty((0, 3))
-    room = _work_space(stream, members, np.float64)
+    room = _work_space(stream, members, number)
     _sweep(stream, members, float(duration), *room, (0, trials), unused, distances)
     return distances
 

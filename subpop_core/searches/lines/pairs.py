@@ -7,10 +7,11 @@ import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
 from ...compiled.kernels import inner, kernel
-from ...compiled.lanes import WIDTH, empty_lanes, load, store
+from ...compiled.lanes import WIDTH, empty_lanes, load, repeated, store
+from ...inference.grouping import Groups
 from ...inference.shuffles import TIE
 
-_TILE = 16  # columns of the matrix, few enough for the cache to hold while all labellings pass
+_TILE = 4 * WIDTH  # columns of the matrix, which stay in the cache while all labellings pass
 _MOST_SUMS = 1_000_000  # held at a time, for a batch of labellings
 
 
@@ -22,22 +23,18 @@ def as_matrices(pairs: np.ndarray, stimuli: int, diagonal: float) -> np.ndarray:
     return matrices
 
 
-def pair_performances(
-    distances: FloatArray, labellings: IntArray, repetitions: IntArray
-) -> FloatArray:
+def pair_performances(distances: FloatArray, groups: Groups) -> FloatArray:
     """(labellings, pairs) performance, from one (trials, trials) distance matrix."""
     offsets, trials = _uncommon_trials(distances)
-    stimuli = repetitions.shape[1]
-    performances = np.empty((len(labellings), stimuli * (stimuli - 1) // 2))
-    tile, rows = empty_lanes(len(trials), _TILE // WIDTH), empty_lanes(stimuli + 1, _TILE // WIDTH)
+    count, stimuli = len(groups.starts), groups.starts.shape[1] - 1
+    performances = np.empty((count, stimuli * (stimuli - 1) // 2))
+    tile, rows = empty_lanes(len(trials), 4), empty_lanes(stimuli, 4)
     step = max(16, _MOST_SUMS // max(stimuli**2, len(trials)))
-    for start in range(0, len(labellings), step):
-        batch = slice(start, start + step)
-        # An extra last stimulus collects the trials that are left out.
-        labels = np.ascontiguousarray(labellings[batch, trials].astype(np.uint32).clip(max=stimuli))
-        sums = np.zeros((len(labels), stimuli + 1, stimuli))
-        _add_up_blocks(sums, distances, offsets, trials, labels, tile, rows)
-        _fill_performances(performances[batch], sums, repetitions[batch])
+    for start in range(0, count, step):
+        batch = Groups(*(part[start : start + step] for part in groups))
+        sums = np.zeros((len(batch.starts), stimuli, stimuli))
+        _add_up_blocks(sums, distances, offsets, trials, batch.among(trials), tile, rows)
+        _fill_performances(performances[start : start + step], sums, batch.starts)
     return performances
 
 
@@ -70,12 +67,16 @@ def _add_up_blocks(
     distances: FloatArray,
     offsets: FloatArray,
     trials: IntArray,
-    labels: IntArray,
+    groups: Groups,
     tile: FloatArray,
     rows: FloatArray,
 ) -> None:
-    """`sums[k, b, a]` gains what lies below the diagonal, in the rows of a and columns of b."""
+    """`sums[k, b, a]` gains what lies below the diagonal, in the rows of a and columns of b.
+
+    `groups` hold positions in `trials`.
+    """
     entries, totals = tile.reshape(len(tile), _TILE), rows.reshape(len(rows), _TILE)
+    cursors = groups.starts.copy()  # each stimulus's first trial that is not left of the tile
     for left in range(0, len(trials), _TILE):
         width = min(_TILE, len(trials) - left)
         entries[left : left + _TILE] = 0.0
@@ -84,39 +85,55 @@ def _add_up_blocks(
             for j in range(min(width, i - left)):
                 b = np.uint64(trials[left + j])
                 entries[i, j] = distances[a, b] - offsets[a] - offsets[b]
-        for k in range(len(labels)):
-            _add_tile(sums[k], labels[k], left, width, tile, rows, totals)
+        for k in range(len(sums)):
+            _add_tile(
+                sums[k], groups.trials[k], groups.starts[k], cursors[k], left, tile, rows, totals
+            )
 
 
 @inner
 def _add_tile(
     sums: FloatArray,
-    labels: IntArray,
+    listed: IntArray,
+    starts: IntArray,
+    cursors: IntArray,
     left: int,
-    width: int,
     tile: FloatArray,
     rows: FloatArray,
     totals: FloatArray,
 ) -> None:
     """`totals` is another view of `rows`."""
-    totals[:] = 0.0
-    for i in range(np.uint64(left), np.uint64(len(labels))):
-        label = labels[i]
-        for part in range(_TILE // WIDTH):
-            store(rows, label, part, load(rows, label, part) + load(tile, i, part))
-    for j in range(width):
-        column = sums[labels[left + j]]
-        for a in range(len(column)):
-            column[a] += totals[a, j]
+    for a in range(len(sums)):
+        first = second = third = fourth = repeated(0.0)
+        for place in range(np.uint64(cursors[a]), np.uint64(starts[a + 1])):
+            first = first + load(tile, listed[place], 0)
+            second = second + load(tile, listed[place], 1)
+            third = third + load(tile, listed[place], 2)
+            fourth = fourth + load(tile, listed[place], 3)
+        store(rows, a, 0, first)
+        store(rows, a, 1, second)
+        store(rows, a, 2, third)
+        store(rows, a, 3, fourth)
+    for b in range(len(sums)):
+        start = stop = np.uint64(cursors[b])
+        while stop < starts[b + 1] and listed[stop] < left + _TILE:
+            stop += np.uint64(1)
+        cursors[b] = stop
+        for a in range(len(sums)):
+            total = sums[b, a]
+            for place in range(start, stop):
+                total += totals[a, np.uint64(listed[place] - left)]
+            sums[b, a] = total
 
 
 @kernel
-def _fill_performances(performances: FloatArray, sums: FloatArray, repetitions: IntArray) -> None:
-    stimuli = repetitions.shape[1]
-    within = np.empty(stimuli)
+def _fill_performances(performances: FloatArray, sums: FloatArray, starts: IntArray) -> None:
+    stimuli = sums.shape[1]
+    within, counts = np.empty(stimuli), np.empty(stimuli)
     for k in range(len(sums)):
-        pair, counts = 0, repetitions[k]
+        pair = 0
         for a in range(stimuli):
+            counts[a] = starts[k, a + 1] - starts[k, a]
             within[a] = sums[k, a, a] / (counts[a] * (counts[a] - 1))
         for a in range(stimuli):
             for b in range(a + 1, stimuli):

@@ -12,7 +12,8 @@ import numpy as np
 from ...base.arrays import FloatArray, IntArray
 from ...base.errors import InputError
 from ...inference.design import Design
-from ...inference.shuffles import SHUFFLES, TIE, repetitions_in
+from ...inference.grouping import Groups, grouped
+from ...inference.shuffles import SHUFFLES, TIE
 from ...recording import Recording
 from .pairs import pair_performances
 
@@ -25,18 +26,16 @@ class PermutationTest:
     standard scores, and each labelling's highest standard score.
     """
 
-    labellings: IntArray
-    repetitions: IntArray
+    groups: Groups
 
     @classmethod
     def of(
         cls, labels: IntArray, shuffles: int, rng: np.random.Generator, design: Design
     ) -> "PermutationTest":
-        labellings = design.shuffled(labels, shuffles, rng)
-        return cls(labellings, repetitions_in(labellings))
+        return cls(grouped(design.shuffled(labels, shuffles, rng)))
 
     def __call__(self, distances: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        performances = pair_performances(distances, self.labellings, self.repetitions)
+        performances = pair_performances(distances, self.groups)
         scores = performances - performances.mean(axis=0)
         spread = np.sqrt(np.einsum("kp,kp->p", scores, scores) / len(scores))
         scores /= np.where(spread > TIE, spread, np.inf)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...base.arrays import FloatArray, IntArray
 from ...compiled.kernels import inner, kernel
+from ...inference.grouping import Groups, grouped
 from ...inference.shuffles import repetitions_in
 from ...recording import Recording
 from .pairs import pair_performances
@@ -27,13 +28,14 @@ class RankSumTest:
 
     labellings: IntArray
     repetitions: IntArray
+    groups: Groups
 
     @classmethod
     def of(cls, labellings: IntArray) -> "RankSumTest":
-        return cls(labellings, repetitions_in(labellings))
+        return cls(labellings, repetitions_in(labellings), grouped(labellings))
 
     def __call__(self, distances: FloatArray) -> tuple[FloatArray, FloatArray]:
-        performances = pair_performances(distances, self.labellings, self.repetitions)
+        performances = pair_performances(distances, self.groups)
         # An extra last stimulus collects the trials that are left out.
         labellings = self.labellings.astype(np.uint32).clip(max=self.repetitions.shape[1])
         return performances, _p_values(sorted_pairs(distances), labellings, self.repetitions)

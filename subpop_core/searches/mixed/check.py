@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.arrays import Float32Array, FloatArray, IntArray
 from ...compiled.kernels import kernel
+from ...compiled.lanes import SIXTEEN, empty_lanes, load_sixteen, store_sixteen
 from ...decoding.discriminant import Discriminant
 from ...decoding.features import Features, variance_stabilised
 from ...decoding.results import Significance
@@ -13,6 +14,7 @@ from ...decoding.time_scales import by_scale, cosines
 from ...execution.blas import one_blas_thread
 from ...execution.control import Control, Progress
 from ...execution.stages import Stages
+from ...inference.grouping import Groups, grouped
 from ...inference.shuffles import SHUFFLES, share_at_least
 from ..checking import BySize, Check, Findings, NeuronTests, Question
 from .ranking import Votes
@@ -110,7 +112,7 @@ class Evidence:
             1, min(32, int(_ADDITIONS_A_TASK / (labellings.size * features.counts.shape[2])))
         )
         tasks = [slice(first, first + step) for first in range(0, neurons, step)]
-        with control.workers((features, labellings)) as workers:
+        with control.workers((features, grouped(labellings))) as workers:
             for answer in workers.map(_scores, tasks):
                 scores += answer
                 control.report(Progress(len(scores) / neurons, "Shuffling the labels"))
@@ -143,13 +145,12 @@ def _evidence_work(neurons: int, trials: int, stimuli: int, shuffles: int) -> fl
 
 
 @one_blas_thread()
-def _scores(shared: tuple[Features, IntArray], neurons: slice) -> list[FloatArray]:
+def _scores(shared: tuple[Features, Groups], neurons: slice) -> list[FloatArray]:
     """Return each neuron's score under each labelling, at its best time scale or range of them."""
-    features, labellings = shared
-    found = []
+    (features, groups), found = shared, []
     for counts in features.counts[neurons]:
         x = variance_stabilised(counts.astype(np.float32)) @ cosines(counts.shape[1])
-        between = by_scale(_between(x - x.mean(axis=0), labellings, int(labellings.max()) + 1))
+        between = by_scale(_between(x - x.mean(axis=0), groups))
         alone = _standard(np.cbrt(between))  # the cube root makes a sum of squares nearly normal
         together = _standard(alone.cumsum(axis=1))
         found.append(_standard(np.maximum(alone, together).max(axis=1)))
@@ -162,21 +163,33 @@ def _standard(values: FloatArray) -> FloatArray:
     return (values - values.mean(axis=0)) / np.where(spread > 1e-4, spread, np.inf)
 
 
-@kernel
-def _between(x: Float32Array, labellings: IntArray, stimuli: int) -> FloatArray:
+def _between(x: Float32Array, groups: Groups) -> FloatArray:
     """Return (labellings, cosines) sums of squares between stimuli, of centred trials `x`."""
-    between = np.zeros((len(labellings), x.shape[1]))
-    sums, counts = np.empty((stimuli, x.shape[1]), np.float32), np.empty(stimuli)
-    for row in range(len(labellings)):
-        sums[:], counts[:] = 0, 0
-        for trial in range(len(x)):
-            stimulus = labellings[row, trial]
-            counts[stimulus] += 1
-            into, values = sums[stimulus], x[trial]
-            for cosine in range(len(values)):
-                into[cosine] += values[cosine]
-        for stimulus in range(stimuli):
-            weight, into, total = 1 / counts[stimulus], sums[stimulus], between[row]
-            for cosine in range(len(into)):
-                total[cosine] += weight * into[cosine] * into[cosine]
+    table, sums = (empty_lanes(count, 4, np.float32, SIXTEEN) for count in (len(x), 1))
+    table.reshape(x.shape)[:] = x
+    return _sums_of_squares(table, groups, sums)
+
+
+@kernel
+def _sums_of_squares(table: Float32Array, groups: Groups, sums: Float32Array) -> FloatArray:
+    """A row of `table` holds a trial's 64 cosines in four fields. `sums` is room for one row."""
+    flat = sums.reshape(-1)
+    between = np.zeros((len(groups.trials), len(flat)))
+    flat[:] = 0
+    zero = load_sixteen(sums, 0, 0)
+    for k in range(len(between)):
+        for stimulus in range(groups.starts.shape[1] - 1):
+            start, stop = groups.starts[k, stimulus], groups.starts[k, stimulus + 1]
+            first = second = third = fourth = zero
+            for place in range(start, stop):
+                trial = groups.trials[k, np.uint64(place)]
+                first = first + load_sixteen(table, trial, 0)
+                second = second + load_sixteen(table, trial, 1)
+                third = third + load_sixteen(table, trial, 2)
+                fourth = fourth + load_sixteen(table, trial, 3)
+            for field, lanes in enumerate((first, second, third, fourth)):
+                store_sixteen(sums, 0, field, lanes)
+            weight = 1 / (stop - start)
+            for cosine in range(len(flat)):
+                between[k, cosine] += weight * flat[cosine] * flat[cosine]
     return between

@@ -146,16 +146,20 @@ class _Duplicates:
 
     def __init__(self, discriminant: Discriminant) -> None:
         self._discriminant, self._repetitions = discriminant, np.bincount(discriminant.labels)
+        self._residuals = discriminant.residuals.reshape(len(discriminant.residuals), -1)
         self._noise: dict[int, float] = {}
 
     def original_of(self, line: int) -> int:
         """Return the earlier line that this one duplicates, or this line if there is none."""
-        residuals, means = self._discriminant.residuals, self._discriminant.means
+        residuals, means = self._residuals, self._discriminant.means
         own, others = float(np.vdot(residuals[line], residuals[line])), list(self._noise)
-        noise = own + np.array([*self._noise.values()])
-        shared = np.array([np.vdot(residuals[line], residuals[other]) for other in others])
+        theirs = np.array([*self._noise.values()])
         apart = ((means[others] - means[line]) ** 2).sum(axis=2) @ self._repetitions
-        for place in np.flatnonzero(apart + noise - 2 * shared <= _COPY * noise + 1e-6):
-            return others[place]
+        allowed = _COPY * (own + theirs) + 1e-6 - apart
+        # Residuals differ by at least the difference of their lengths, which rules most lines out.
+        for place in np.flatnonzero((np.sqrt(theirs) - own**0.5) ** 2 <= allowed):
+            shared = np.vdot(residuals[line], residuals[others[place]])
+            if own + theirs[place] - 2 * shared <= allowed[place]:
+                return others[place]
         self._noise[line] = own
         return line

@@ -278,12 +278,12 @@ def _scores(
     search: FoldSearch, templates: Templates, lines: Lines, sets: list[IntArray], trials: BoolArray
 ) -> FloatArray:
     """Return (sets, 2, trials): each hit, and the probability given to the true stimulus."""
-    truth = np.arange(trials.sum()), search.folds.labels[trials]
+    truth = slice(None), np.arange(trials.sum()), search.folds.labels[trials]
     if not sets:
         return np.empty((0, 2, trials.sum()))
 
     def keep(mismatch: FloatArray) -> FloatArray:
-        return np.array([guesses(mismatch)[truth], softmax(-mismatch, axis=1)[truth]])
+        return np.stack([guesses(mismatch)[truth], softmax(-mismatch, axis=2)[truth]], axis=1)
 
     tested = lines.features(search.features.of_trials(trials))
     return templates.mismatches(tested, map(lines.reading, sets), keep)

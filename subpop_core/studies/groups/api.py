@@ -117,7 +117,7 @@ def _decode_fold(shared: tuple[Features, Plan, int], fold: int) -> np.ndarray:
     features, plan, _ = shared
     templates = Templates.of(features, plan.folds.training[fold])
     held_out, sets = features.of_trials(plan.folds.fold_of == fold), map(np.array, plan.tasks)
-    return templates.mismatches(held_out, sets, lambda own: np.packbits(guesses(own) == 0, axis=1))
+    return templates.mismatches(held_out, sets, lambda own: np.packbits(guesses(own) == 0, axis=2))
 
 
 def _mismatch(ruled_out: np.ndarray, folds: Folds) -> FloatArray:
