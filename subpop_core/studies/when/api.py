@@ -11,7 +11,7 @@ import numpy as np
 
 from ...base.arrays import FloatArray
 from ...decoding.features import Features
-from ...decoding.read_out import fit, fit_work, within_memory
+from ...decoding.read_out import Decoder, fit, fit_work, within_memory
 from ...decoding.scoring import accuracy, guesses
 from ...distances.pace import seconds_here
 from ...execution.analysis import Analysis
@@ -28,7 +28,10 @@ from .results import Cluster, TimeCourse, TimeCourseSettings
 from .windows import Sliding
 
 _COUNTS_AT_ONCE = 1_000_000
-_TASK_WORK, _FEWEST_ROWS = 0.3, 100
+_TASK_WORK, _FEWEST_ROWS, _MOST_READ_OUTS = 0.3, 100, 16
+# A run's time over its work, which is 0.9 to 1.7 on the public recordings. The work itself stays as
+# it is, because it divides the tasks, and so decides the rounding.
+_SLOWER = 1.5
 
 
 def time_course(
@@ -86,15 +89,29 @@ class Plan:
         parts = min(math.ceil(self._shuffle_work(rows) / _TASK_WORK), max(rows // _FEWEST_ROWS, 1))
         return [slice(rows * k // parts, rows * (k + 1) // parts) for k in range(parts)]
 
+    @cached_property
+    def window_parts(self) -> list[slice]:
+        """The windows in tasks. A task's read-outs are tested together, in one pass."""
+        size = min(math.ceil(_TASK_WORK / self._fit_work()), _MOST_READ_OUTS)
+        return [slice(first, first + size) for first in range(0, self.sliding.count, size)]
+
     def decoding_work(self) -> float:
         sliding, trials, stimuli = self.sliding, len(self.folds.labels), len(self.folds.stimuli)
-        learning = self.folds.count * fit_work(self.neurons, trials, stimuli, sliding.scales)
+        learning = self.folds.count * self._fit_work()
         counts = sliding.count * self.neurons * trials * 2 ** (sliding.scales - 1)
         return sliding.count * (learning + 1e-9 * counts * (3 + stimuli / 4))
+
+    def interpreted_work(self) -> float:
+        """The part of the decoding that holds the GIL, and that threads therefore cannot share."""
+        return self.sliding.count * self.folds.count * fit_work(0, 0, 0, self.sliding.scales)
 
     def testing_work(self) -> float:
         parts = [self._shuffle_work(part.stop - part.start) for part in self.row_parts]
         return self.sliding.count * sum(parts)
+
+    def _fit_work(self) -> float:
+        folds = self.folds
+        return fit_work(self.neurons, len(folds.labels), len(folds.stimuli), self.sliding.scales)
 
     def _shuffle_work(self, rows: int) -> float:
         features, folds = self.neurons * 2 ** (self.sliding.scales - 1), self.folds
@@ -120,13 +137,13 @@ def run(recording: Recording, settings: TimeCourseSettings, control: Control) ->
     matrix, right = np.zeros((count, count)), np.zeros((count, recording.n_trials))
     scores, effects = np.zeros((1 + settings.permutations, count)), np.zeros((plan.neurons, count))
     largest = np.zeros(1 + settings.permutations)
-    fits = [(window, fold) for window in range(count) for fold in range(folds.count)]
+    fits = [(part, fold) for part in plan.window_parts for fold in range(folds.count)]
     tests = [(window, rows) for window in range(count) for rows in plan.row_parts]
     with within_memory(control, windows[0], len(folds.stimuli)).workers(shared) as workers:
         for done, hits in enumerate(workers.map(_decode_everywhere, fits)):
-            window, held_out = fits[done][0], folds.fold_of == fits[done][1]
-            matrix[window] += (hits * folds.weights[held_out]).sum(axis=1)
-            right[window, held_out] = hits[window]
+            part, held_out = fits[done][0], folds.fold_of == fits[done][1]
+            matrix[part] += (hits * folds.weights[held_out]).sum(axis=2)
+            right[part, held_out] = hits[:, part].diagonal().T
             control.report(Progress(share * (done + 1) / len(fits), "Decoding each window"))
         for done, (found, first, most) in enumerate(workers.map(_shuffle, tests)):
             window, rows = tests[done]
@@ -168,16 +185,20 @@ def run(recording: Recording, settings: TimeCourseSettings, control: Control) ->
     return replace(course, notes=(*course.notes, *sentences.cautions(course, plan.design, folds)))
 
 
-def _decode_everywhere(shared: _Shared, task: tuple[int, int]) -> FloatArray:
-    """(windows, a fold's trials) hits of the read-out learned in one window."""
-    (window, fold), folds = task, shared.folds
-    decoder, held_out = fit(shared.windows[window], folds.training[fold]), folds.fold_of == fold
-    tested = [features.counts[:, held_out] for features in shared.windows]
-    size = max(_COUNTS_AT_ONCE // tested[0].size, 1)
-    stacks = (np.concatenate(tested[k : k + size], axis=1) for k in range(0, len(tested), size))
-    guessed = guesses(np.concatenate([decoder.mismatch(Features(stack)) for stack in stacks]))
-    labels = folds.labels[held_out]
-    return guessed.reshape(len(tested), len(labels), -1)[:, np.arange(len(labels)), labels]
+def _decode_everywhere(shared: _Shared, task: tuple[slice, int]) -> FloatArray:
+    """(these windows, all windows, a fold's trials) hits of the read-outs learned in these."""
+    (part, fold), folds = task, shared.folds
+    learned, held_out = shared.windows[part], folds.fold_of == fold
+    decoder = Decoder.joined([fit(features, folds.training[fold]) for features in learned])
+    labels, hits = folds.labels[held_out], []
+    each = len(labels) * max(learned[0].counts[:, 0].size, len(decoder.offsets))
+    size = max(_COUNTS_AT_ONCE // each, 1)
+    for first in range(0, len(shared.windows), size):
+        tested = [features.counts[:, held_out] for features in shared.windows[first : first + size]]
+        mismatch = decoder.mismatch(Features(np.concatenate(tested, axis=1)))
+        mismatch = mismatch.reshape(len(tested), len(labels), len(learned), -1)
+        hits.append(guesses(mismatch.transpose(2, 0, 1, 3))[:, :, np.arange(len(labels)), labels])
+    return np.concatenate(hits, axis=1)
 
 
 def _shuffle(shared: _Shared, task: tuple[int, slice]) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -199,7 +220,9 @@ class When(Analysis[TimeCourseSettings, TimeCourse]):
         self, recording: Recording, settings: TimeCourseSettings, threads: int
     ) -> float:
         plan = Plan.of(recording, settings, np.random.default_rng(settings.seed))
-        return 0.05 + seconds_here(plan.decoding_work() + plan.testing_work()) / threads
+        work = _SLOWER * (plan.decoding_work() + plan.testing_work())
+        serial = plan.interpreted_work()
+        return 0.05 + seconds_here(serial + (work - serial) / threads)
 
     def json_fields(self, recording: Recording, result: TimeCourse) -> dict[str, Any]:
         shared = "notes", "settings", "seconds", "design"
