@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def main() -> None:
     print(machine())
     recording, rounds = motor(), int(sys.argv[1]) if sys.argv[1:] else 3
     found = subpop.mixed_code(recording)
-    runs = {
+    runs: dict[str, tuple[Callable[..., object], Any, Any]] = {
         "Coding neurons": (subpop.coding_neurons, CODING, CODING.settings_type()),
         "Mixed code": (subpop.mixed_code, kind_of(found), found.settings),
         "Mixed code, and its verdict": (_until_the_verdict, None, None),
