@@ -80,8 +80,11 @@ def event_marks(recording: Recording, shown: Window) -> dict[str, list[dict[str,
                 "y": 1,
                 "yref": "paper",
                 "yanchor": "bottom",
-                "yshift": 13 * (place % _ROWS_OF_NAMES),  # neighbours take turns
-                "showarrow": False,
+                "ax": 0,
+                "ay": -2 - 13 * (place % _ROWS_OF_NAMES),  # neighbours take turns
+                "arrowhead": 0,
+                "arrowwidth": 0.6,
+                "arrowcolor": theme.MUTED,
                 "font": {"size": 11, "color": theme.MUTED},
             }
         )

@@ -98,7 +98,7 @@ def _chooser(
         widgets.button("None", "explore-none", "small"),
         widgets.button("Most helpful first", "explore-rank", "small", hidden=one_page),
     )
-    label = "Click neurons in or out. Under each: what that would do to the performance."
+    label = "Click neurons in or out. Under each: what that would do to the score."
     return [
         html.Div(
             [html.P(id="explore-answer", className="finding", role="status"), choices],
