@@ -3,12 +3,16 @@ import json
 import re
 import shlex
 from dataclasses import replace
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import subpop_core as subpop
 from subpop_core.execution.control import Control
 from subpop_core.readers.options import ReadOptions
+from subpop_core.recording.asking import asked
+from subpop_core.recording.question import Question
 from subpop_core.searches.summed import comparison
 from subpop_core.searches.summed.comparison import best_of
 from subpop_core.searches.summed.settings import ComparisonSettings
@@ -17,7 +21,8 @@ from subpop_dashboard.cli import run_analysis
 from subpop_dashboard.cli.main import main
 from subpop_dashboard.report.methods import methods_paragraph
 from subpop_dashboard.report.recipe import recipe
-from subpop_dashboard.workspace.store.origins import FromFiles, Simulated
+from subpop_dashboard.workspace.store.origins import Asked, FromFiles, Simulated
+from tests.formats.test_asking import as_long_table, experiment
 
 
 @pytest.fixture(autouse=True)
@@ -126,6 +131,41 @@ def test_the_recipe_of_a_simulation_repeats_it(search, settings, capsys):
     origin = Simulated("cars-and-ships", 9, changes)
     (record,), variables = followed(recipe(origin, recording, result), capsys)
     assert_repeats(record, variables["result"], recording, result)
+
+
+@pytest.mark.parametrize("cut", [False, True])
+@pytest.mark.parametrize(
+    "question",
+    [
+        Question(stimulus="tone", window=(0, 2)),
+        Question(align="lick_time", where=("speed<0.8",)),
+        Question(stimulus="tone", where=("stimulus=left",)),
+        Question(stimulus="tone", where=("choice!=left",)),
+        Question(stimulus="previous:tone"),
+        Question(stimulus="speed", bins=2, where=("tone=01",)),
+    ],
+)
+def test_the_recipe_of_another_question_repeats_it(table, capsys, question, cut):
+    spikes, events = experiment()
+    options = {"stimulus": "choice", "align": "cue_time", "window": (0, 1)}
+    if cut:
+        as_long_table(Path("a.csv"), spikes, events)
+    else:
+        rows = (f"{neuron},{time}\n" for neuron, train in spikes.items() for time in sorted(train))
+        Path("a.csv").write_text("neuron,time\n" + "".join(rows))
+        pd.DataFrame(events).to_csv("events.csv", index=False)
+        options["events"] = "events.csv"
+    recording = asked(subpop.read("a.csv", **options), question)
+    result = subpop.labeled_line(recording)
+    steps = recipe(
+        Asked(FromFiles(("a.csv",), ReadOptions(**options)), question), recording, result
+    )
+    if any("download the recording" in note for note in steps.notes):
+        assert cut or "stimulus=left" in question.where
+        subpop.write(recording, "recording.csv")
+    (record,), variables = followed(steps, capsys)
+    assert_repeats(record, variables["result"], recording, result)
+    assert variables["recording"].checksum() == recording.checksum()
 
 
 def test_the_recipe_of_a_file_repeats_its_import_and_its_validation(table, capsys):

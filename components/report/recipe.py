@@ -9,8 +9,8 @@ from subpop_core.analyses import analysis_of, winner
 from subpop_core.base.advice import arguments, shell_line
 from subpop_core.readers.dandi.address import is_address
 from subpop_core.readers.options import ReadOptions
-from subpop_core.recording.conditions import in_turn
-from subpop_core.recording.trials import SOURCE_ZERO
+from subpop_core.recording.conditions import in_turn, parse_condition
+from subpop_core.recording.trials import SOURCE_ZERO, STIMULUS
 from subpop_core.validation.settings import ValidationSettings, shuffling
 
 from ..workspace.store.origins import Asked, FromFiles, Joined, Origin, Simulated
@@ -107,6 +107,10 @@ def _asked(origin: Asked, recording: Recording, name: str) -> _Source:
     steps: list[tuple[str, tuple[Any, ...], dict[str, Any]]] = [
         ("with_column", (g.name, dict(g.groups)), {"of": g.of}) for g in question.groupings
     ]
+    # A filter may keep only trials that lack the old stimulus, so the new one comes first.
+    early = question.stimulus and not (question.bins or _names_stimulus(question.where))
+    if early:
+        steps.append(("with_stimulus", (question.stimulus,), {}))
     if question.where:
         steps.append(("where", question.where, {}))
     if question.align or question.window:
@@ -114,7 +118,7 @@ def _asked(origin: Asked, recording: Recording, name: str) -> _Source:
         steps.append(
             ("aligned_to", (event,), {"window": question.window} if question.window else {})
         )
-    if question.stimulus or question.bins:
+    if (question.stimulus or question.bins) and not early:
         column = question.stimulus or recording.stimulus_column
         steps.append(("with_stimulus", (column,), {"bins": question.bins} if question.bins else {}))
     lines = [
@@ -136,8 +140,14 @@ def _read_again(origin: Asked, recording: Recording) -> FromFiles | None:
     if not (isinstance(files, FromFiles) and recording.experiment) or question.groupings:
         return None
     options, table = files.options, recording.experiment.table
-    if options.sessions or options.leave_out or options.stimuli or options.zero:
+    if options.sessions or options.leave_out or options.stimuli or options.zero or options.bins:
         return None
+    if _names_stimulus(question.where) and STIMULUS not in table.columns:
+        return None
+    if not table.on_one_clock and (question.stimulus or question.align):
+        return (
+            None  # such a file drops other rows for another column, and its times round otherwise
+        )
     align = "+".join(table.alignment) if question.align else options.align
     if question.align and not {*(options.align or align or "").split("+")} <= table.columns.keys():
         return None  # a trigger channel gave the onsets
@@ -151,6 +161,10 @@ def _read_again(origin: Asked, recording: Recording) -> FromFiles | None:
         leave_out=origin.leave_out,
     )
     return replace(files, options=options)
+
+
+def _names_stimulus(where: tuple[str, ...]) -> bool:
+    return any(parse_condition(one).column.lower().endswith(STIMULUS) for one in where)
 
 
 def _joined(origin: Joined, recording: Recording) -> _Source:

@@ -164,7 +164,24 @@ def _open_files(paths: Sequence[Path], confined: bool, reading: Reading) -> Pair
         return paired(read_files(files, own, confined=confined), own)
 
     saved = read_saved(files, reading, lambda own: cut(opened(own), own))
-    return Stored(saved, ReadOptions(align=SAVED_ZERO)) if saved else opened(reading)
+    if not saved:
+        return opened(reading)
+
+    def can_be_cut(opener: Opener) -> bool:
+        try:
+            cut(opener(own := reading.fork(reading.options)), own)
+        except InputError:
+            return False
+        return True
+
+    stored, options = Stored(saved, ReadOptions(align=SAVED_ZERO)), reading.options
+    # Some options, such as align="none", speak of the plain table and not of the recording in it.
+    named = options.stimulus or options.align or options.where
+    return (
+        opened(reading)
+        if named and not can_be_cut(lambda _: stored) and can_be_cut(opened)
+        else stored
+    )
 
 
 def _open_remote(remote: "Remote", beside: list[Path], confined: bool, reading: Reading) -> Paired:

@@ -22,7 +22,8 @@ from ..recording.experiment import STORED, Experiment, Subset
 from ..recording.keeping import experiment_of, lightened
 from ..recording.kept_spikes import CutSpikes
 from ..recording.model import Credit
-from ..recording.trials import STIMULUS
+from ..recording.trials import STIMULUS, previous_rows
+from . import names
 from .files import File
 from .options import ReadOptions
 from .reading import Reading
@@ -63,9 +64,16 @@ def appendix_of(recording: Recording, has_columns: bool) -> tuple[str, Arrays] |
     table, trials = whole.table, whole.trials
     named = recording.stimulus_column != STIMULUS or whole.session or whole.subject
     columns = not has_columns and (recording.trial_columns or recording.metadata)
-    if not (named or columns or table.events or table.filters or recording.credits):
+    own = table.take(trials.used)
+    reordered = not np.array_equal(own.previous, previous_rows(own.labels, own.stimuli))
+    alignable = _has_spikes_beyond(recording) and any(
+        names.is_event(name) or names.is_timing(name) for name in recording.trial_columns
+    )
+    said = named or columns or reordered or alignable
+    if not (said or table.events or table.filters or recording.credits):
         return None
-    more = len(trials.used) < len(trials.eligible) or set(table.events.values()) - {table.alignment}
+    events = set(table.events.values()) - {table.alignment}
+    more = len(trials.used) < len(trials.eligible) or events or alignable
     if recording.sessions or not (more and whole.spikes):
         neurons = whole.neuron_subset.used
         whole = replace(
@@ -82,6 +90,12 @@ def appendix_of(recording: Recording, has_columns: bool) -> tuple[str, Arrays] |
     return json.dumps(
         {"format": FORMAT, "value": encode(saved, arrays, _NAMES.__getitem__)}
     ), arrays
+
+
+def _has_spikes_beyond(recording: Recording) -> bool:
+    kept = recording.experiment and recording.experiment.spikes
+    widest = recording.surround or recording
+    return max(len(kept.times) if kept else 0, widest.n_spikes) > recording.n_spikes
 
 
 def as_comments(text: str, arrays: Arrays) -> Iterator[str]:
@@ -185,8 +199,8 @@ def _from_nwb(file: File) -> tuple[str, Any] | None:
         with file.open() as stream, h5py.File(stream, "r") as root:
             if NWB_PLACE not in root:
                 return None
-            names = (name for name in root["scratch"] if name.startswith("subpop"))
-            data = {n: checked_dataset(root["scratch"][n], file.name)[()] for n in names}
+            keys = (name for name in root["scratch"] if name.startswith("subpop"))
+            data = {n: checked_dataset(root["scratch"][n], file.name)[()] for n in keys}
     except (OSError, KeyError, RuntimeError):
         return None  # its reader says what is wrong
     return data.pop("subpop").decode(), {n.removeprefix("subpop_"): a for n, a in data.items()}

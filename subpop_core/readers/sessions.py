@@ -91,7 +91,7 @@ def cut_sessions(sessions: Sessions, reading: Reading) -> Recording:
             _for_one(options),
             window=range_of_data if _states_no_window(paired) else options.window,
             neurons=tuple(label for label in joined if joined[label] in neurons),
-            stimuli=wanted or None,
+            stimuli=(options.stimuli and wanted) or None,
         )
         recording = cut(paired, forked := opened.fork(own))
         reading.filters |= {k: v for k, v in forked.filters.items() if k not in reading.filters}

@@ -54,13 +54,13 @@ def asked_of_each(
 ) -> dict[str, Recording]:
     """Return each session as `asked` would. They share the edges of any bins.
 
-    A few sessions may be left without a trial; they are left out, and `notes` says so.
+    Some sessions may be left without a trial or a neuron; they are left out, and `notes` says so.
     """
 
     def each(step: Callable[[str], Any], names: Iterable[str]) -> dict[str, Any]:
         if list(sessions) == [""]:
             return {"": step("")}
-        return for_each_session({name: partial(step, name) for name in names}, notes)
+        return for_each_session({name: partial(step, name) for name in names}, notes, True)
 
     changed = each(lambda name: _changed(sessions[name], question), sessions)
     if question.bins is not None:
@@ -74,8 +74,12 @@ def with_values(recording: Recording, name: str, values: Iterable[Any]) -> Recor
     [cells] = checked_columns({name: values}, recording.n_trials, "trial").values()
 
     def extended(experiment: Experiment) -> Experiment:
-        table = _without_column(experiment.table, name)
-        return replace(experiment, table=table.with_cells(name, experiment.trials.used, cells))
+        table, rows = _without_column(experiment.table, name), experiment.trials.used
+        if len(set(zip(rows.tolist(), cells, strict=True))) > len(set(rows.tolist())):
+            raise InputError(
+                "A trial that was selected twice needs the same value twice.", "values"
+            )
+        return replace(experiment, table=table.with_cells(name, rows, cells))
 
     own = extended(recording.experiment or experiment_of(recording, spikes=False))
     if own.join:
@@ -206,7 +210,7 @@ def _grouped(table: TrialTable, grouping: Grouping) -> TrialTable:
 
 def _filtered(experiment: Experiment, where: Sequence[str], notes: list[str]) -> Experiment:
     """Return the experiment with only the trials and neurons that meet these conditions."""
-    table, metadata = experiment.table, experiment.metadata
+    table, metadata = experiment.table, {"neuron": experiment.neurons} | experiment.metadata
     by_column: dict[tuple[str, str], list[Condition]] = {}
     for one in map(parse_condition, where):
         if name := table.name_of(one.column):
@@ -228,7 +232,7 @@ def _filtered(experiment: Experiment, where: Sequence[str], notes: list[str]) ->
         everything = np.ones(len(eligible[noun]), dtype=bool)
         met, note = narrowed(everything, conditions, name, column.take(eligible[noun]), noun)
         eligible[noun] = eligible[noun][met]
-        notes.append(note)
+        notes += [note] * (noun == "trial" or not met.all())
     return replace(
         experiment,
         table=replace(table, filters=in_turn(table.filters, where)),
@@ -240,6 +244,8 @@ def _filtered(experiment: Experiment, where: Sequence[str], notes: list[str]) ->
 def _aligned(table: TrialTable, text: str) -> TrialTable:
     """Return the table with time zero at the named event, or at the sum of columns A+B."""
     events = table.events | {table.alignment_name or SOURCE_ZERO: table.alignment}
+    if text == SOURCE_ZERO and not table.on_one_clock:
+        events = {SOURCE_ZERO: ()} | events
     if name := matching(text, events):
         return replace(table, events=events, alignment=events[name])
     if table.events_unknown:
@@ -251,7 +257,8 @@ def _aligned(table: TrialTable, text: str) -> TrialTable:
     parts = [matching(part, numeric) for part in (offsets if event else [first, *offsets])]
     if start is None or None in parts:
         named = [name for name in events if name != SOURCE_ZERO]
-        among = named if table.on_one_clock else list(dict.fromkeys([*named, *numeric]))
+        others = [name for name in numeric if name not in (*table.unlisted, table.stimulus_column)]
+        among = named if table.on_one_clock else named or others
         known = f"The events are {listed(among, 30)}." if among else "This recording has none."
         if start is None and matching(first, numeric):
             known += f" If {first} counts from one of them, add it to that: {among[0]}+{first}."

@@ -157,7 +157,7 @@ def _note_empty_ends(
 ) -> None:
     """Warn where the window reaches past the time to which the source cut its trials."""
     widest = window[0] + float(shifts.min()), window[1] + float(shifts.max())
-    if (filled := filled_part(times[np.isfinite(times)], widest)) == widest:
+    if (filled := filled_part(times[np.isfinite(times)], widest, not shifts.any())) == widest:
         return
     start = window[0] if filled[0] == widest[0] else round(filled[0] - float(shifts.min()), 9)
     stop = window[1] if filled[1] == widest[1] else round(filled[1] - float(shifts.max()), 9)

@@ -105,6 +105,13 @@ class Experiment:
             neuron_subset=self.neuron_subset.taking(neurons),
         )
 
+    def with_like_trials(self, rows: IntArray) -> Experiment:
+        """Return it with those of these rows eligible whose stimulus is one of those in use."""
+        stimuli = self.table.stimuli
+        in_use = {stimuli[row] for row in self.trials.used}
+        eligible = rows[[stimuli[row] in in_use for row in rows]]
+        return replace(self, trials=Subset(self.trials.used, eligible))
+
     def noting_stimuli(self, stimuli: Iterable[str]) -> Experiment:
         """Return it with a filter that says which stimuli were kept, for when they are a column."""
         table = self.table

@@ -54,7 +54,8 @@ def experiment_of(recording: Recording, spikes: bool = True) -> Experiment:
         return experiment
     once = np.unique(rows, return_index=True)[1]
     own = (np.arange(len(neurons))[:, None] * len(rows) + once).ravel()
-    times, offsets = (recording.surround or recording)._gather(own)
+    widest = _widest(recording)
+    times, offsets = widest._gather(own)
     trains = np.repeat((neurons[:, None] * len(table) + rows[once]).ravel(), np.diff(offsets))
     if kept:
         return replace(
@@ -63,16 +64,30 @@ def experiment_of(recording: Recording, spikes: bool = True) -> Experiment:
     onsets = np.nan_to_num(table.seconds(table.alignment))
     return replace(
         experiment,
-        spikes=CutSpikes(times, trains, onsets, kept=recording.observed_window),
+        spikes=CutSpikes(times, trains, onsets, kept=widest.window),
         trials=Subset(rows, rows),
         neuron_subset=Subset(neurons, neurons),
     )
 
 
-def with_source(recording: Recording, spikes: LooseSpikes) -> Recording:
+def _widest(recording: Recording) -> Recording:
+    """Return the surround, unless the recording's own spikes were changed after it was cut."""
+    surround = recording.surround
+    if surround and np.array_equal(recording.with_window(*recording.window).times, recording.times):
+        return surround
+    return recording
+
+
+def with_source(recording: Recording, spikes: LooseSpikes, window_given: bool) -> Recording:
     """Return the recording that was assembled from these spikes, keeping them as its source."""
     table = TrialTable.of(recording.trial_labels, spikes.trial_stimuli, recording.trial_columns)
-    kept = CutSpikes(spikes.times, spikes.trains, np.zeros(len(table)))
+    kept, (start, stop) = (
+        CutSpikes(spikes.times, spikes.trains, np.zeros(len(table))),
+        recording.window,
+    )
+    if window_given and not ((spikes.times < start) | (spikes.times > stop)).any():
+        # They were cut to the window, so the time beyond it is not silence.
+        kept = replace(kept, spans=np.tile([[[start]], [[stop]]], len(table)))
     experiment = replace(
         Experiment.of_all(table, recording.neurons), spikes=kept, cut_notes=recording.notes
     )

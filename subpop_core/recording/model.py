@@ -6,7 +6,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -128,12 +128,18 @@ class Recording:
     sessions: tuple[Session, ...] = ()
     credits: tuple[Credit, ...] = ()
     experiment: Experiment | None = None
+    # `replace` hands this on, and so shows when it has been given other spikes.
+    _earlier_times: InitVar[FloatArray | None] = None
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _earlier_times: FloatArray | None) -> None:
+        kept = self.times is _earlier_times or _earlier_times is None
+        if not (kept or np.array_equal(self.times, _earlier_times)):  # type: ignore[arg-type]
+            self._forget_source_spikes()
         for name, dtype in (("trial_stimuli", np.int64), ("times", float), ("offsets", np.int64)):
             array = np.ascontiguousarray(getattr(self, name), dtype=dtype).view()
             array.flags.writeable = False
             object.__setattr__(self, name, array)
+        object.__setattr__(self, "_earlier_times", self.times)
         object.__setattr__(self, "window", checked_window(self.window))
         self._check_labels()
         self._check_trains()
@@ -170,7 +176,7 @@ class Recording:
             trial_columns=checked_columns(trial_columns, len(spikes.trial_stimuli), "trial"),
             metadata=checked_columns(metadata, len(spikes.neurons), "neuron"),
         )
-        return with_source(assemble(spikes, window), spikes)
+        return with_source(assemble(spikes, window), spikes, window is not None)
 
     @property
     def stimulus_column(self) -> str:
@@ -264,7 +270,9 @@ class Recording:
         chosen = self._take(self.neuron_indices(neurons), trials)
         if not chosen.experiment or len(wanted) == len(self.stimuli):
             return chosen
-        return replace(chosen, experiment=chosen.experiment.noting_stimuli(chosen.stimuli))
+        assert self.experiment
+        experiment = chosen.experiment.with_like_trials(self.experiment.trials.eligible)
+        return replace(chosen, experiment=experiment.noting_stimuli(chosen.stimuli))
 
     def select_trials(self, trials: ArrayLike) -> Recording:
         """A recording of the trials at these positions, in the order given."""
@@ -283,8 +291,9 @@ class Recording:
         inside = (source.times >= start) & (source.times <= stop)
         offsets = np.concatenate([[0], np.cumsum(inside)])[source.offsets]
         window = (start, stop)
+        times = source.times[inside]
         return replace(
-            self, window=window, times=source.times[inside], offsets=offsets, surround=source
+            self, window=window, times=times, offsets=offsets, surround=source, _earlier_times=None
         )
 
     def with_stimulus(self, column: str, bins: int | None = None) -> Recording:
@@ -295,9 +304,10 @@ class Recording:
         Parameters
         ----------
         column : its name. "A+B" combines two, and "previous:A" is A in the trial before.
-        bins : splits a column of numbers into so many ranges of about equally many trials.
+        bins : splits a column of numbers into so many ranges of about equally many trials. The
+            ranges then stay as they are, so filter first.
         """
-        return self._asked(Question(stimulus=column, bins=bins))
+        return self._asked(Question(stimulus=_name(column, "column"), bins=bins))
 
     def with_column(
         self, name: str, values: Iterable[object] | Mapping[str, object], of: str | None = None
@@ -321,14 +331,14 @@ class Recording:
         if of is None or not isinstance(values, Mapping):
             return with_values(self, name, values)
         groups = tuple((label_of(old), label_of(new)) for old, new in values.items())
-        return self._asked(Question(groupings=(Grouping(name, of, groups),)))
+        return self._asked(Question(groupings=(Grouping(name, _name(of, "of"), groups),)))
 
     def where(self, *conditions: str) -> Recording:
         """The trials or neurons that meet all conditions, as "response=correct" or "depth<900".
 
         Several `=` on one column mean "or".
         """
-        return self._asked(Question(where=tuple(map(str, conditions))))
+        return self._asked(Question(where=tuple(_name(one, "where") for one in conditions)))
 
     def aligned_to(self, event: str, window: Sequence[float] | None = None) -> Recording:
         """The same trials with time zero at another of the `event_times`.
@@ -337,7 +347,7 @@ class Recording:
         The window is in seconds from the event, and by default has the edges of the present one.
         """
         edges = None if window is None else checked_window(window)
-        return self._asked(Question(align=event, window=edges))
+        return self._asked(Question(align=_name(event, "event"), window=edges))
 
     def checksum(self) -> str:
         """SHA-256 of everything that an analysis depends on: labels, window and spikes."""
@@ -361,6 +371,14 @@ class Recording:
         from .asking import asked
 
         return asked(self, question)
+
+    def _forget_source_spikes(self) -> None:
+        def without(experiment: Experiment | None) -> Experiment | None:
+            return experiment and replace(experiment, spikes=None)
+
+        sessions = (replace(one, experiment=without(one.experiment)) for one in self.sessions)
+        object.__setattr__(self, "sessions", tuple(sessions))
+        object.__setattr__(self, "experiment", without(self.experiment))
 
     def _gather(self, trains: IntArray) -> tuple[FloatArray, IntArray]:
         """Times and offsets of the trains with these flat indices."""
@@ -439,6 +457,12 @@ class Recording:
                 "Trains must be ascending, free of repeats and inside the window. "
                 "Recording.from_trains cleans them for you."
             )
+
+
+def _name(value: object, option: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"Give `{option}` as text; got {value!r}.", option)
+    return value
 
 
 def assemble(spikes: LooseSpikes, window: Sequence[float] | None) -> Recording:

@@ -29,10 +29,13 @@ class Keeps:
         return f"{self.repetitions:,} keeps {kept}"
 
 
-def for_each_session(steps: Mapping[str, Callable[[], Done]], notes: list[str]) -> dict[str, Done]:
+def for_each_session(
+    steps: Mapping[str, Callable[[], Done]], notes: list[str], any_but_all: bool = False
+) -> dict[str, Done]:
     """Return what each session's step gives, by the session's name.
 
-    A filter or the window may leave nothing of a few, which are noted. Any other error is raised.
+    A filter or the window may leave nothing of a few, which are noted. With `any_but_all`, a filter
+    may do so for any number but all. Any other error is raised.
     """
     done, emptied = {}, {}
     for name, step in steps.items():
@@ -40,7 +43,8 @@ def for_each_session(steps: Mapping[str, Callable[[], Done]], notes: list[str]) 
             done[name] = step()
         except InputError as error:
             emptied[name] = Message(f"In session {name}: ", error.message)
-            if error.field not in ("where", "window") or 2 * len(emptied) >= len(steps):
+            too_many = len(steps) if any_but_all and error.field == "where" else len(steps) / 2
+            if error.field not in ("where", "window") or len(emptied) >= too_many:
                 raise InputError(emptied[name], error.field, error.choices) from None
     if emptied:
         lost = f"Left out {counted(len(emptied), 'session')}: {listed(emptied, 6)}. "

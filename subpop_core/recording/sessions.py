@@ -94,7 +94,14 @@ def paired_anew(recording: Recording, cells: IntArray, rng: np.random.Generator)
         trains[neurons] = trains[neurons][:, trials]
         sessions.append(session_of_trials(session, trials))
     times, offsets = recording._gather(trains.ravel())
-    return replace(recording, times=times, offsets=offsets, surround=None, sessions=tuple(sessions))
+    return replace(
+        recording,
+        times=times,
+        offsets=offsets,
+        surround=None,
+        sessions=tuple(sessions),
+        _earlier_times=None,
+    )
 
 
 def pooling_notes(recording: Recording, pools: Iterable[Sequence[str]]) -> list[str]:

@@ -103,6 +103,8 @@ class TrialTable:
     def seconds(self, parts: Sequence[str]) -> FloatArray:
         """Return the sum of these columns of times for each row, with NaN for an empty cell."""
         times = [_numbers(self.columns[name]) / self.per_second.get(name, 1.0) for name in parts]
+        if times and self.on_one_clock:
+            times[0] = without_placeholders(times[0])
         return np.sum(times, axis=0) if times else np.zeros(len(self))
 
     def usable(self) -> BoolArray:
@@ -124,6 +126,10 @@ class TrialTable:
         spellings = {other: texts for other, texts in self.spellings.items() if other != name}
         columns = self.columns | {name: placed(cells, rows, values)}
         return replace(self, columns=columns, spellings=spellings)
+
+    def without_row_order(self) -> TrialTable:
+        """Return the table with no previous trials, if only the order of its rows gave them."""
+        return self if _numbered(self.labels) else replace(self, previous=np.full(len(self), -1))
 
     def take(self, rows: IntArray) -> TrialTable:
         """Return the table of only these rows."""
@@ -148,8 +154,7 @@ def previous_rows(
     The order is that of the onsets, else that of the trial numbers, else that of the rows.
     """
     numbers = np.array([number(label) for label in labels], dtype=float)
-    numbered = np.isfinite(numbers).all() and len(set(labels)) == len(labels)
-    previous = np.full(len(labels), -1)
+    numbered, previous = _numbered(labels), np.full(len(labels), -1)
     if onsets is not None and np.isfinite(onsets).all():
         order = np.argsort(onsets, kind="stable")
     elif numbered:
@@ -161,14 +166,27 @@ def previous_rows(
         order = np.arange(len(labels))
     previous[order[1:]] = order[:-1]
     steps = np.diff(numbers[order]) if numbered else np.empty(0)
-    if len(steps) and np.mean(steps == 1) >= 0.5:  # a gap in the numbers is a trial left out
+    # Where the numbers count the trials, a gap in them is a trial left out.
+    if (steps == 1).any() and np.mean(steps > 0) >= 0.9:
         previous[order[1:][steps > 1]] = -1
     return previous
 
 
+def without_placeholders(times: FloatArray) -> FloatArray:
+    """Return times on one clock, with NaN for a 0 or -1 that stands for "did not happen".
+
+    Such a value follows a later time, in a column that otherwise ascends.
+    """
+    real = times > 0
+    late = (times <= 0) & np.logical_or.accumulate(real)
+    if not late.any() or real.sum() < 3 or (np.diff(times[real]) <= 0).any():
+        return times
+    return np.where(np.isin(times, times[late]), np.nan, times)
+
+
 def as_cells(values: Iterable[Any]) -> tuple[str | float | None, ...]:
     """Return a user's values as a column: numbers as floats, NaN as None, and all else as text."""
-    cells = [value.item() if isinstance(value, np.generic) else value for value in values]
+    cells = list(map(_plain, values))
     given = [cell for cell in cells if label_of(cell)]
     if all(isinstance(cell, int | float) and not isinstance(cell, bool) for cell in given):
         return tuple(float(c) if label_of(c) and np.isfinite(float(c)) else None for c in cells)
@@ -217,6 +235,22 @@ def dropped(stimuli: Sequence[str | None], labels: Sequence[str], which: BoolArr
     pairs = zip(kept(labels, which), kept(stimuli, which), strict=True)
     named = [f"no. {label} of {stimulus}" if stimulus else label for label, stimulus in pairs]
     return f"Dropped {counted(len(named), 'trial')} ({listed(named, 8)})"
+
+
+def _plain(value: Any) -> Any:
+    """Return a cell of NumPy or pandas as the Python value that a person would have typed."""
+    if np.ndim(value):
+        raise TypeError("a cell holds one value")
+    if type(value).__name__ in ("NAType", "NaTType"):
+        return None
+    if isinstance(value, np.generic):
+        value = float(str(value)) if isinstance(value, np.floating) else value.item()
+    return str(value) if isinstance(value, int) and abs(value) > 2**53 else value
+
+
+def _numbered(labels: Sequence[str]) -> bool:
+    numbers = np.array([number(label) for label in labels], dtype=float)
+    return bool(np.isfinite(numbers).all()) and len(set(labels)) == len(labels)
 
 
 def _taken(cells: Sequence[Any], rows: IntArray) -> tuple[Any, ...]:

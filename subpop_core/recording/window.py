@@ -43,10 +43,11 @@ def rounded_outward(first: float, last: float) -> Window:
     return start + 0.0, stop + 0.0  # adding zero turns -0.0 into 0.0
 
 
-def filled_part(times: FloatArray, window: Window) -> Window:
+def filled_part(times: FloatArray, window: Window, from_zero: bool = True) -> Window:
     """The window, less what lies beyond trials that were cut shorter before it was chosen.
 
-    The sign is spikes that are there from time zero on, and begin or end at full strength.
+    The sign is spikes that begin or end at full strength. With `from_zero`, they must also be there
+    from time zero on, since a response without background firing begins so too.
     """
     start, stop = window
     if not len(times):
@@ -58,11 +59,11 @@ def filled_part(times: FloatArray, window: Window) -> Window:
         spikes = int(np.count_nonzero(np.abs(times - edge) <= rim))
         return empty > _LONG * (stop - start) and spikes >= max(10, _RIM * len(times) / 2)
 
-    if first > rim / 5 or first >= stop or last <= start:
+    if (from_zero and first > rim / 5) or first >= stop or last <= start:
         return window
     around = rounded_outward(first, last)
     return (
-        min(around[0], 0.0) if is_cut(first, first - start) else start,
+        min(around[0], 0.0 if from_zero else math.inf) if is_cut(first, first - start) else start,
         around[1] if is_cut(last, stop - last) else stop,
     )
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...base.advice import Advice
 from ...base.errors import InputError
 from ...base.wording import counted, listed
+from ...recording.columns import matching
 from ..names import are_numbered, best_for, could_be_areas, is_timing, role_of_parts
 from ..reading import Reading
 from ..sources import Events
@@ -153,11 +154,26 @@ def _are_neurons(found: Trains, reading: Reading) -> bool:
     }
     fits = any(len(table) in sizes for table in timed)
     simple = len(shape) == 1 and found.axes[0].role is None
+    if simple and fits and _counts_from_each_trial(timed[0], reading):
+        return False
     if simple and (not fits or reading.options.align):
         return True
     # Trains that are cut into trials end long before the onsets do.
     last = max((float(np.nanmax(train, initial=0)) for train in found.trains), default=0.0)
     return last > _latest_time(timed[0]) / 2 and (simple or (not fits and len(timed[0]) > 2))
+
+
+def _counts_from_each_trial(table: Events, reading: Reading) -> bool:
+    """Onsets on one clock ascend, or are sorted by stimulus and so mostly do. These do not."""
+    numeric = {name: column for name, column in table.columns.items() if column.is_numeric()}
+    chosen = matching((reading.options.align or "").split("+")[0], numeric)
+    times = [
+        numeric[name].numbers() for name in ([chosen] if chosen else filter(is_timing, numeric))
+    ]
+    rising = [
+        np.mean(np.diff(own[np.isfinite(own)]) > 0) for own in times if np.isfinite(own).sum() > 7
+    ]
+    return bool(rising and max(rising) < 0.75)
 
 
 def _latest_time(table: Events) -> float:

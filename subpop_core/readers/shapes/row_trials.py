@@ -78,6 +78,8 @@ def cut_by_table(
     table = table_of(
         facts, columns.stimulus, trial_stimuli, trial_labels, columns.trial[-1:], reading
     )
+    if not _in_one_order(neurons.codes, trials.codes):
+        table = table.without_row_order()
     units = {n: PER_SECOND.get(names.unit_in(n) or "", columns.per_second) for n in table.columns}
     units = {name: per_second for name, per_second in units.items() if per_second != 1}
     table = replace(table, per_second=units, alignment=tuple(picked))
@@ -133,6 +135,16 @@ def extremes(times: FloatArray, trials: Groups) -> tuple[FloatArray, FloatArray]
     np.fmin.at(first, trials.codes, times)
     np.fmax.at(last, trials.codes, times)
     return first, last
+
+
+def _in_one_order(neurons: np.ndarray, trials: np.ndarray) -> bool:
+    """Return whether every neuron's rows go through the trials in the order of their codes."""
+    changes = np.flatnonzero((neurons[1:] != neurons[:-1]) | (trials[1:] != trials[:-1]))
+    runs = np.append(0, changes + 1)[: len(neurons)]
+    runs = runs[np.argsort(neurons[runs], kind="stable")]
+    return not (
+        (neurons[runs[1:]] == neurons[runs[:-1]]) & (trials[runs[1:]] < trials[runs[:-1]])
+    ).any()
 
 
 def _is_surely_one_clock(

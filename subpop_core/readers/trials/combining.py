@@ -41,7 +41,7 @@ def each_combined(
     if len(parts) == 1:
         return next(iter(parts.values()))
     continuous = {name: part for name, part in parts.items() if isinstance(part, Continuous)}
-    aligned = {name: _usable(part) for name, part in parts.items() if isinstance(part, Aligned)}
+    aligned = {name: _labelled(part) for name, part in parts.items() if isinstance(part, Aligned)}
     if continuous and aligned:
         raise InputError(
             f"Cannot combine {listed(part.source for part in aligned.values())}, cut into trials, "
@@ -54,10 +54,11 @@ def each_combined(
     return _merged(named_by_files(aligned, reading), reading)
 
 
-def _usable(part: Aligned) -> Aligned:
-    """Return the part without the trials that lack a stimulus or a time zero."""
+def _labelled(part: Aligned) -> Aligned:
+    """Return the part without the trials that lack a stimulus."""
     table, rows = part.tabled()
-    return part.keeping(np.ones(len(part.neurons), dtype=bool), table.usable()[rows])
+    labelled = np.array([table.stimuli[row] is not None for row in rows], dtype=bool)
+    return part.keeping(np.ones(len(part.neurons), dtype=bool), labelled)
 
 
 def _as_trial(part: Continuous) -> Aligned:
@@ -183,6 +184,13 @@ def _merged(parts: list[Aligned], reading: Reading) -> Aligned:
     table = with_columns_of(
         TrialTable.of(labels, stimuli, {}, tables[0][0].stimulus_column), tables
     )
+    if any((np.diff(columns) < 0).any() for _, columns in places):
+        table = table.without_row_order()
+    # A trial without a time zero waits for another question, if the merged table shows that.
+    wanted = np.ones(len(trials), dtype=bool)
+    for one, at in tables:
+        wanted[at] &= np.isfinite(one.seconds(one.alignment))
+    wanted |= np.isnan(table.seconds(table.alignment))
     return Aligned(
         times=np.concatenate([part.times for part in parts]),
         trains=np.concatenate(trains),
@@ -194,7 +202,7 @@ def _merged(parts: list[Aligned], reading: Reading) -> Aligned:
         spans=(first, last) if missed.any() or any(part.spans for part in parts) else None,
         table=table,
         rows=np.arange(len(trials)),
-    )
+    ).keeping(np.ones(len(neurons), dtype=bool), wanted)
 
 
 def _spelled_alike(parts: list[Aligned], reading: Reading) -> list[Aligned]:

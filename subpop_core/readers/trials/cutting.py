@@ -20,7 +20,7 @@ from ...recording.health.api import leave_out
 from ...recording.keeping import lightened
 from ...recording.kept_spikes import CutSpikes
 from ...recording.question import Question
-from ...recording.trials import TrialTable
+from ...recording.trials import TrialTable, previous_rows
 from ...recording.window import Window, spoken_window
 from .. import names
 from ..plausibility import check_plausible
@@ -68,6 +68,8 @@ def _cut(paired: tuple[Continuous, Trials] | Aligned, reading: Reading) -> Recor
         experiment = replace(experiment, neuron_subset=Subset(positions, positions), spikes=spikes)
     else:
         source = paired[0].keeping(neurons)
+        if source.saved_window:  # its clock is made up
+            table = replace(table, previous=previous_rows(table.labels, table.stimuli))
         limits.check_counts(len(source.neurons), len(usable), source.source)
         clock = on_one_clock(
             source, None if table.bounds is None else table.bounds[:, usable], reading

@@ -12,7 +12,7 @@ from ...base.errors import InputError
 from ...base.wording import listed
 from ...recording import limits
 from ...recording.columns import Column, counting_labels, joined
-from ...recording.trials import SOURCE_ZERO, TrialTable, dropped
+from ...recording.trials import SOURCE_ZERO, TrialTable, dropped, without_placeholders
 from .. import names
 from ..options import PER_SECOND
 from ..reading import NONE, Choice, Reading
@@ -55,7 +55,7 @@ def trials_of(events: Events, spikes: Continuous, reading: Reading) -> Trials:
             _named_unit(events, name, reading), unit
         )
 
-    onsets = np.sum([seconds(name) for name in picked], axis=0)
+    onsets = np.sum([without_placeholders(seconds(picked[0])), *map(seconds, picked[1:])], axis=0)
     start = names.only_for("start", numeric) or _default_onset(events)
     starts = seconds(start) if start else onsets
     _check_one_clock(events, starts, onsets, start, picked)
