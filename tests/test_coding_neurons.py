@@ -37,7 +37,7 @@ def test_the_kernel_equals_histograms_at_each_scale():
     counts, labels = rng.poisson(1, (12, 64)).astype(float), rng.integers(0, 3, (1, 12))
     signs, scales = rng.choice([-1, 1], (4, 12)), rng.random((12, 7))
     rows = bands.coefficients(counts)
-    found = bands.agreement(rows, scales, grouped(labels), np.float32(signs))
+    [found] = bands.agreement(rows[None], scales[None], grouped(labels), np.float32(signs))
     for draw, band in np.ndindex(4, 7):
         halves = counts.reshape(12, 2**band, -1).sum(axis=2) * signs[draw, :, None]
         contrasts = halves[:, ::2] - halves[:, 1::2] if band else halves
@@ -45,7 +45,7 @@ def test_the_kernel_equals_histograms_at_each_scale():
             (contrasts[own].sum(axis=0) ** 2).sum() / scales[own, band].sum()
             for own in (*(labels[0] == s for s in range(3)), slice(None))
         )
-        assert found[draw, :, band] == pytest.approx([sum(apart), together], rel=1e-5)
+        assert found[:, band, draw] == pytest.approx([sum(apart), together], rel=1e-5)
 
 
 def test_adjusted_p_values_are_scipys():

@@ -47,18 +47,38 @@ def stimulus_sums(rows: FloatArray, labels: IntArray) -> FloatArray:
 def agreement(
     rows: FloatArray, scales: FloatArray, groups: Groups, signs: Float32Array
 ) -> FloatArray:
-    """Return (draws, 2, bands) measures of how well trials agree: the energy of their summed
-    `rows`, divided by their summed `scales`.
+    """Return (neurons, 2, bands, draws) measures of how well trials agree: the energy of their
+    summed (neurons, trials, bins) `rows`, divided by their summed `scales`.
 
     The first of the two sums each stimulus apart, and the second all trials together. `groups` and
     the (draws, trials) `signs` have only one draw if they are the same in all.
     """
-    found = np.zeros((max(len(groups.trials), len(signs)), 2, BANDS))
-    table, sums = (empty_lanes(count, 5, np.float32, SIXTEEN) for count in (len(rows), 2))
-    flat = table.reshape(len(rows), -1)
-    flat[:, :BINS], flat[:, BINS : BINS + BANDS], flat[:, BINS + BANDS :] = rows, scales, 0
-    _agreement(table, groups, signs, sums, found)
+    neurons, trials, _ = rows.shape
+    found = np.zeros((neurons, 2, BANDS, max(len(groups.trials), len(signs))))
+    table, sums = (empty_lanes(count, 5, np.float32, SIXTEEN) for count in (trials, 2))
+    table.fill(0)
+    _agreements(rows, scales, groups, signs, table, sums, found)
     return found
+
+
+@kernel
+def _agreements(
+    rows: FloatArray,
+    scales: FloatArray,
+    groups: Groups,
+    signs: Float32Array,
+    table: Float32Array,
+    sums: Float32Array,
+    out: FloatArray,
+) -> None:
+    flat = table.reshape(len(table), -1)
+    for neuron in range(len(rows)):
+        for trial in range(len(table)):
+            for column in range(BINS):
+                flat[trial, column] = rows[neuron, trial, column]
+            for band in range(BANDS):
+                flat[trial, BINS + band] = scales[neuron, trial, band]
+        _agreement(table, groups, signs, sums, out[neuron])
 
 
 @kernel
@@ -70,7 +90,7 @@ def _agreement(
     `sums` is room for two such rows: of one stimulus, and of all.
     """
     flat, stimuli = sums.reshape(2, -1), groups.starts.shape[1] - 1
-    for draw in range(len(out)):
+    for draw in range(out.shape[2]):
         k, sign_of = draw % len(groups.trials), signs[draw % len(signs)]
         flat[1] = 0
         zero = load_sixteen(sums, 1, 0)
@@ -94,7 +114,7 @@ def _agreement(
 def _add_energies(out: FloatArray, draw: int, way: int, sums: Float32Array) -> None:
     for band in range(BANDS):
         energy = 0.0
-        for column in range(_STARTS[band], _STARTS[band + 1]):
+        for column in range((1 << band) >> 1, 1 << band):
             energy += sums[way, np.uint64(column)] ** 2
         if sums[way, BINS + band] > 0:
-            out[draw, way, band] += energy / sums[way, BINS + band]
+            out[way, band, draw] += energy / sums[way, BINS + band]

@@ -1,6 +1,7 @@
 """Each neuron's effect sizes, preferred stimulus and latency."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from scipy.special import xlogy
@@ -9,8 +10,9 @@ from ..base.arrays import FloatArray, IntArray
 from ..execution.blas import one_blas_thread
 from ..recording import Recording
 from ..recording.counts import binned_trains
-from .bands import energies, stimulus_sums
+from .bands import BINS, energies, stimulus_sums
 from .discrimination import count_and_timing
+from .randomising import in_batches
 from .response import Response
 
 _BINS, _COARSE_BINS = 512, 16
@@ -36,8 +38,9 @@ def describe(
     """Describe neurons, each given as its position, its code and whether it responds."""
     recording, response = shared
     labels, descriptions = recording.trial_stimuli, []
-    for neuron, code, responds in neurons:
-        rows = count_and_timing(recording, neuron)
+    batches = in_batches(np.array([neuron for neuron, _, _ in neurons]), recording.n_trials * BINS)
+    features = chain.from_iterable(count_and_timing(recording, batch) for batch in batches)
+    for (neuron, code, responds), rows in zip(neurons, features, strict=True):
         sums = stimulus_sums(rows, labels)
         rate_effect, *timing_effects = _explained(rows, sums, recording.repetitions).tolist()
         preferred = onset = None
@@ -61,7 +64,7 @@ def _explained(rows: FloatArray, sums: FloatArray, repetitions: IntArray) -> Flo
 
 def _reliability(response: Response, neuron: int) -> FloatArray:
     """Return each stimulus's mean product of two trials' departures from a steady rate."""
-    (rows, scales), recording = response.rows(neuron), response.recording
+    ([rows], [scales]), recording = response.rows(np.array([neuron])), response.recording
     sums, own = (stimulus_sums(part, recording.trial_stimuli) for part in (rows, scales))
     pairs = np.maximum(recording.repetitions * (recording.repetitions - 1), 1)
     return ((sums**2).sum(axis=1) - own.sum(axis=1)) / pairs

@@ -7,7 +7,7 @@ import numpy as np
 from ..base.arrays import Float32Array, FloatArray, IntArray
 from ..inference.design import Design
 from ..recording import Recording
-from ..recording.counts import binned_trains, trains_of
+from ..recording.counts import binned_trains, end_to_end, trains_of
 from .bands import BINS, coefficients, energies
 from .randomising import NeuronTest
 
@@ -15,16 +15,18 @@ from .randomising import NeuronTest
 _TIMING_WEIGHT, _BOTH_WEIGHT = 0.1, 0.05
 
 
-def count_and_timing(recording: Recording, neuron: int) -> FloatArray:
-    """Return (trials, bins) centred features: the count, then the timing given the count.
+def count_and_timing(recording: Recording, neurons: IntArray) -> FloatArray:
+    """Return (neurons, trials, bins) centred features: the count, then the timing given the count.
 
     A stimulus that only scales the rate, however that runs in time, leaves the timing at zero.
     """
-    rows = coefficients(binned_trains(trains_of(recording, neuron), recording.window, BINS, float))
-    counts = rows[:, 0].copy()
-    rows -= np.outer(counts, rows.sum(axis=0) / max(counts.sum(), 1))
-    rows /= np.sqrt(np.maximum(counts, 1))[:, None]
-    rows[:, 0] = counts - counts.mean()
+    trains = end_to_end([trains_of(recording, neuron) for neuron in neurons])
+    rows = coefficients(binned_trains(trains, recording.window, BINS, float))
+    rows = rows.reshape(len(neurons), -1, BINS)
+    counts, totals = rows[:, :, :1].copy(), rows.sum(axis=1, keepdims=True)
+    rows -= counts * (totals / np.maximum(totals[:, :, :1], 1))
+    rows /= np.sqrt(np.maximum(counts, 1))
+    rows[:, :, :1] = counts - counts.mean(axis=1, keepdims=True)
     return rows.round(9)  # equal trials leave exact zeros
 
 
@@ -37,17 +39,18 @@ class Discrimination(NeuronTest):
 
     stream, p_values, ways = "labels", 3, 1
 
-    def rows(self, neuron: int) -> tuple[FloatArray, FloatArray]:
+    def rows(self, neurons: IntArray) -> tuple[FloatArray, FloatArray]:
         """Return rows and scales that give the count the sum of squares of an ANOVA.
 
         Timing is scaled by the mean of two variances: each stimulus's own, which changes with its
         rate, and that of all stimuli, because a few sparse trials can agree by chance.
         """
-        rows = count_and_timing(self.recording, neuron)
-        scales = energies(rows)
-        firing = np.diff(trains_of(self.recording, neuron)[1]) > 0
-        scales[firing] += scales.sum(axis=0) / max(firing.sum(), 1)
-        scales[:, 0] = 1
+        rows = count_and_timing(self.recording, neurons)
+        spikes = np.diff([trains_of(self.recording, neuron)[1] for neuron in neurons])
+        scales, firing = energies(rows), spikes[:, :, None] > 0
+        trials = np.maximum(firing.sum(axis=1, keepdims=True), 1)
+        scales += firing * (scales.sum(axis=1, keepdims=True) / trials)
+        scales[:, :, 0] = 1
         return rows, scales
 
     def draws(self, count: int, rng: np.random.Generator) -> tuple[IntArray, Float32Array]:

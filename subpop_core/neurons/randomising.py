@@ -12,12 +12,13 @@ from ..execution.control import Control, Progress
 from ..inference.corrections import benjamini_hochberg
 from ..inference.grouping import grouped
 from ..recording import Recording
-from .bands import BANDS, agreement
+from .bands import BANDS, BINS, agreement
 
 NEURONS_A_TASK = 32
 USUAL_DRAWS, MOST_DRAWS = 1999, 2_000_000
 _PILOT, _FIRST_DRAWS = 200, 399
 _MOST_LABELS_A_TASK = 4_000_000
+_VALUES_AT_ONCE = 150_000  # few enough for the processor's cache
 # A neuron that this many draws have matched has its p-value to within a sixth.
 _MATCHED = 40
 # The smallest p-value that can come out is this many times below the one that decides.
@@ -39,8 +40,8 @@ class NeuronTest(ABC):
     ways: int
 
     @abstractmethod
-    def rows(self, neuron: int) -> tuple[FloatArray, FloatArray]:
-        """Return the neuron's rows and scales for `agreement`."""
+    def rows(self, neurons: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Return each neuron's rows and scales for `agreement`."""
 
     @abstractmethod
     def draws(self, count: int, rng: np.random.Generator) -> tuple[IntArray, Float32Array]:
@@ -48,7 +49,7 @@ class NeuronTest(ABC):
 
     @abstractmethod
     def statistics(self, count: FloatArray, timing: FloatArray) -> list[FloatArray]:
-        """Return a statistic for each p-value, from the (draws,) evidence of count and timing.
+        """Return a statistic for each p-value, from (neurons, draws) evidence of count and timing.
 
         Evidence is roughly one over a p-value.
         """
@@ -109,6 +110,15 @@ def in_groups(neurons: IntArray, workers: int) -> list[IntArray]:
     return np.array_split(neurons, min(tasks, len(neurons)))
 
 
+def in_batches(neurons: IntArray, values: int) -> list[IntArray]:
+    """Split neurons with so many values each into batches to compute together.
+
+    Threads pass the GIL at nearly every call of NumPy, so few long calls beat many short ones.
+    """
+    size = max(1, _VALUES_AT_ONCE // values)
+    return [neurons[first : first + size] for first in range(0, len(neurons), size)]
+
+
 @dataclass(frozen=True, eq=False)
 class _Task:
     """The draws `first` to `first + count` for some neurons. Every neuron gets the same draws."""
@@ -130,16 +140,20 @@ def _count_matches(test: NeuronTest, task: _Task) -> tuple[FloatArray, FloatArra
     rng = np.random.default_rng([task.seed, task.first, *test.stream.encode()])
     labellings, signs = test.draws(pilot + task.count, rng)
     groups, matched = grouped(labellings), []
-    for place, neuron in enumerate(task.neurons):
-        energy = agreement(*test.rows(neuron), groups, signs)[:, : test.ways]
+    values = max(test.recording.n_trials * BINS, (pilot + task.count) * test.ways * BANDS)
+    for places in in_batches(np.arange(len(task.neurons)), values):
+        energy = agreement(*test.rows(task.neurons[places]), groups, signs)[:, : test.ways]
         # All bands up to one hold what a histogram with that many bins would show.
-        energy[..., 1:] = np.cumsum(energy[..., 1:] * 2.0 ** np.arange(BANDS - 1), axis=-1)
+        for band in range(2, BANDS):
+            energy[:, :, band] = energy[:, :, band - 1] + energy[:, :, band] * 2.0 ** (band - 1)
         if pilot:
-            moments[place] = energy[1 : 1 + pilot].mean(axis=0), energy[1 : 1 + pilot].var(axis=0)
-        evidence = _inverse_p_value(energy, *moments[place]).mean(axis=1)
-        statistics = test.statistics(evidence[:, 0], evidence[:, 1:].mean(axis=1))
-        matched.append([(s[1 + pilot :] >= s[0] * (1 - _ROUNDING)).sum() for s in statistics])
-    return np.array(matched), moments
+            own = energy[..., 1 : 1 + pilot]
+            moments[places] = np.stack([own.mean(axis=3), own.var(axis=3)], axis=1)
+        evidence = _inverse_p_value(energy, *moments[places, ..., None].swapaxes(0, 1)).mean(axis=1)
+        statistics = np.stack(test.statistics(evidence[:, 0], evidence[:, 1:].mean(axis=1)), axis=1)
+        least = statistics[..., :1] * (1 - _ROUNDING)
+        matched.append((statistics[..., 1 + pilot :] >= least).sum(axis=2))
+    return np.concatenate(matched), moments
 
 
 def _inverse_p_value(energy: FloatArray, mean: FloatArray, variance: FloatArray) -> FloatArray:

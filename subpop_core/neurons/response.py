@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.arrays import Float32Array, FloatArray, IntArray
 from ..recording import Recording
-from ..recording.counts import Trains, binned_trains, trains_of
+from ..recording.counts import Trains, binned_trains, end_to_end, trains_of
 from ..recording.window import Window, filled_part
 from .bands import BINS, coefficients, energies
 from .randomising import NeuronTest
@@ -56,12 +56,14 @@ class Response(NeuronTest):
         response.
         """
         times, offsets = trains_of(self.recording, neuron)
+        if not self.tick:
+            return times, offsets
         blur = np.random.default_rng(len(times)).random(len(times)) - 0.5
         return times + self.tick * blur, offsets
 
-    def rows(self, neuron: int) -> tuple[FloatArray, FloatArray]:
+    def rows(self, neurons: IntArray) -> tuple[FloatArray, FloatArray]:
         """Return rows whose band 0 compares the baseline with as long a stretch of the window."""
-        trains = self.trains(neuron)
+        trains = end_to_end([self.trains(neuron) for neuron in neurons])
         rows = coefficients(binned_trains(trains, self.window, BINS, float))
         rows /= np.sqrt(np.maximum(rows[:, :1], 1))
         rows[:, 0] = 0
@@ -69,6 +71,7 @@ class Response(NeuronTest):
             early = self.window[0], self.window[0] + self.baseline[1] - self.baseline[0]
             after, before = (binned_trains(trains, each, 1) for each in (early, self.baseline))
             rows[:, :1] = (after - before) / np.sqrt(np.maximum(after + before, 1))
+        rows = rows.reshape(len(neurons), -1, BINS)
         return rows, energies(rows)
 
     def draws(self, count: int, rng: np.random.Generator) -> tuple[IntArray, Float32Array]:

@@ -1,5 +1,7 @@
 """Spikes as counts in bins. Every analysis and figure bins them here, and so alike."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -29,6 +31,12 @@ def trains_of(recording: Recording, neuron: int) -> Trains:
     """Those of the neuron at this position, one a trial."""
     offsets = recording.offsets[neuron * recording.n_trials :][: recording.n_trials + 1]
     return recording.times[offsets[0] : offsets[-1]], offsets - offsets[0]
+
+
+def end_to_end(several: Sequence[Trains]) -> Trains:
+    """Return the trains of several neurons as one run of trains."""
+    sizes = np.concatenate([np.diff(offsets) for _, offsets in several])
+    return np.concatenate([times for times, _ in several]), np.append(0, sizes.cumsum())
 
 
 def bin_of(times: FloatArray, window: Window, bins: int) -> IntArray:
