@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrs
 
 from ..base.arrays import Float32Array, FloatArray, IntArray
+from ..compiled.kernels import kernel
 from .features import Features, variance_stabilised
 from .time_scales import by_scale, cosines, scale_slices, scale_widths, signal_shares, smoother
 
@@ -85,25 +86,23 @@ class Discriminant:
 
         The weighted sum of a trial's coefficients, less the offset, is a log likelihood.
         """
-        shares, means = self.shares[lines], self.means[lines]
-        typical = float((shares**2).sum() / shares.sum())
+        shares, dof = self.shares[lines], len(self.labels) - self.means.shape[1]
+        typical = float((shares**2).sum() / (total := shares.sum()))
         strongest = np.argsort(-shares, axis=None, kind="stable")[: most_modelled(len(self.labels))]
-        strongest = strongest[shares.flat[strongest] >= _WEAKEST * typical]
-        line, cosine = np.divmod(strongest, shares.shape[1])
-        dof = len(self.labels) - means.shape[1]
-        noise = self.residuals[lines[line], cosine] / dof**0.5
+        strongest = strongest[: np.count_nonzero(shares >= _WEAKEST * typical)]
+        noise, squares, by_trial, targets = _gather(
+            self.residuals, self.means, lines, strongest, np.float32(dof**0.5)
+        )
         # The covariance is inverted over cosines or over trials, whichever are fewer.
-        over_trials, targets = noise.shape[1] < len(noise), means[line, :, cosine]
+        over_trials = noise.shape[1] < len(noise)
         gram = noise.T @ noise if over_trials else noise @ noise.T
-        ridge = typical * _shrinkage(noise, gram, dof, float(shares.sum()) / typical)
+        ridge = typical * _shrinkage(squares, by_trial, gram, dof, float(total) / typical)
         gram.flat[:: len(gram) + 1] += ridge
         solved = _solved(gram, noise.T @ targets if over_trials else targets)
         if over_trials:
             solved = (targets - noise @ solved) / ridge
-        weights = means * ((ridge + typical) / (ridge + shares))[:, None]
-        weights[line, :, cosine] = (ridge + typical) * solved
-        # Later trials gather around the part of each mean that is signal.
-        return weights, np.einsum("lsb,lsb->s", weights, means * shares[:, None], dtype=float) / 2
+        ridges = np.float32(ridge), np.float32(ridge + typical)
+        return _weights(self.means, lines, shares, strongest, solved, *ridges)
 
     def on_bins(self, lines: IntArray) -> tuple[FloatArray, FloatArray]:
         """Return `solve`'s weights as (2, lines, stimuli, bins), on plain and stabilised counts."""
@@ -137,6 +136,58 @@ def most_modelled(trials: int) -> int:
     return int(min(max(6e8 / trials**2, 768), 4096))
 
 
+@kernel
+def _gather(
+    residuals: Float32Array, means: Float32Array, lines: IntArray, chosen: IntArray, root: float
+) -> tuple[Float32Array, Float32Array, Float32Array, Float32Array]:
+    """Return the `chosen` coefficients' residuals over `root`, the squares of those, each trial's
+    sum of the squares, and the coefficients' means. `chosen` counts through (lines, bins).
+    """
+    (_, bins, trials), stimuli = residuals.shape, means.shape[1]
+    noise = np.empty((len(chosen), trials), np.float32)
+    squares, by_trial = np.empty_like(noise), np.zeros(trials, np.float32)
+    targets = np.empty((len(chosen), stimuli), np.float32)
+    for row in range(len(chosen)):
+        line, cosine = lines[chosen[row] // bins], chosen[row] % bins
+        for trial in range(trials):
+            noise[row, trial] = value = residuals[line, cosine, trial] / root
+            squares[row, trial] = value * value
+            by_trial[trial] += value * value
+        for stimulus in range(stimuli):
+            targets[row, stimulus] = means[line, stimulus, cosine]
+    return noise, squares, by_trial, targets
+
+
+@kernel
+def _weights(
+    means: Float32Array,
+    lines: IntArray,
+    shares: Float32Array,
+    chosen: IntArray,
+    solved: Float32Array,
+    ridge: float,
+    gain: float,
+) -> tuple[Float32Array, FloatArray]:
+    """Return `solve`'s answer. Coefficients that were not `chosen` count as independent."""
+    _, stimuli, bins = means.shape
+    weights, offsets = np.empty((len(lines), stimuli, bins), np.float32), np.zeros(stimuli)
+    for k in range(len(lines)):
+        for s in range(stimuli):
+            for b in range(bins):
+                weights[k, s, b] = means[lines[k], s, b] * (gain / (ridge + shares[k, b]))
+    for row in range(len(chosen)):
+        for s in range(stimuli):
+            weights[chosen[row] // bins, s, chosen[row] % bins] = gain * solved[row, s]
+    # Later trials gather around the part of each mean that is signal.
+    for k in range(len(lines)):
+        for s in range(stimuli):
+            total = 0.0
+            for b in range(bins):
+                total += np.float64(weights[k, s, b]) * (means[lines[k], s, b] * shares[k, b])
+            offsets[s] += total / 2
+    return weights, offsets
+
+
 def _solved(covariance: Float32Array, targets: Float32Array) -> Float32Array:
     """Solve a positive definite system. For few targets, `np.linalg.solve` would hold the GIL."""
     lower = np.linalg.cholesky(covariance.astype(float))
@@ -164,17 +215,16 @@ def _noise(residuals: Float32Array, stimuli: int) -> tuple[FloatArray, FloatArra
     return sums, widths
 
 
-def _shrinkage(noise: Float32Array, gram: Float32Array, dof: int, dimensions: float) -> float:
+def _shrinkage(
+    squares: Float32Array, by_trial: Float32Array, gram: Float32Array, dof: int, dimensions: float
+) -> float:
     """Return the ridge, as a multiple of the typical variance.
 
     After Ledoit and Wolf, it grows with the part of the covariances that is sampling error. It also
     grows with the number of dimensions that the trials must cover.
     """
-    squares = noise * noise
     seen = np.vdot(gram, gram) - (squares.sum(axis=1) ** 2).sum()
-    sampling_error = (
-        ((squares.sum(axis=0) ** 2).sum() - np.vdot(squares, squares)) * noise.shape[1] / dof
-    )
+    sampling_error = ((by_trial**2).sum() - np.vdot(squares, squares)) * len(by_trial) / dof
     if not seen > sampling_error > 0:
         return _MOST_SHRINKAGE
     return min(

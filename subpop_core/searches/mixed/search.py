@@ -149,10 +149,10 @@ def estimate_seconds(
     if settings.test_where is not None:
         Sides.of(recording, settings.test_where)
         spread += 1.5 * searching
-    work = spread / min(threads, 3) + searching / 10
+    work = spread / min(threads, 3) ** 0.5 + searching / 10  # much of it holds the GIL
     testing = CODING.estimate_seconds(recording, _coding_settings(settings), threads)
     # The machine's pace is that of the distances, which narrow vectors slow more than this work.
-    return testing + seconds_here(0.65 * work)
+    return testing + seconds_here(0.8 * work)
 
 
 def require_searchable(recording: Recording) -> None:
