@@ -78,7 +78,8 @@ def test_shared_noise_is_trusted_as_far_as_the_trials_show_it():
     own, shared = rng.normal(size=(8, 400)), rng.normal(size=400)
 
     def shrinkage(noise):
-        return discriminant._shrinkage(noise, noise @ noise.T, noise.shape[1], len(noise))
+        squares, gram = noise**2, noise @ noise.T
+        return discriminant._shrinkage(squares, squares.sum(axis=0), gram, *noise.shape[::-1])
 
     assert shrinkage(own + shared) < 0.5 < shrinkage((own + shared)[:, :20]) < 4 < shrinkage(own)
 

@@ -128,6 +128,13 @@ class Check(ABC):
     def size_work(self, sizes: IntArray, orders: int) -> float:
         return 0.0
 
+    def spared_work(self, sizes: IntArray, orders: int) -> float:
+        """Return the part of `work` and `size_work` that shortcuts spare, for estimates of time.
+
+        Those two also decide what is affordable, so lowering them would change seeded answers.
+        """
+        return 0.0
+
     def by_size(
         self, findings: Findings, sizes: IntArray, orders: IntArray, control: Control
     ) -> BySize | None:

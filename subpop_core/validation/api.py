@@ -218,8 +218,9 @@ def estimate_seconds(
     recording: Recording, settings: ValidationSettings, threads: int | None = None
 ) -> float:
     """How long `run` will take. Raises InputError for work that it would refuse."""
-    control = Control(threads)
-    return 0.05 + seconds_here(_Plan.of(recording, settings).work(control)) / control.thread_count
+    control, plan = Control(threads), _Plan.of(recording, settings)
+    work = plan.work(control) - (plan.codes.spared_work() if plan.codes else 0.0)
+    return 0.05 + seconds_here(work) / control.thread_count
 
 
 class Validating(Analysis[ValidationSettings, Validation]):

@@ -52,6 +52,9 @@ class CodesCheck:
     def work(self) -> float:
         return sum(check.size_work(self.sizes, self.orders) for check in self.checks.values())
 
+    def spared_work(self) -> float:
+        return sum(check.spared_work(self.sizes, self.orders) for check in self.checks.values())
+
     def run(
         self, own: Kind, findings: Mapping[Kind, Findings], rng: np.random.Generator, stages: Stages
     ) -> CodeComparison:

@@ -16,7 +16,7 @@ from ...inference.folds import Folds
 from ...inference.shuffles import SHUFFLES, TIE, share_at_least
 from ...recording import Recording
 from ..checking import BySize, Check, Findings, NeuronTests, Question
-from .permutation import PermutationTest, permutation_nanoseconds, shuffles_for
+from .permutation import TIME_SHARE, PermutationTest, permutation_nanoseconds, shuffles_for
 from .rank_sum import RankSumTest, rank_sum_nanoseconds
 from .scan import Measure, matrices_nanoseconds, scan_neurons
 from .search import Lines, chosen_lines, require_room
@@ -61,6 +61,15 @@ class LinesCheck(Check):
         else:
             testing *= 1 + count
         return 1e-9 * (matrices_nanoseconds(recording, self.search.distance) + testing)
+
+    def spared_work(self, sizes: IntArray, orders: int) -> float:
+        tests = 1 + (self.folds.count if self.folds and self.search.test == "permutation" else 0)
+        return (
+            1e-9
+            * (1 - TIME_SHARE)
+            * tests
+            * permutation_nanoseconds(self.recording, self._shuffles)
+        )
 
     def run(self, rng: np.random.Generator, control: Control) -> Findings:
         recording, search, folds = self.recording, self.search, self.folds

@@ -18,6 +18,7 @@ from ...recording import Recording
 from .pairs import pair_performances
 
 _MOST_SHUFFLES = 19_999
+TIME_SHARE = 0.6  # of `permutation_nanoseconds`, a budget, that a test takes in fact
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,7 @@ from ...inference.design import Design
 from ...inference.shuffles import TIE, least_permutation_p_value, share_at_least
 from ...recording import Recording
 from .pairs import as_matrices
-from .permutation import PermutationTest, permutation_nanoseconds, shuffles_for
+from .permutation import TIME_SHARE, PermutationTest, permutation_nanoseconds, shuffles_for
 from .rank_sum import RankSumTest, least_p_value, rank_sum_nanoseconds
 from .results import LabeledLineResult
 from .scan import Measure, Measured, matrices_nanoseconds, scan_neurons
@@ -117,7 +117,7 @@ def estimate_seconds(
     if settings.test == "rank-sum":
         work += rank_sum_nanoseconds(recording, 1 + RANK_SUM_SHUFFLES)
     else:
-        work += permutation_nanoseconds(recording, shuffles_for(settings.level))
+        work += TIME_SHARE * permutation_nanoseconds(recording, shuffles_for(settings.level))
     threads = threads_with_matrices(recording, Control(threads).thread_count)
     return 0.01 + seconds_here(work / 1e9) / min(threads, recording.n_neurons)
 

@@ -9,7 +9,7 @@ from ...base.arrays import IntArray
 from ...decoding.by_distance import pooled_held_out, pooled_hits, pooled_mismatch_work
 from ...decoding.scoring import HeldOut
 from ...distances.limits import threads_with_matrices
-from ...distances.pooled import PooledDistances
+from ...distances.pooled import LEAST_ROUGH_WORK, ROUGH_SHARE, PooledDistances
 from ...execution.control import Control
 from ...execution.stages import Stages
 from ...inference.folds import Folds
@@ -47,6 +47,11 @@ class SummedSizes(Check):
 
     def size_work(self, sizes: IntArray, orders: int) -> float:
         return sum(self._step_work) + self._further_work + self._hits_work(sizes, orders)
+
+    def spared_work(self, sizes: IntArray, orders: int) -> float:
+        parts = sum(self._step_work), self._hits_work(sizes, orders)
+        rough = sum(work for work in parts if work >= LEAST_ROUGH_WORK)
+        return (1 - ROUGH_SHARE) * rough if self.distances.is_spike else 0.0
 
     def by_size(
         self, findings: Findings, sizes: IntArray, orders: IntArray, control: Control
