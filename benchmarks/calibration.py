@@ -18,7 +18,7 @@ from subpop_core import Recording
 from subpop_core.decoding.results import Accuracy
 from subpop_core.execution.control import Control
 from subpop_core.inference.design import Design
-from subpop_core.searches.checking import Question
+from subpop_core.searches.checking import CheckRequest
 from subpop_core.searches.summed.check import SummedCheck
 from subpop_core.simulation.presets import PRESETS
 
@@ -48,7 +48,7 @@ def examine(recording: Recording, algorithm: str, seed: int) -> Outcome:
     check = subpop.validate(recording, result, seed=seed, threads=1)
     assert check.codes
     # Small recordings never need the held-out p-value, so it is asked for here.
-    halves = SummedCheck(Question(recording, Design.of(recording), None), result.settings)
+    halves = SummedCheck(CheckRequest(recording, Design.of(recording), None), result.settings)
     halves.null_search, halves.shuffles = None, 999
     on_halves = halves.run(np.random.default_rng(seed), Control(threads=1)).significance
     assert on_halves

@@ -15,7 +15,7 @@ from subpop_core.inference.design import Design
 from subpop_core.inference.folds import stratified_folds
 from subpop_core.inference.shuffles import LEVEL
 from subpop_core.searches.catalog import KINDS
-from subpop_core.searches.checking import Findings, Question
+from subpop_core.searches.checking import CheckRequest, Findings
 from subpop_core.searches.lines.settings import LabeledLineSettings
 from subpop_core.searches.summed.check import SummedCheck
 from subpop_core.searches.summed.settings import SummedPopulationSettings
@@ -57,16 +57,16 @@ def claims(recording: Recording, shuffle: str, seed: int) -> dict[str, bool]:
     """Whether each test reports a finding, and whether held-out accuracy seems above chance."""
     rng = np.random.default_rng(seed)
     folds = stratified_folds(recording, 5, rng, Design.of(recording, shuffle))
-    question, said, decodes = Question(recording, Design.of(recording, shuffle), folds), {}, {}
+    request, said, decodes = CheckRequest(recording, Design.of(recording, shuffle), folds), {}, {}
     for kind in KINDS:
         settings = _SETTINGS.get(kind.command) or kind.settings_type()
-        found = kind.check(question, settings).run(rng, _ONE_THREAD)
+        found = kind.check(request, settings).run(rng, _ONE_THREAD)
         assert folds and found.held_out
         said[kind.title] = _is_significant(found)
         decodes[kind.title] = found.held_out.accuracy(folds).low > folds.chance
     # Small recordings never need the held-out p-value, so it is asked for here.
     halves = SummedCheck(
-        Question(recording, Design.of(recording, shuffle), None),
+        CheckRequest(recording, Design.of(recording, shuffle), None),
         SummedPopulationSettings("bottom-up"),
     )
     halves.null_search, halves.shuffles = None, 999

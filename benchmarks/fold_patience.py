@@ -14,7 +14,7 @@ import subpop_core as subpop
 from subpop_core.execution.control import Control
 from subpop_core.inference.design import Design
 from subpop_core.inference.folds import stratified_folds
-from subpop_core.searches.checking import Question
+from subpop_core.searches.checking import CheckRequest
 from subpop_core.searches.summed import auto
 from subpop_core.searches.summed.check import SummedCheck
 from subpop_core.searches.summed.settings import SummedPopulationSettings
@@ -55,7 +55,8 @@ def _compared(recording: subpop.Recording) -> tuple[float, ...]:
     random = np.random.default_rng(1)
     folds = stratified_folds(recording, 5, random, Design.of(recording))
     check = SummedCheck(
-        Question(recording, Design.of(recording), folds, tested=False), SummedPopulationSettings()
+        CheckRequest(recording, Design.of(recording), folds, tested=False),
+        SummedPopulationSettings(),
     )
     early = check.run(random, Control()).held_out
     with patch.object(auto, "FOLD_PATIENCE", math.inf):

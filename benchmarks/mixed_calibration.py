@@ -17,7 +17,7 @@ from subpop_core import Recording
 from subpop_core.execution.control import Control
 from subpop_core.inference.design import Design
 from subpop_core.inference.shuffles import LEVEL
-from subpop_core.searches.checking import Question
+from subpop_core.searches.checking import CheckRequest
 from subpop_core.searches.mixed.kind import MIXED_CODE
 
 from .measuring import machine, print_table, public_table
@@ -40,7 +40,7 @@ def share(outcomes: Iterable[bool]) -> str:
 def p_value(recording: Recording, result: subpop.MixedCodeResult) -> float:
     """As in `validate`, but without the folds, on which it does not depend."""
     check = MIXED_CODE.check(
-        Question(recording, Design.of(recording), None, result.neurons), result.settings
+        CheckRequest(recording, Design.of(recording), None, result.neurons), result.settings
     )
     test = check.run(np.random.default_rng([result.settings.seed, 1]), Control(1)).significance
     assert test

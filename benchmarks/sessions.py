@@ -25,7 +25,7 @@ from subpop_core.execution.stages import Stages
 from subpop_core.inference.design import Design
 from subpop_core.inference.folds import stratified_folds
 from subpop_core.searches.catalog import kind_of
-from subpop_core.searches.checking import Question
+from subpop_core.searches.checking import CheckRequest
 from subpop_core.searches.lines.settings import LabeledLineSettings
 from subpop_core.searches.mixed.settings import MixedCodeSettings
 from subpop_core.validation.pairings import PairingsCheck
@@ -79,7 +79,7 @@ def own_accuracies(sessions: list[subpop.Recording], seed: int) -> tuple[float, 
         MixedCodeSettings(seed=seed),
     )
     check = kind_of(settings).check(
-        Question(together, Design.of(together), folds, tested=False), settings
+        CheckRequest(together, Design.of(together), folds, tested=False), settings
     )
     selected = check.run(rng, Control(threads=1)).held_out
     assert folds and selected
@@ -129,11 +129,11 @@ def validated(
         stratified_folds(together, 5, rng, Design.of(together)),
         LabeledLineSettings(test="permutation"),
     )
-    question, control = Question(together, Design.of(together), folds), Control(threads=1)
-    found = kind_of(settings).check(question, settings).run(rng, control)
+    request, control = CheckRequest(together, Design.of(together), folds), Control(threads=1)
+    found = kind_of(settings).check(request, settings).run(rng, control)
     assert folds and found.held_out and found.significance
     first = found.held_out.summary(folds, rng)
-    averaged = PairingsCheck(question, settings).run(first, rng, Stages(control, 1))
+    averaged = PairingsCheck(request, settings).run(first, rng, Stages(control, 1))
     return found.significance.p_value, averaged
 
 

@@ -197,7 +197,7 @@ def test_the_page_shows_the_answer_the_figures_and_the_table(visitor):
     visitor.set("search-hypothesis", "value", "coding")
     visitor.click("search-run")
     assert "4 of 10 neurons tell the stimuli apart, by spike count." in visitor.wait()
-    assert "By rate (4)" in visitor.figure_text("run-coding-effects")
+    assert "By spike count (4)" in visitor.figure_text("run-coding-effects")
     visitor.set("run-coding-page", "value", 8)
     assert len(visitor.figure("run-coding-responses")["data"]) == 2 * 4
     assert "Preferred stimulus" in visitor.text("run-table")

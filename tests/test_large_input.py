@@ -3,6 +3,7 @@
 import json
 import time
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -18,7 +19,7 @@ from subpop_core.searches.lines.kind import LABELED_LINE
 from subpop_core.searches.summed import brute_force, one_by_one, search
 from subpop_core.searches.summed.kind import SUMMED_POPULATION
 from subpop_core.searches.summed.settings import SummedPopulationSettings
-from subpop_dashboard.cli import progress_bar
+from subpop_dashboard.cli import progress_bar, run_analysis
 from subpop_dashboard.cli.main import main
 from tests.same_results import assert_same_result
 
@@ -183,7 +184,7 @@ def test_the_answer_outlasts_a_validation_that_fails(tmp_path, capsys, monkeypat
     def fail(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr(subpop, "validate", fail, raising=False)
+    monkeypatch.setattr(run_analysis, "VALIDATION", replace(run_analysis.VALIDATION, run=fail))
     assert command(tmp_path, subpop.simulate("seven-neurons", 1), "--validate", "--json") == 2
     printed, errors = capsys.readouterr()
     assert json.loads(printed)["neurons"] == ["1", "2", "3"]

@@ -21,7 +21,7 @@ from subpop_core.execution.control import Control
 from subpop_core.inference.design import Design
 from subpop_core.inference.folds import stratified_folds
 from subpop_core.inference.grouping import grouped
-from subpop_core.searches.checking import Question
+from subpop_core.searches.checking import CheckRequest
 from subpop_core.searches.mixed import ranking, sentences
 from subpop_core.searches.mixed.check import Evidence, _between
 from subpop_core.searches.mixed.kind import MIXED_CODE
@@ -250,7 +250,7 @@ def test_held_out_labels_cannot_influence_any_choice():
 
     def run(recording, folds):
         check = MIXED_CODE.check(
-            Question(recording, Design.of(recording), folds, tested=False),
+            CheckRequest(recording, Design.of(recording), folds, tested=False),
             MIXED_CODE.settings_type(),
         )
         return check.run(np.random.default_rng(0), Control(1))
@@ -294,7 +294,7 @@ def test_awkward_recordings_get_an_answer_without_nan(name):
     assert np.isfinite([found.performance, *found.profiles.signal.flat]).all()
     folds = stratified_folds(recording, 3, rng := np.random.default_rng(0), Design.of(recording))
     checked = MIXED_CODE.check(
-        Question(recording, Design.of(recording), folds), found.settings
+        CheckRequest(recording, Design.of(recording), folds), found.settings
     ).run(rng, Control(1))
     assert 0 < checked.significance.p_value <= 1
     assert not folds or np.isfinite(checked.held_out.mismatch).all()

@@ -15,7 +15,7 @@ from subpop_core.inference.design import Design
 from subpop_core.inference.folds import stratified_folds
 from subpop_core.inference.grouping import grouped
 from subpop_core.inference.shuffles import shuffled_labels
-from subpop_core.searches.checking import Question
+from subpop_core.searches.checking import CheckRequest
 from subpop_core.searches.lines.check import LinesCheck
 from subpop_core.searches.lines.settings import LabeledLineSettings
 from subpop_core.searches.summed import auto, one_by_one, walks
@@ -136,7 +136,7 @@ def test_summed_population_folds_equal_a_plain_loop(algorithm):
     recording = weak_code()
     folds = folds_of(recording)
     check = SummedCheck(
-        Question(recording, Design.of(recording), folds), SummedPopulationSettings(algorithm)
+        CheckRequest(recording, Design.of(recording), folds), SummedPopulationSettings(algorithm)
     )
     held_out = check.run(np.random.default_rng(0), Control()).held_out
 
@@ -153,7 +153,7 @@ def test_labeled_line_folds_equal_a_plain_loop():
     recording = weak_code()
     folds = folds_of(recording)
     check = LinesCheck(
-        Question(recording, Design.of(recording), folds), LabeledLineSettings(alpha=0.05)
+        CheckRequest(recording, Design.of(recording), folds), LabeledLineSettings(alpha=0.05)
     )
     lines = check.run(np.random.default_rng(0), Control())
 
@@ -200,7 +200,7 @@ def test_the_labeled_line_p_value_is_that_of_the_calibrated_search():
 def test_a_search_too_long_to_repeat_is_tested_on_held_out_trials():
     recording = subpop.simulate("noise", collectives=[4], non_coding=41, rate=10)
     search = SummedPopulationSettings("top-down")
-    check = SummedCheck(Question(recording, Design.of(recording), None), search)
+    check = SummedCheck(CheckRequest(recording, Design.of(recording), None), search)
     test = check.run(np.random.default_rng(0), Control()).significance
     assert test.method == "held-out"
     assert "ran on 12 trials" in test.explanation
@@ -211,7 +211,7 @@ def test_a_search_too_long_to_repeat_is_tested_on_held_out_trials():
         stimuli=["1", "2"]
     )  # four held-out trials could never reach 0.05
     assert (
-        SummedCheck(Question(two_by_five, Design.of(two_by_five), None), search).null_search
+        SummedCheck(CheckRequest(two_by_five, Design.of(two_by_five), None), search).null_search
         == search
     )
 

@@ -45,14 +45,14 @@ def mean_counts(recording, settings, labels):
 
 @dataclass
 class CountCheck(Check):
-    question: object
+    request: object
     settings: Settings
 
     def work(self):
         return 0.01
 
     def run(self, rng, control):
-        recording, folds, held_out = self.question.recording, self.question.folds, None
+        recording, folds, held_out = self.request.recording, self.request.folds, None
         labellings = shuffled_labels(recording.trial_stimuli, 99, rng)
         best = np.array([mean_counts(recording, self.settings, k)[2].max() for k in labellings])
         p_value = float(share_at_least(best, best[0]))
@@ -91,8 +91,8 @@ class Loudest(SearchKind):
     def belongs(self, recording, result):
         return self.run(recording, result.settings, Control()) == result
 
-    def check(self, question, settings):
-        return CountCheck(question, settings)
+    def check(self, request, settings):
+        return CountCheck(request, settings)
 
 
 def loudest(recording, count_power=Settings.count_power, seed=Settings.seed):

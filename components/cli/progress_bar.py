@@ -40,7 +40,11 @@ class _Bar:
 
     def note(self, progress: Progress) -> None:
         news, self._progress = progress.finding != self._progress.finding, progress
-        if news and (self._estimate is None or self._estimate >= _LONG_SECONDS):
+        if (
+            news
+            and progress.finding
+            and (self._estimate is None or self._estimate >= _LONG_SECONDS)
+        ):
             with self._lock:
                 self.line.clear()
                 print(f"So far: {progress.finding}", file=sys.stderr)

@@ -20,7 +20,7 @@ MOST_ORDERS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
+class CheckRequest:
     """`neurons` are the answer to test; None stands for whichever the search finds.
 
     Unless it is `tested`, there are folds, and no p-value is wanted. Shuffles come from `design`.
@@ -43,7 +43,7 @@ class NeuronTests:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """A tested question gets a `significance`, and one with folds a `held_out`."""
+    """A tested request gets a `significance`, and one with folds a `held_out`."""
 
     significance: Significance | None = None
     held_out: HeldOut | None = None

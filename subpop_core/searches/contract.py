@@ -10,7 +10,7 @@ from ..base.wording import named_neurons
 from ..decoding.results import Accuracy
 from ..execution.analysis import Analysis, Settings
 from ..recording import GroundTruth, Recording
-from .checking import Check, Findings, OwnFolds, Question
+from .checking import Check, CheckRequest, Findings, OwnFolds
 
 
 class SearchResult(Protocol):
@@ -72,10 +72,10 @@ class SearchKind(Analysis[Settings, Result]):
         """Whether the result, whose neurons this recording has, was found in it."""
 
     @abstractmethod
-    def check(self, question: Question, settings: Settings) -> Check:
+    def check(self, request: CheckRequest, settings: Settings) -> Check:
         """Plan to repeat this search on shuffles and in folds."""
 
-    def rival(self, question: Question, distance: str) -> Check | None:
+    def rival(self, request: CheckRequest, distance: str) -> Check | None:
         """Plan to try this code beside the answer of another kind, on the same folds."""
         return None
 

@@ -24,7 +24,7 @@ from ..recording import Recording
 from ..recording.health.api import health
 from ..recording.health.threats import threats
 from ..searches.catalog import kind_of
-from ..searches.checking import BySize, Check, Findings, OwnFolds, Question
+from ..searches.checking import BySize, Check, CheckRequest, Findings, OwnFolds
 from ..searches.contract import SearchResult
 from . import cautions, results
 from .codes import CodesCheck, Kind
@@ -272,15 +272,15 @@ class _Plan:
         design, rng = followed_design(recording, settings), folds_stream(settings.seed)
         own = followed_folds(settings, design)
         folds = own.folds if own else stratified_folds(recording, settings.folds, rng, design)
-        question = Question(recording, design, folds, settings.neurons)
-        checks, left_out = planned_checks(question, search, own)
+        request = CheckRequest(recording, design, folds, settings.neurons)
+        checks, left_out = planned_checks(request, search, own)
         codes = CodesCheck.planned(checks, folds, recording.n_neurons, left_out) if folds else None
         before = baseline_window(recording)
-        baseline = WindowCheck(question, before, search, tested=True) if before else None
+        baseline = WindowCheck(request, before, search, tested=True) if before else None
         along = sliding_windows(recording) if settings.sliding and folds else []
-        sliding = [WindowCheck(question, window, search, tested=False) for window in along]
+        sliding = [WindowCheck(request, window, search, tested=False) for window in along]
         timing = TimingCheck.planned(recording, folds) if folds else None
-        pairings = PairingsCheck.planned(question, search)
+        pairings = PairingsCheck.planned(request, search)
         return cls(design, folds, checks, codes, baseline, sliding, timing, pairings)
 
     def work(self, control: Control) -> float:

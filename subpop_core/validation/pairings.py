@@ -17,7 +17,7 @@ from ..execution.stages import Stages
 from ..recording import Recording
 from ..recording.sessions import MEANINGLESS, matched_columns, paired_anew
 from ..searches.catalog import kind_of
-from ..searches.checking import Check, Question
+from ..searches.checking import Check, CheckRequest
 
 # Further pairings: as many as fit into so much work, in reference seconds.
 _FEWEST, _MOST, _AFFORDABLE = 2, 9, 10.0
@@ -25,13 +25,13 @@ _FEWEST, _MOST, _AFFORDABLE = 2, 9, 10.0
 
 @dataclass(frozen=True, eq=False)
 class PairingsCheck:
-    question: Question
+    request: CheckRequest
     search: Any
 
     @classmethod
-    def planned(cls, question: Question, search: Any) -> "PairingsCheck | None":
-        wanted = question.folds and len(question.recording.sessions) > 1
-        return cls(question, search) if wanted else None
+    def planned(cls, request: CheckRequest, search: Any) -> "PairingsCheck | None":
+        wanted = request.folds and len(request.recording.sessions) > 1
+        return cls(request, search) if wanted else None
 
     @cached_property
     def further(self) -> int:
@@ -44,9 +44,9 @@ class PairingsCheck:
         self, first: CrossValidation, rng: np.random.Generator, stages: Stages
     ) -> CrossValidation:
         """`first` is from the recording's own pairing."""
-        folds, cells, summaries = self.question.folds, self._cells(), [first]
+        folds, cells, summaries = self.request.folds, self._cells(), [first]
         for _ in range(self.further):
-            check = self._check(paired_anew(self.question.recording, cells, rng))
+            check = self._check(paired_anew(self.request.recording, cells, rng))
             found = check.run(rng, stages.next("Pairing the trials anew", self._work_of_one))
             assert folds and found.held_out
             summaries.append(found.held_out.summary(folds, rng))
@@ -54,15 +54,15 @@ class PairingsCheck:
 
     @cached_property
     def _work_of_one(self) -> float:
-        return self._check(self.question.recording).work()
+        return self._check(self.request.recording).work()
 
     def _check(self, recording: Recording) -> Check:
-        question = replace(self.question, recording=recording, neurons=None, tested=False)
-        return kind_of(self.search).check(question, self.search)
+        request = replace(self.request, recording=recording, neurons=None, tested=False)
+        return kind_of(self.search).check(request, self.search)
 
     def _cells(self) -> IntArray:
         """A trial stays with its stimulus, its matched columns, and its block if there are any."""
-        recording, design = self.question.recording, self.question.design
+        recording, design = self.request.recording, self.request.design
         blocks = design.blocks * design.blocked
         matched = (recording.trial_columns[name] for name in matched_columns(recording))
         keys = zip(recording.trial_stimuli, blocks, *matched, strict=True)

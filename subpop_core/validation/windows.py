@@ -9,7 +9,7 @@ from ..execution.control import Control
 from ..recording import Recording
 from ..recording.window import Window
 from ..searches.catalog import kind_of
-from ..searches.checking import Check, Question
+from ..searches.checking import Check, CheckRequest
 from .results import WindowControl
 
 _SHORTEST_BASELINE = 0.1  # of the analysis window
@@ -44,7 +44,7 @@ def sliding_windows(recording: Recording) -> list[Window]:
 class WindowCheck:
     """The search in folds in one window, and on shuffles too if `tested`."""
 
-    question: Question
+    request: CheckRequest
     window: Window
     search: Any
     tested: bool
@@ -53,13 +53,13 @@ class WindowCheck:
         return self._check().work()
 
     def run(self, rng: np.random.Generator, control: Control) -> WindowControl:
-        found, folds = self._check().run(rng, control), self.question.folds
+        found, folds = self._check().run(rng, control), self.request.folds
         accuracy = found.held_out.accuracy(folds) if found.held_out and folds else None
         p_value = found.significance.p_value if found.significance and self.tested else None
         return WindowControl(self.window, accuracy, p_value)
 
     def _check(self) -> Check:
         """Made when needed, so that the windows' spikes are never all in memory."""
-        recording = replace(self.question.recording.with_window(*self.window), surround=None)
-        question = replace(self.question, recording=recording, neurons=None, tested=self.tested)
-        return kind_of(self.search).check(question, self.search)
+        recording = replace(self.request.recording.with_window(*self.window), surround=None)
+        request = replace(self.request, recording=recording, neurons=None, tested=self.tested)
+        return kind_of(self.search).check(request, self.search)

@@ -15,7 +15,7 @@ from ...execution.control import Control
 from ...inference.folds import Folds
 from ...inference.shuffles import SHUFFLES, TIE, share_at_least
 from ...recording import Recording
-from ..checking import BySize, Check, Findings, NeuronTests, Question
+from ..checking import BySize, Check, CheckRequest, Findings, NeuronTests
 from .permutation import TIME_SHARE, PermutationTest, permutation_nanoseconds, shuffles_for
 from .rank_sum import RankSumTest, rank_sum_nanoseconds
 from .scan import Measure, matrices_nanoseconds, scan_neurons
@@ -46,12 +46,12 @@ class LinesCheck(Check):
 
     stage = "Testing single neurons"
 
-    def __init__(self, question: Question, search: LabeledLineSettings) -> None:
-        require_room(question.recording)
-        _require_room_to_decode(question.recording)
-        self.recording, self.folds, self.search = question.recording, question.folds, search
-        self._neurons = self.recording.neuron_indices(question.neurons or ())
-        self._design = question.design
+    def __init__(self, request: CheckRequest, search: LabeledLineSettings) -> None:
+        require_room(request.recording)
+        _require_room_to_decode(request.recording)
+        self.recording, self.folds, self.search = request.recording, request.folds, search
+        self._neurons = self.recording.neuron_indices(request.neurons or ())
+        self._design = request.design
 
     def work(self) -> float:
         recording, count = self.recording, self.folds.count if self.folds else 0

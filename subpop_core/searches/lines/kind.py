@@ -10,7 +10,7 @@ from ...distances.performance import pair_performance
 from ...distances.pooled import PooledDistances
 from ...inference.shuffles import LEVEL
 from ...recording import Recording
-from ..checking import Check, Findings, Question, sparse_warnings
+from ..checking import Check, CheckRequest, Findings, sparse_warnings
 from ..contract import SearchKind
 from . import search
 from .check import LinesCheck
@@ -72,11 +72,11 @@ class LabeledLine(SearchKind[Settings, Result]):
             for n in recording.neuron_indices(result.neurons)[:3]
         )
 
-    def check(self, question: Question, settings: Settings) -> Check:
-        return LinesCheck(question, settings)
+    def check(self, request: CheckRequest, settings: Settings) -> Check:
+        return LinesCheck(request, settings)
 
-    def rival(self, question: Question, distance: str) -> Check:
-        return LinesCheck(question, Settings("permutation", distance=distance))
+    def rival(self, request: CheckRequest, distance: str) -> Check:
+        return LinesCheck(request, Settings("permutation", distance=distance))
 
     def warnings(
         self, recording: Recording, settings: Settings, neurons: Sequence[str], findings: Findings

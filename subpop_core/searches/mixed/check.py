@@ -16,7 +16,7 @@ from ...execution.control import Control, Progress
 from ...execution.stages import Stages
 from ...inference.grouping import Groups, grouped
 from ...inference.shuffles import SHUFFLES, share_at_least
-from ..checking import BySize, Check, Findings, NeuronTests, Question
+from ..checking import BySize, Check, CheckRequest, Findings, NeuronTests
 from .ranking import Votes
 from .search import require_room
 from .selection import FoldSearch, Trials, by_size_work, folds_work
@@ -35,18 +35,18 @@ class _Searched(Findings):
 class MixedCheck(Check):
     stage, stream = "Repeating the mixed-code search", "mixed"
 
-    def __init__(self, question: Question, settings: MixedCodeSettings) -> None:
-        require_room(question.recording)
-        self.question, self.settings, recording = question, settings, question.recording
+    def __init__(self, request: CheckRequest, settings: MixedCodeSettings) -> None:
+        require_room(request.recording)
+        self.request, self.settings, recording = request, settings, request.recording
         self._shape = recording.n_neurons, recording.n_trials, len(recording.stimuli)
 
     def work(self) -> float:
         return self._test_work() + self._folds_work()
 
     def run(self, rng: np.random.Generator, control: Control) -> Findings:
-        question, folds, stages = self.question, self.question.folds, Stages(control, self.work())
-        trials, found = Trials.of(question.recording, question.design), Findings()
-        if question.tested:
+        request, folds, stages = self.request, self.request.folds, Stages(control, self.work())
+        trials, found = Trials.of(request.recording, request.design), Findings()
+        if request.tested:
             found = self._test(trials, rng, stages.next("Shuffling", self._test_work()))
         if not folds:
             return found
@@ -56,8 +56,8 @@ class MixedCheck(Check):
         return _Searched(**vars(found), trials=trials, search=search)
 
     def size_work(self, sizes: IntArray, orders: int) -> float:
-        assert self.question.folds
-        return by_size_work(self.question.recording, self.settings, self.question.folds.count)
+        assert self.request.folds
+        return by_size_work(self.request.recording, self.settings, self.request.folds.count)
 
     def by_size(
         self, findings: Findings, sizes: IntArray, orders: IntArray, control: Control
@@ -69,20 +69,20 @@ class MixedCheck(Check):
         return own.at(sizes)
 
     def _test_work(self) -> float:
-        return _evidence_work(*self._shape, SHUFFLES) if self.question.tested else 0.0
+        return _evidence_work(*self._shape, SHUFFLES) if self.request.tested else 0.0
 
     def _folds_work(self) -> float:
-        count = self.question.folds.count if self.question.folds else 0
-        return folds_work(self.question.recording, self.settings, count)
+        count = self.request.folds.count if self.request.folds else 0
+        return folds_work(self.request.recording, self.settings, count)
 
     @one_blas_thread()
     def _test(self, trials: Trials, rng: np.random.Generator, control: Control) -> Findings:
         recording, labellings = (
-            self.question.recording,
+            self.request.recording,
             trials.design.shuffled(trials.labels, SHUFFLES, rng),
         )
         evidence = Evidence.of(trials.features, labellings, control)
-        most, answer = self.settings.size or recording.n_neurons, self.question.neurons
+        most, answer = self.settings.size or recording.n_neurons, self.request.neurons
         observed, null = evidence.of_best_sets(most, recording.neuron_indices(answer or None))
         how = (
             f"The strongest {'selected ' if answer else ''}neurons, over all time scales, were "

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...recording import GroundTruth, Recording
-from ..checking import Check, OwnFolds, Question
+from ..checking import Check, CheckRequest, OwnFolds
 from ..contract import SearchKind, Standing
 from . import search, sentences
 from .check import MixedCheck
@@ -76,13 +76,13 @@ class MixedCode(SearchKind[Settings, Result]):
     def own_folds(self, result: Result) -> OwnFolds | None:
         return result._own_folds
 
-    def check(self, question: Question, settings: Settings) -> Check:
-        return MixedCheck(question, settings)
+    def check(self, request: CheckRequest, settings: Settings) -> Check:
+        return MixedCheck(request, settings)
 
-    def rival(self, question: Question, distance: str) -> Check | None:
-        if not question.folds:
+    def rival(self, request: CheckRequest, distance: str) -> Check | None:
+        if not request.folds:
             return None
-        return MixedCheck(replace(question, neurons=None, tested=False), Settings())
+        return MixedCheck(replace(request, neurons=None, tested=False), Settings())
 
 
 MIXED_CODE = MixedCode()

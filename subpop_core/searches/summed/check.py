@@ -13,7 +13,7 @@ from ...execution.control import Control
 from ...execution.stages import Stages
 from ...inference.folds import Folds, halves, spare_blocks
 from ...inference.shuffles import SHUFFLES, repetitions_in, share_at_least
-from ..checking import Findings, Question
+from ..checking import CheckRequest, Findings
 from .reselection import winners, winners_work
 from .settings import ALGORITHM_TITLES, SummedPopulationSettings
 from .sizes import SummedSizes
@@ -31,18 +31,18 @@ class SummedCheck(SummedSizes):
     stream = "summed"
     _further_search = None  # the search under test does the selecting
 
-    def __init__(self, question: Question, search: SummedPopulationSettings) -> None:
-        super().__init__(question, search.distance)
-        self.search, self.folds = search, question.folds
-        self.null_search, self.shuffles = _affordable_null(question, search)
+    def __init__(self, request: CheckRequest, search: SummedPopulationSettings) -> None:
+        super().__init__(request, search.distance)
+        self.search, self.folds = search, request.folds
+        self.null_search, self.shuffles = _affordable_null(request, search)
 
     def work(self) -> float:
-        null_work = self._null_work() if self.question.tested else 0.0
+        null_work = self._null_work() if self.request.tested else 0.0
         return self._fold_work() + null_work + self._decoding_work()
 
     def run(self, rng: np.random.Generator, control: Control) -> Findings:
         folds, stages = self.folds, Stages(self._fitting(control), self.work())
-        significance, in_folds = self._test(rng, stages) if self.question.tested else (None, None)
+        significance, in_folds = self._test(rng, stages) if self.request.tested else (None, None)
         if not folds:
             return Findings(significance)
         if not self._in_one_pass or not in_folds:
@@ -55,7 +55,7 @@ class SummedCheck(SummedSizes):
 
     def _test(self, rng: np.random.Generator, stages: Stages) -> tuple[Significance, Winners]:
         """With the folds' winners too, where one pass finds both."""
-        recording, design = self.recording, self.question.design
+        recording, design = self.recording, self.request.design
         split = halves(recording, rng, design)
         labellings = split.training
         if self.null_search:
@@ -66,12 +66,12 @@ class SummedCheck(SummedSizes):
         part = stages.next("Searching", self._null_work())
         found = winners(recording, self.null_search or self.search, labellings, part)
         if self.null_search:
-            return self._against_shuffles(found[-count:], self.question.neurons), found[:-count]
+            return self._against_shuffles(found[-count:], self.request.neurons), found[:-count]
         return self._on_other_half(found[-count:], split, rng), found[:-count]
 
     @property
     def _in_one_pass(self) -> bool:
-        return self.question.tested and self.null_search in (None, self.search)
+        return self.request.tested and self.null_search in (None, self.search)
 
     def _null_work(self) -> float:
         whole, folds = (1 + self.shuffles, 0) if self.null_search else (0, 1)
@@ -93,7 +93,7 @@ class SummedCheck(SummedSizes):
             observed = float(
                 self.distances.scores(np.isin(self.recording.neurons, neurons)[None])[0]
             )
-        shuffles = f"{len(null):,} shuffles of {self.question.design.spoken}"
+        shuffles = f"{len(null):,} shuffles of {self.request.design.spoken}"
         how = f"The search was repeated on {shuffles}."
         if self.null_search != self.search:
             how = (
@@ -112,7 +112,7 @@ class SummedCheck(SummedSizes):
         stimuli, labels = np.unique(split.labels[held_out], return_inverse=True)
         mismatch = mismatch[:, stimuli]
         margins = mismatch.mean(axis=1, keepdims=True) - mismatch
-        design = self.question.design.among(held_out)
+        design = self.request.design.among(held_out)
         shuffles = design.shuffled(labels, self.shuffles, rng)
         sizes = np.take_along_axis(repetitions_in(shuffles), shuffles, axis=1)
         scores = (margins[np.arange(len(labels)), shuffles] / sizes).sum(axis=1)
@@ -129,9 +129,9 @@ class SummedCheck(SummedSizes):
 
 
 def _affordable_null(
-    question: Question, search: SummedPopulationSettings
+    request: CheckRequest, search: SummedPopulationSettings
 ) -> tuple[SummedPopulationSettings | None, int]:
-    recording = question.recording
+    recording = request.recording
     # Brute force finds at least what any search would, and is often the cheaper to repeat.
     steered = search.algorithm in ("annealing", "auto")
     repeated = replace(search, algorithm="brute-force") if steered else search
@@ -139,7 +139,7 @@ def _affordable_null(
     for shuffles, most in _AFFORDABLE:
         if winners_work(recording, repeated, 1 + shuffles) <= most + 2 * needed_anyway:
             return repeated, shuffles
-    if _orders_of(spare_blocks(recording, question.design)) < _FEWEST_ORDERS:
+    if _orders_of(spare_blocks(recording, request.design)) < _FEWEST_ORDERS:
         return search, _LAST_RESORT_SHUFFLES
     return None, SHUFFLES
 

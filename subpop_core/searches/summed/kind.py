@@ -10,7 +10,7 @@ import numpy as np
 from ...base.wording import capitalised, counted, named_neurons, score
 from ...distances.pooled import PooledDistances
 from ...recording import GroundTruth, Recording
-from ..checking import Check, Findings, Question, sparse_warnings
+from ..checking import Check, CheckRequest, Findings, sparse_warnings
 from ..contract import SearchKind, planted
 from . import results, search
 from .check import SummedCheck
@@ -86,11 +86,11 @@ class SummedPopulation(SearchKind[Settings, Result]):
     def settings_to_repeat(self, result: Result) -> Settings:
         return replace(result.settings, algorithm=result.algorithm)
 
-    def check(self, question: Question, settings: Settings) -> Check:
-        return SummedCheck(question, settings)
+    def check(self, request: CheckRequest, settings: Settings) -> Check:
+        return SummedCheck(request, settings)
 
-    def rival(self, question: Question, distance: str) -> Check | None:
-        return SummedSizes(question, distance) if question.folds else None
+    def rival(self, request: CheckRequest, distance: str) -> Check | None:
+        return SummedSizes(request, distance) if request.folds else None
 
     def warnings(
         self, recording: Recording, settings: Settings, neurons: Sequence[str], findings: Findings

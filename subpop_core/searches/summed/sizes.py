@@ -13,7 +13,7 @@ from ...distances.pooled import LEAST_ROUGH_WORK, ROUGH_SHARE, PooledDistances
 from ...execution.control import Control
 from ...execution.stages import Stages
 from ...inference.folds import Folds
-from ..checking import MOST_ORDERS, BySize, Check, Findings, Question
+from ..checking import MOST_ORDERS, BySize, Check, CheckRequest, Findings
 from .reselection import winners, winners_work
 from .settings import SummedPopulationSettings
 from .subpopulations import Winners
@@ -31,9 +31,9 @@ class SummedSizes(Check):
     It is the best set on the bottom-up path, or that of a further search where one is affordable.
     """
 
-    def __init__(self, question: Question, distance: str) -> None:
-        self.question, self.recording, self._distance = question, question.recording, distance
-        self.distances = PooledDistances(question.recording, distance)
+    def __init__(self, request: CheckRequest, distance: str) -> None:
+        self.request, self.recording, self._distance = request, request.recording, distance
+        self.distances = PooledDistances(request.recording, distance)
 
     def work(self) -> float:
         return 0.0
@@ -72,8 +72,8 @@ class SummedSizes(Check):
 
     @property
     def _folds(self) -> Folds:
-        assert self.question.folds
-        return self.question.folds
+        assert self.request.folds
+        return self.request.folds
 
     @cached_property
     def _step_work(self) -> list[float]:
