@@ -3,7 +3,6 @@
 import json
 import time
 import tracemalloc
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -184,7 +183,7 @@ def test_the_answer_outlasts_a_validation_that_fails(tmp_path, capsys, monkeypat
     def fail(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr(run_analysis, "VALIDATION", replace(run_analysis.VALIDATION, run=fail))
+    monkeypatch.setattr(run_analysis.VALIDATION, "run", fail)
     assert command(tmp_path, subpop.simulate("seven-neurons", 1), "--validate", "--json") == 2
     printed, errors = capsys.readouterr()
     assert json.loads(printed)["neurons"] == ["1", "2", "3"]

@@ -85,7 +85,8 @@ def test_the_last_chapter_tells_rate_from_timing(kind):
     curve, _, sentence, no_jitter = mixed_codes.draw_timing(1, kind, 0)
     counts, *_, finest = curve.data[0].y
     assert (counts > 0.7, finest > 0.7, no_jitter) == (kind == "rate", True, kind == "rate")
-    assert spoken(sentence).startswith("Timing is not" if kind == "rate" else "Timing carries")
+    assert spoken(sentence).startswith("Timing is not" if kind == "rate" else "The time course")
+    assert ("The patterns are finer" in spoken(sentence)) == (kind == "timing")
 
 
 def test_the_last_chapter_holds_the_lines_found_against_those_built_in():

@@ -108,7 +108,7 @@ def test_a_long_run_survives_a_reload_and_is_cancelled_renamed_and_deleted(page)
     drawn(page, "run-search")
     address = page.url
     open_work(page)
-    expect(listed_run(page, address.rpartition("/")[2])).to_contain_text("Cancelled")
+    expect(listed_run(page, address.rpartition("/")[2])).to_contain_text("Stopped early")
 
     page.go_back()
     expect(page.locator("#answer")).to_be_visible()

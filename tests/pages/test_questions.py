@@ -80,6 +80,8 @@ def test_a_run_remembers_its_question_and_names_it_everywhere(
     exec(visitor.text("run-python"), lines := {})
     assert lines["recording"].checksum() == record["checksum"]
     capsys.readouterr()
+    assert "For the terminal, first download the recording" in visitor.text()
+    subpop.write(lines["recording"], "recording.csv")
     assert main([*shlex.split(visitor.text("run-shell"))[1:], "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["checksum"] == record["checksum"]
 

@@ -152,9 +152,9 @@ def select(
 
 
 @callback(Input("explore-start", "value"), SOURCE, prevent_initial_call=True)
-def start_from(key: str, source: dict[str, str]) -> None:
+def start_from(start: str, source: dict[str, str]) -> None:
     key = source["recording"]
-    go_to(address(key, my_work().recording(key), starts.answer_at(key)))
+    go_to(address(key, my_work().recording(key), starts.answer_at(start)))
 
 
 @callback(

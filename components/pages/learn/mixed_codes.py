@@ -156,6 +156,8 @@ def draw_timing(seed: int, kind: str, jitter_ms: float) -> Any:
     opening, _, rest = timing.verdict.partition(":")
     if kind == "rate" and timing.supported == "timing":
         rest += " That is a false alarm: we built no timing into these data."
+    elif kind == "timing" and "time course" in opening:
+        rest += " The patterns are finer than that, but wide bins already tell them apart."
     return (
         timing_curve(timing, 1 / _STIMULI),
         with_quick_ticks(figures.raster(example.recording(), height=280)),
