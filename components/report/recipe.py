@@ -145,9 +145,8 @@ def _read_again(origin: Asked, recording: Recording) -> FromFiles | None:
     if _names_stimulus(question.where) and STIMULUS not in table.columns:
         return None
     if not table.on_one_clock and (question.stimulus or question.align):
-        return (
-            None  # such a file drops other rows for another column, and its times round otherwise
-        )
+        # Such a file drops other rows for another column, and its times round otherwise.
+        return None
     align = "+".join(table.alignment) if question.align else options.align
     if question.align and not {*(options.align or align or "").split("+")} <= table.columns.keys():
         return None  # a trigger channel gave the onsets

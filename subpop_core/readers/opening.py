@@ -177,11 +177,9 @@ def _open_files(paths: Sequence[Path], confined: bool, reading: Reading) -> Pair
     stored, options = Stored(saved, ReadOptions(align=SAVED_ZERO)), reading.options
     # Some options, such as align="none", speak of the plain table and not of the recording in it.
     named = options.stimulus or options.align or options.where
-    return (
-        opened(reading)
-        if named and not can_be_cut(lambda _: stored) and can_be_cut(opened)
-        else stored
-    )
+    if named and not can_be_cut(lambda _: stored) and can_be_cut(opened):
+        return opened(reading)
+    return stored
 
 
 def _open_remote(remote: "Remote", beside: list[Path], confined: bool, reading: Reading) -> Paired:

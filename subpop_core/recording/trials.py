@@ -129,7 +129,9 @@ class TrialTable:
 
     def without_row_order(self) -> TrialTable:
         """Return the table with no previous trials, if only the order of its rows gave them."""
-        return self if _numbered(self.labels) else replace(self, previous=np.full(len(self), -1))
+        if _trial_numbers(self.labels) is not None:
+            return self
+        return replace(self, previous=np.full(len(self), -1))
 
     def take(self, rows: IntArray) -> TrialTable:
         """Return the table of only these rows."""
@@ -153,11 +155,10 @@ def previous_rows(
 
     The order is that of the onsets, else that of the trial numbers, else that of the rows.
     """
-    numbers = np.array([number(label) for label in labels], dtype=float)
-    numbered, previous = _numbered(labels), np.full(len(labels), -1)
+    numbers, previous = _trial_numbers(labels), np.full(len(labels), -1)
     if onsets is not None and np.isfinite(onsets).all():
         order = np.argsort(onsets, kind="stable")
-    elif numbered:
+    elif numbers is not None:
         order = np.argsort(numbers)
     else:
         codes = Column.of(stimuli).codes
@@ -165,7 +166,7 @@ def previous_rows(
             return previous  # sorted by stimulus, and counted anew for each
         order = np.arange(len(labels))
     previous[order[1:]] = order[:-1]
-    steps = np.diff(numbers[order]) if numbered else np.empty(0)
+    steps = np.empty(0) if numbers is None else np.diff(numbers[order])
     # Where the numbers count the trials, a gap in them is a trial left out.
     if (steps == 1).any() and np.mean(steps > 0) >= 0.9:
         previous[order[1:][steps > 1]] = -1
@@ -248,9 +249,10 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, int) and abs(value) > 2**53 else value
 
 
-def _numbered(labels: Sequence[str]) -> bool:
-    numbers = np.array([number(label) for label in labels], dtype=float)
-    return bool(np.isfinite(numbers).all()) and len(set(labels)) == len(labels)
+def _trial_numbers(labels: Sequence[str]) -> FloatArray | None:
+    """Return the labels as numbers, or None unless each is a number and none repeats."""
+    numbers = _numbers(labels)
+    return numbers if np.isfinite(numbers).all() and len(set(labels)) == len(labels) else None
 
 
 def _taken(cells: Sequence[Any], rows: IntArray) -> tuple[Any, ...]:
